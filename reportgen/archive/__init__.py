@@ -1,0 +1,1 @@
+"""Month records: assembling them, sealing them and comparing them."""

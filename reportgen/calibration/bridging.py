@@ -1,0 +1,157 @@
+"""A TW link against a GNSS link: bridging a change of satellite, and alignment."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from reportgen.calibration.interpolation import sample
+from reportgen.calibration.links import Link
+from reportgen.calibration.robust import robust_std
+from reportgen.calibration.triangles import screen
+from reportgen.calibration.uncertainty import standard_error
+from reportgen.errors import InputError
+from reportgen.formats.gnss import GnssSeries
+from reportgen.formats.itu import Table
+from reportgen.names import direction
+from reportgen.periods import DAY_S
+from reportgen.records import Bridge, BridgeSeries, Calibration, known, rounded
+from reportgen.settings import Thresholds
+from reportgen.wording import count, link_name, listing
+
+
+@dataclass(frozen=True)
+class Offset:
+    """TW − GNSS at the tracks that have both, without outliers."""
+
+    t_s: Table
+    values_ns: Table
+    n_left_out: int
+
+    @property
+    def mean_ns(self) -> float:
+        return float(self.values_ns.mean())
+
+    @property
+    def std_ns(self) -> float:
+        return float(self.values_ns.std(ddof=1))
+
+    @property
+    def eps_ns(self) -> float:
+        return standard_error(self.std_ns, len(self.values_ns))
+
+
+def oriented(series: GnssSeries, link: Link, aliases: Mapping[str, str]) -> GnssSeries | None:
+    """The series as UTC(a) − UTC(b), or None if it is of other laboratories."""
+    sign = direction(series.ends, link.ends, aliases) if series.ends else 0
+    return None if not sign else series if sign > 0 else series.reversed()
+
+
+def offset(link: Link, tw_ns: Table, series: GnssSeries, limits: Thresholds, part: str = "") -> Offset:
+    """`series` is oriented as the link. It is interpolated to the tracks by the rule for legs."""
+    sampling = sample(series.t_s, link.t_s, limits.max_gap_s)
+    valid = sampling.valid & ~np.isnan(tw_ns)
+    tw_ns, gnss_ns = tw_ns[valid], sampling.of(series.ns)[valid]
+    name = f"{link_name(link.id)}{part}"
+    if len(tw_ns) < limits.min_closures:
+        raise InputError(
+            f"{name} has {count(len(tw_ns), 'track')} with a value from {series.name}, and needs {limits.min_closures}. "
+            f"Check that the series covers those days, with points at most {limits.max_gap_h:g} h apart."
+        )
+    if robust_std(tw_ns - gnss_ns) > max(3 * robust_std(tw_ns + gnss_ns), 0.1):
+        raise InputError(
+            f"{series.name} runs against {name}: the two clocks cancel only with its sign reversed. "
+            "Check which laboratory is subtracted from which."
+        )
+    kept, _ = screen(tw_ns - gnss_ns, limits)
+    if kept.sum() < 2 or 1 - kept.mean() > limits.max_left_out:
+        raise InputError(
+            f"{name} and {series.name} do not follow each other: {int((~kept).sum())} of {len(kept)} differences "
+            "are outliers. Check that the series is of this link, in ns, and has no jump."
+        )
+    return Offset(link.t_s[valid][kept], (tw_ns - gnss_ns)[kept], int((~kept).sum()))
+
+
+def split_at(links: list[Link], at_mjd: float) -> tuple[Link, Link]:
+    """One pair's channel that was in use last before a change, and the one that follows it."""
+    name = "–".join(links[0].ends)
+    before = [part for link in links if len((part := link.select(link.t_s < at_mjd * DAY_S)).tracks)]
+    after = [part for link in links if len((part := link.select(link.t_s >= at_mjd * DAY_S)).tracks)]
+    if not before or not after:
+        side = "after" if before else "before"
+        raise InputError(f"{name} has no track {side} MJD {at_mjd:g}. Check the date of the change, or add the files.")
+    old = max(before, key=lambda link: (not np.isnan(link.calr_ns).all(), link.t_s[-1]))
+    new = [link for link in after if link.li != old.li] or after
+    if len(new) > 1:
+        channels = listing((str(link.li) for link in new), last="or")
+        raise InputError(f"After MJD {at_mjd:g}, {name} may be on LI {channels}. Use fewer days around the change.")
+    return old, new[0]
+
+
+def bridge(
+    old: Link, new: Link, series: GnssSeries, at_mjd: float, u_gnss_ns: float, limits: Thresholds
+) -> tuple[Bridge, BridgeSeries]:
+    """CALR = mean(calibrated link − G) before − mean(raw − G) after: the paper's §5.2.2. G's own offset cancels.
+
+    u = √(u_old² + ε_before² + ε_after² + u_G²), where u_G is what G's offset may wander across the change.
+    """
+    calibrated = np.flatnonzero(~np.isnan(old.calr_ns))
+    if not len(calibrated):
+        raise InputError(
+            f"{'–'.join(old.ends)} has no CALR before MJD {at_mjd:g}, so there is none to carry over. "
+            "Use `reportgen align`, or give it under [[legs]] in the settings."
+        )
+    before = offset(old, old.raw_ns + old.calr_ns, series, limits, " before the change")
+    after = offset(new, new.raw_ns, series, limits, " after the change")
+    calibration = old.calibration_at(int(calibrated[-1])) or Calibration()
+    calr_ns = before.mean_ns - after.mean_ns
+    u_old_ns = math.nan if calibration.u_ns is None else calibration.u_ns
+    result = Bridge(
+        loc=old.a,
+        rem=old.b,
+        li_before=old.li,
+        li_after=new.li,
+        at_mjd=at_mjd,
+        old_calr_ns=rounded(old.calr_ns[calibrated[-1]]),
+        old=calibration,
+        calr_ns=rounded(calr_ns),
+        n_before=len(before.t_s),
+        n_after=len(after.t_s),
+        n_left_out=before.n_left_out + after.n_left_out,
+        std_before_ns=rounded(before.std_ns),
+        std_after_ns=rounded(after.std_ns),
+        eps_before_ns=rounded(before.eps_ns),
+        eps_after_ns=rounded(after.eps_ns),
+        u_gnss_ns=u_gnss_ns,
+        u_ns=known(math.hypot(u_old_ns, before.eps_ns, after.eps_ns, u_gnss_ns)),
+        source=series.name,
+    )
+    mjd = np.concatenate([before.t_s, after.t_s]) / DAY_S
+    difference_ns = np.concatenate([before.values_ns, after.values_ns + calr_ns])
+    return result, BridgeSeries(mjd.round(4).tolist(), (difference_ns.round(3) + 0.0).tolist())
+
+
+@dataclass(frozen=True)
+class Alignment:
+    calr_ns: float
+    u_ns: float
+    raw: Offset
+    correction_ns: float | None
+    u_correction_ns: float | None
+
+
+def align(link: Link, series: GnssSeries, u_gnss_ns: float, limits: Thresholds) -> Alignment:
+    """CALR = mean(G − raw), with u = √(u_G² + ε²): the paper's §1.
+
+    The other way round, mean(calibrated link − G) is what calibrates G by TW, with u = √(u_TW² + ε²).
+    """
+    raw = offset(link, link.raw_ns, series, limits)
+    correction_ns = u_correction_ns = None
+    calibrated = np.flatnonzero(~np.isnan(link.calr_ns) & np.isin(link.t_s, raw.t_s))
+    if len(calibrated) >= limits.min_closures:
+        correction = offset(link, link.raw_ns + link.calr_ns, series, limits)
+        u_tw_ns = (link.calibration_at(int(calibrated[-1])) or Calibration()).u_ns
+        correction_ns = correction.mean_ns
+        u_correction_ns = None if u_tw_ns is None else math.hypot(u_tw_ns, correction.eps_ns)
+    return Alignment(-raw.mean_ns, math.hypot(u_gnss_ns, raw.eps_ns), raw, correction_ns, u_correction_ns)

@@ -1,0 +1,80 @@
+"""Two sets of CALR values against each other, as in the paper's Table 5."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from reportgen.errors import InputError
+from reportgen.names import direction, lab_of
+from reportgen.records import Comparison, Reference, known, rounded
+from reportgen.wording import count, listing, signed
+
+
+def one_direction(values: Iterable[Reference], name: str) -> list[Reference]:
+    """A table that gives each link from both sides, as one row a link."""
+    kept: dict[tuple[str, str, int | None, str | None], Reference] = {}
+    for value in values:
+        if value.loc > value.rem:
+            value = replace(value, loc=value.rem, rem=value.loc, calr_ns=-value.calr_ns)
+        first = kept.setdefault((value.loc, value.rem, value.li, value.month), value)
+        if abs(first.calr_ns - value.calr_ns) > 0.0015:
+            raise InputError(
+                f"{name} gives {value.loc}-{value.rem} both as {first.calr_ns:.3f} and as {value.calr_ns:.3f} ns, "
+                "where CALR(i,j) = −CALR(j,i). Keep one value for each link."
+            )
+    return list(kept.values())
+
+
+def compare(
+    references: Iterable[Reference], values: Sequence[tuple[str, Reference]], aliases: Mapping[str, str]
+) -> tuple[list[Comparison], list[str]]:
+    """The comparisons, and a sentence for each reference that has none. `values` are (link's name, its value).
+
+    difference = reference − value; tolerance = √(u_reference² + u_value²), at 1σ.
+    """
+    by_labs = defaultdict(list)
+    for name, value in values:
+        by_labs[frozenset(lab_of(end, aliases) for end in (value.loc, value.rem))].append((name, value))
+    rows, unmatched = [], []
+    for reference in references:
+        ends = (reference.loc, reference.rem)
+        matches = [
+            (name, value, sign)
+            for name, value in by_labs[frozenset(lab_of(end, aliases) for end in ends)]
+            if (sign := direction(ends, (value.loc, value.rem), aliases))
+            and (None in (reference.li, value.li) or reference.li == value.li)
+            and (None in (reference.month, value.month) or reference.month == value.month)
+        ]
+        title = f"The reference {reference.loc}–{reference.rem} ({signed(reference.calr_ns, 3)} ns)"
+        if not matches:
+            unmatched.append(f"{title} matches no link that has a value to compare. Check its loc and rem.")
+        elif len(matches) > 1 or reference.loc == reference.rem:
+            names = listing((name for name, _, _ in matches), last="or")
+            unmatched.append(f"{title} may mean {names}. Name the stations, and the channel in a column li.")
+        else:
+            rows.append(_row(reference, *matches[0]))
+    return rows, unmatched
+
+
+def _row(reference: Reference, name: str, value: Reference, sign: int) -> Comparison:
+    difference_ns = rounded(reference.calr_ns - sign * value.calr_ns)
+    tolerance_ns = None
+    if reference.u_ns is not None and value.u_ns is not None:
+        tolerance_ns = known(math.hypot(reference.u_ns, value.u_ns))
+    agrees = None if tolerance_ns is None else abs(difference_ns) <= tolerance_ns
+    return Comparison(reference, name, rounded(sign * value.calr_ns), value.u_ns, difference_ns, tolerance_ns, agrees)
+
+
+def verdict(rows: Sequence[Comparison]) -> str:
+    """How many agree, the mean difference, and whether all share a sign."""
+    judged = [row for row in rows if row.agrees is not None]
+    differences_ns = [row.difference_ns for row in rows]
+    text = f"Within tolerance: {sum(bool(row.agrees) for row in judged)} of {count(len(judged), 'link')}."
+    if len(judged) < len(rows):
+        text += f" For {len(rows) - len(judged)} more, an uncertainty is not known."
+    text += f" The mean difference is {signed(sum(differences_ns) / len(rows))} ns."
+    if len(rows) > 1 and (min(differences_ns) > 0 or max(differences_ns) < 0):
+        sign = "positive" if differences_ns[0] > 0 else "negative"
+        text += f" All {len(rows)} differences are {sign}, which may point to a common bias."
+    return text

@@ -1,0 +1,153 @@
+"""Links: the tracks of one pair of stations on one satellite channel."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from reportgen.calibration.tracks import TRACK, Tracks, form_tracks
+from reportgen.errors import InputError
+from reportgen.formats.itu import Lines, Table
+from reportgen.formats.itu_header import NO_CI
+from reportgen.names import direction, lab_of
+from reportgen.periods import DAY_S, Period
+from reportgen.records import Calibration, Problem
+from reportgen.settings import Method
+from reportgen.wording import listing
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """Values are a − b, in order of time. `calibrations` holds (first track, calibration) for each calibrated run."""
+
+    id: str
+    a: str
+    b: str
+    li: int
+    tracks: Table
+    calibrations: list[tuple[int, Calibration | None]]
+
+    @cached_property
+    def t_s(self) -> Table:
+        return np.ascontiguousarray(self.tracks["t_s"])
+
+    @cached_property
+    def raw_ns(self) -> Table:
+        return np.ascontiguousarray(self.tracks["raw_ns"])
+
+    @property
+    def calr_ns(self) -> Table:
+        return self.tracks["calr_ns"]
+
+    @property
+    def esdvar_term_ns(self) -> Table:
+        """What ESDVAR adds to each track's value."""
+        return np.asarray(np.nan_to_num(self.tracks["esdvar_a_ns"]) - np.nan_to_num(self.tracks["esdvar_b_ns"])) / 2
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.a, self.b
+
+    def calibration_at(self, index: int) -> Calibration | None:
+        return next((cal for first, cal in reversed(self.calibrations) if first <= index), None)
+
+    def select(self, mask: Table) -> "Link":
+        """The link with some of its tracks."""
+        kept = np.flatnonzero(mask)
+        firsts = {int(np.searchsorted(kept, first)): cal for first, cal in self.calibrations}
+        runs = [(first, cal) for first, cal in firsts.items() if first < len(kept)]
+        return replace(self, tracks=self.tracks[kept], calibrations=runs)
+
+    def per_track(self) -> list[Calibration | None]:
+        result: list[Calibration | None] = []
+        for first, cal in self.calibrations:
+            result[first:] = [cal] * (len(self.tracks) - first)
+        return result
+
+    def recalibrated(self, calr_ns: Table, calibrations: list[Calibration | None]) -> "Link":
+        tracks = self.tracks.copy()
+        tracks["calr_mismatch_ns"][tracks["calr_ns"] != calr_ns] = 0
+        tracks["calr_ns"] = calr_ns
+        runs = [(i, cal) for i, cal in enumerate(calibrations) if i == 0 or cal != calibrations[i - 1]]
+        return replace(self, tracks=tracks, calibrations=runs)
+
+
+@dataclass(frozen=True)
+class Network:
+    """The links of one period. A link that only one side reports is there, with no tracks."""
+
+    links: list[Link]
+    labs: dict[str, str]
+    tracks: Tracks
+    problems: list[Problem]
+
+    def find(self, wanted: tuple[str, str], aliases: Mapping[str, str]) -> list[Link]:
+        """Links with tracks between these stations or laboratories."""
+        return [link for link in self.links if len(link.tracks) and direction(wanted, link.ends, aliases)]
+
+    def find_pair(self, wanted: tuple[str, str], aliases: Mapping[str, str]) -> list[Link]:
+        """The same, for exactly one pair of stations."""
+        found = self.find(wanted, aliases)
+        pairs = sorted({"-".join(link.ends) for link in found})
+        if not pairs:
+            raise InputError(f"The data has no link {'-'.join(wanted)}. Its stations are {listing(self.labs, 50)}.")
+        if len(pairs) > 1:
+            raise InputError(f"{'-'.join(wanted)} may mean {listing(pairs, last='or')}. Name the stations.")
+        return found
+
+
+def form_network(lines: Lines, period: Period, method: Method) -> Network:
+    tracks = form_tracks(lines, period)
+    table = tracks.table
+    for change in sorted(method.satellite_changes, key=lambda change: change.mjd):
+        li = table["li"].copy()
+        for old, new in change.renumber:
+            table["li"][(li == old) & (table["t_s"] >= change.mjd * DAY_S)] = new
+    table = table[np.lexsort((table["t_s"], table["li"], table["b"], table["a"]))]
+    ends = np.stack([table["a"], table["b"], table["li"]])
+    by_pair: dict[tuple[str, str], list[tuple[int, Table]]] = defaultdict(list)
+    for part in np.split(table, np.flatnonzero(np.diff(ends).any(axis=0)) + 1) if len(table) else []:
+        by_pair[lines.stations[part["a"][0]], lines.stations[part["b"][0]]].append((int(part["li"][0]), part))
+    for loc, rem, li_alone in sorted(tracks.lone):
+        by_pair.setdefault((min(loc, rem), max(loc, rem)), [(li_alone, np.empty(0, TRACK))])
+
+    links, problems = [], lines.problems + tracks.problems
+    for (a, b), parts in sorted(by_pair.items()):
+        parts.sort(key=lambda part: (part[1]["t_s"][-1:].tolist(), part[0]))
+        for number, part in parts:
+            # The pair's own name goes to the channel that was used last.
+            link_id = f"{a}-{b}" if number == parts[-1][0] else f"{a}-{b}-{number}"
+            links.append(Link(link_id, a, b, number, part, _calibrations(lines, part, problems)))
+    labs = {station: lab_of(station, method.aliases) for station in sorted({s for pair in by_pair for s in pair})}
+    return Network(links, labs, tracks, problems)
+
+
+def _calibrations(lines: Lines, tracks: Table, problems: list[Problem]) -> list[tuple[int, Calibration | None]]:
+    if not len(tracks):
+        return []
+    state = np.stack([tracks["ci"], np.nan_to_num(tracks["calr_ns"], nan=1e12)])
+    firsts = [0, *(np.flatnonzero(np.diff(state).any(axis=0)) + 1).tolist()]
+    return [
+        (first, None if np.isnan(tracks["calr_ns"][first]) else _declared(lines, tracks[first:end], problems))
+        for first, end in zip(firsts, [*firsts[1:], len(tracks)], strict=True)
+    ]
+
+
+def _declared(lines: Lines, run: Table, problems: list[Problem]) -> Calibration:
+    """The latest CAL line of each side. If they differ, the less flattering one holds."""
+    ci = int(run["ci"][0])
+    found = []
+    for side in ("row_a", "row_b"):
+        rows = run[side][run[side] >= 0][::-1]
+        latest = np.sort(np.unique(lines.table["file"][rows], return_index=True)[1])
+        cals = ((row, lines.calibration(lines.table[row])) for row in rows[latest])
+        found += [next(((row, cal) for row, cal in cals if cal), None)]
+    sides = [side for side in found if side]
+    if not sides:
+        return Calibration(None if ci == NO_CI else ci)
+    if len({(cal.type, cal.u_ns) for _, cal in sides if cal.u_ns is not None}) > 1:
+        told = " against ".join(f"{cal.type}, {cal.u_ns} ns" for _, cal in sides)
+        problems += lines.report("ci", lines.table[[row for row, _ in sides]], f"the CAL lines say {told}")
+    return max((cal for _, cal in sides), key=lambda cal: (cal.kind in ("closure", "none"), cal.u_ns or 0))

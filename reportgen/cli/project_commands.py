@@ -1,0 +1,83 @@
+"""Commands that work in a project folder."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+app = typer.Typer()
+
+Folder = Annotated[
+    Path, typer.Argument(metavar="[DIR]", help="The project folder. Default: this one.", show_default=False)
+]
+
+
+@app.command()
+def demo(folder: Folder = Path()) -> None:
+    """Set up a project with 13 simulated months, and build it."""
+    from reportgen.project.demo import make_demo
+
+    print(f"Open {make_demo(folder).as_uri()}")
+
+
+@app.command()
+def init(
+    folder: Folder = Path(),
+    github: Annotated[bool, typer.Option("--github", help="Also write a GitHub Actions workflow.")] = False,
+) -> None:
+    """Set up an empty project, keeping whatever is there."""
+    from reportgen.project.scaffold import init
+
+    init(folder, github)
+
+
+@app.command()
+def build() -> None:
+    """Build the site in public/."""
+    from reportgen.project.build import build
+    from reportgen.project.folder import Project
+
+    print(f"Open {build(Project.open(Path())).as_uri()}")
+
+
+@app.command()
+def serve(port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000) -> None:
+    """Build the site and preview it on localhost."""
+    from reportgen.project.build import build
+    from reportgen.project.folder import Project
+    from reportgen.report.preview import serve
+
+    serve(build(Project.open(Path())).parent, port)
+
+
+@app.command()
+def issue(
+    month: Annotated[str, typer.Argument(metavar="MONTH", help="YYYY-MM")],
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why. A revision needs one.")] = "",
+) -> None:
+    """Seal a month in archive/, or add a revision to it."""
+    from reportgen.project.folder import Project
+    from reportgen.project.issuing import issue
+
+    print(issue(Project.open(Path()), month, reason))
+
+
+@app.command()
+def verify(month: Annotated[str | None, typer.Argument(metavar="[MONTH]", help="Default: all.")] = None) -> None:
+    """Check issued months against their hashes and raw files."""
+    from reportgen.project.folder import Project
+    from reportgen.project.verifying import verify
+
+    raise typer.Exit(0 if verify(Project.open(Path()), month, print) else 1)
+
+
+@app.command()
+def fetch(
+    from_mjd: Annotated[int | None, typer.Option("--from", metavar="MJD", help="Default: fetch.days ago.")] = None,
+    to_mjd: Annotated[int | None, typer.Option("--to", metavar="MJD", help="Default: today.")] = None,
+) -> None:
+    """Bring new and changed daily files into data/."""
+    from reportgen.project.fetching import fetch
+    from reportgen.project.folder import Project
+
+    print(fetch(Project.open(Path()), from_mjd, to_mjd))

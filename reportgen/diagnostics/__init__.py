@@ -1,0 +1,1 @@
+"""What the closures say about the network, and where."""

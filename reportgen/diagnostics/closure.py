@@ -1,0 +1,72 @@
+"""One triangle in depth, as its record holds it."""
+
+import math
+
+import numpy as np
+
+from reportgen.calibration.robust import median
+from reportgen.calibration.triangles import Triangle
+from reportgen.diagnostics import distribution, periodic, stability
+from reportgen.diagnostics.steps import Levels
+from reportgen.formats.itu import Table
+from reportgen.records import Closure, TriangleSeries, known, rounded
+
+
+def describe(triangle: Triangle, levels: Levels) -> tuple[Closure, TriangleSeries]:
+    """Statistics are of the closures that make the CALR. Fits, spectra and the normality test leave out marked ones."""
+    t_s, kept = triangle.t_s, triangle.kept
+    closure_ns = triangle.x_ns - triangle.calr_ns
+    kept_ns = closure_ns[kept]
+    plain = kept & ~triangle.marked
+    fitted = periodic.fit_periodic(t_s, closure_ns, plain)
+    normality = distribution.normality(closure_ns[plain])
+    operated_ns = (triangle.x_ns - triangle.in_force_ns)[kept]
+    operated_ns = operated_ns[~np.isnan(operated_ns)]
+    closure = Closure(
+        min_ns=rounded(kept_ns.min()),
+        max_ns=rounded(kept_ns.max()),
+        mean_ns=rounded(kept_ns.mean()),
+        median_ns=rounded(median(kept_ns)),
+        rms_ns=rounded(_rms(kept_ns)),
+        operated_mean_ns=rounded(operated_ns.mean()) if len(operated_ns) else None,
+        operated_rms_ns=rounded(_rms(operated_ns)) if len(operated_ns) else None,
+        n_marked=int(triangle.marked.sum()),
+        n_left_out=int((~kept).sum()),
+        eps_corrected_ns=rounded(stability.corrected_eps(t_s[kept], kept_ns)),
+        normality_p=normality and float(f"{normality.p:.2g}"),
+        skewness=normality and rounded(normality.skewness, 2),
+        excess_kurtosis=normality and rounded(normality.excess_kurtosis, 2),
+        daily_ns=fitted and rounded(fitted.daily_ns),
+        u_daily_ns=fitted and rounded(fitted.u_daily_ns),
+        steps=levels.steps,
+    )
+    taus_s, tdev_ns = stability.tdev(t_s[plain], closure_ns[plain]) if plain.sum() > 3 else ([], [])
+    qq_normal, qq_ns = distribution.quantiles(kept_ns)
+    series = TriangleSeries(
+        dt_s=np.diff(np.ceil(t_s), prepend=0).astype(int).tolist(),
+        closure_ps=_ps(closure_ns),
+        operated_ps=_runs(triangle.calr_ns - triangle.in_force_ns),
+        marked=np.flatnonzero(triangle.marked).tolist(),
+        left_out=np.flatnonzero(~kept).tolist(),
+        fit=fitted.fit if fitted else None,
+        frequency_step_per_day=periodic.FREQUENCY_STEP_PER_DAY,
+        amplitude_ps=_ps(periodic.periodogram(t_s[plain], closure_ns[plain])),
+        tau_s=[round(tau_s) for tau_s in taus_s],
+        tdev_ps=[rounded(value_ns * 1000, 1) for value_ns in tdev_ns],
+        qq_normal=qq_normal,
+        qq_ps=_ps(qq_ns),
+    )
+    return closure, series
+
+
+def _rms(values: Table) -> float:
+    return math.sqrt(values @ values / len(values))
+
+
+def _ps(values_ns: Table) -> list[int]:
+    return list(np.rint(values_ns * 1000).astype(int).tolist())
+
+
+def _runs(values_ns: Table) -> list[tuple[int, int | None]]:
+    firsts = [0, *(np.flatnonzero(np.diff(np.nan_to_num(values_ns, nan=1e12))) + 1).tolist()]
+    return [(i, None if known(values_ns[i]) is None else round(values_ns[i] * 1000)) for i in firsts]

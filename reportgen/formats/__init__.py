@@ -1,0 +1,1 @@
+"""ITU files, GNSS series and typed tables, in and out."""

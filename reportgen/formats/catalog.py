@@ -1,0 +1,100 @@
+"""Which ITU files there are and which days each holds, so that a month reads its own files only."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from reportgen.errors import InputError
+from reportgen.formats import itu
+from reportgen.formats.itu_content import day_in_name, days_in, text_of
+from reportgen.formats.sources import Source, unpack, walk
+from reportgen.periods import ALL_TIME, Period
+from reportgen.records import Problem
+
+
+class Entry(NamedTuple):
+    """An ITU file, or something that should have been one. `path` on disk is called `label`, and holds `name`."""
+
+    path: str
+    label: str
+    name: str
+    sha256: str
+    days: Sequence[int]
+    error: str
+
+
+def scan(path: str, label: str) -> list[Entry]:
+    """The ITU files in one file on disk. Stray files are passed over."""
+    entries = []
+    for source in unpack(path, label):
+        days = None if source.error else days_in(text_of(source.name, source.content))
+        named = day_in_name(source.name)
+        error = source.error
+        if error and source.name == label:
+            # Members that came out before the damage showed cannot be trusted.
+            lost = sorted({day for entry in entries for day in entry.days} | ({named} if named else set()))
+            return [Entry(path, label, label, "", lost, error)]
+        if days is None and not error:
+            if named is None:
+                continue
+            error = "it is named like an ITU file, but holds neither header nor data"
+        sha256 = hashlib.sha256(source.content).hexdigest()
+        entries.append(Entry(path, label, source.name, sha256, days or ([named] if named else []), error))
+    return entries
+
+
+class Catalog:
+    def __init__(self, entries: Iterable[Entry]) -> None:
+        self.entries = sorted(set(map(_frozen, entries)), key=lambda entry: (entry.name, entry.sha256))
+        self._by_day: dict[int, list[int]] = defaultdict(list)
+        for index, entry in enumerate(self.entries):
+            for day in entry.days:
+                self._by_day[day].append(index)
+
+    @classmethod
+    def of_paths(cls, paths: Iterable[Path]) -> "Catalog":
+        return cls(entry for root in paths for path in walk(root) for entry in scan(path, path))
+
+    @property
+    def days(self) -> list[int]:
+        return sorted(self._by_day)
+
+    def undated_problems(self) -> list[Problem]:
+        """What is wrong with the files that belong to no month, since nothing in them gives a day."""
+        undated = [entry for entry in self.entries if not entry.days]
+        return read(undated).problems if undated else []
+
+    def within(self, *periods: Period) -> list[Entry]:
+        if ALL_TIME in periods:
+            return self.entries
+        days = (day for period in periods for day in range(period.first_mjd, period.last_mjd + 1))
+        return [self.entries[index] for index in sorted({i for day in days for i in self._by_day.get(day, ())})]
+
+
+def _frozen(entry: Entry) -> Entry:
+    return entry._replace(days=tuple(entry.days))
+
+
+def read(entries: list[Entry]) -> itu.Lines:
+    lines = itu.read(_contents([entry for entry in entries if not entry.error]))
+    unreadable = [Problem("file", entry.name, [], entry.error) for entry in entries if entry.error]
+    return replace(lines, problems=unreadable + lines.problems)
+
+
+def _contents(entries: list[Entry]) -> Iterator[Source]:
+    wanted: dict[tuple[str, str], set[tuple[str, str]]] = defaultdict(set)
+    for entry in entries:
+        wanted[entry.path, entry.label].add((entry.name, entry.sha256))
+    for (path, label), members in wanted.items():
+        names = {name for name, _ in members}
+        for source in unpack(path, label):
+            if source.name in names and (key := (source.name, hashlib.sha256(source.content).hexdigest())) in members:
+                members.remove(key)
+                yield source
+                if not members:
+                    break
+        if members:
+            raise InputError(f"{label} changed while it was being read. Run the command again.")

@@ -1,0 +1,76 @@
+"""GNSS series of UTC(A) − UTC(B), from `mjd,ns` tables or TFEX files."""
+
+import hashlib
+import logging
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reportgen.errors import InputError
+from reportgen.formats import tfex
+from reportgen.formats.itu_content import text_of
+from reportgen.formats.tables import File, Table
+from reportgen.periods import DAY_S, Period
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class GnssSeries:
+    """`ends` are A and B as a TFEX header or a table's file name (OP-PTB.csv) gives them."""
+
+    name: str
+    sha256: str
+    t_s: NDArray[np.float64]
+    ns: NDArray[np.float64]
+    ends: tuple[str, str] | None
+    is_tfex: bool
+
+    def reversed(self) -> "GnssSeries":
+        return replace(self, ns=-self.ns, ends=self.ends and (self.ends[1], self.ends[0]))
+
+    def digest(self, periods: Iterable[Period]) -> str:
+        """SHA-256 of the values in and next to these periods."""
+        near = np.zeros(len(self.t_s), bool)
+        for period in periods:
+            near |= (self.t_s >= (period.first_mjd - 1) * DAY_S) & (self.t_s < (period.last_mjd + 2) * DAY_S)
+        return hashlib.sha256(np.stack([self.t_s[near], self.ns[near]]).astype("<f8").tobytes()).hexdigest()
+
+
+def read(file: File) -> GnssSeries:
+    text = "" if file.content.startswith(b"PK") else text_of(file.name, file.content)
+    if is_tfex := tfex.is_tfex(text):
+        content = tfex.read(file.name, text)
+        points, ends = content.points, content.ends
+        if content.has_constant_delays:
+            log.warning(
+                f"{file.name}: CONSTANT_DELAYS is not applied. It cancels in a bridge, but not in an alignment."
+            )
+    else:
+        points = _table_points(file)
+        named = re.search(r"(?:^|[/\\])([A-Z][A-Z0-9]*)-([A-Z][A-Z0-9]*)(?:[._ ][^/\\]*)?$", file.name.upper())
+        ends = (named[1], named[2]) if named else None
+    values: dict[float, tuple[int, float]] = {}
+    for line, mjd, ns in points:
+        first_line, first_ns = values.setdefault(round(mjd * DAY_S, 3), (line, ns))
+        if first_ns != ns:
+            raise InputError(f"{file.name}, lines {first_line} and {line}: two values for one epoch. Keep one.")
+    if not values:
+        raise InputError(f"{file.name} holds no values. Give a series of UTC(A) − UTC(B) in ns.")
+    t_s = sorted(values)
+    return GnssSeries(file.name, file.sha256, np.array(t_s), np.array([values[t][1] for t in t_s]), ends, is_tfex)
+
+
+def _table_points(file: File) -> list[tuple[int, float, float]]:
+    table = Table(file, ("mjd", "ns"))
+    points = []
+    for line, row in table.rows:
+        mjd, ns = table.mjd(line, row), table.number(line, row, "ns")
+        if mjd is None:
+            raise table.error(line, "the row has no MJD. Add it, or delete the row")
+        if ns is not None:
+            points.append((line, mjd, ns))
+    return points

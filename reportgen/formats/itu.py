@@ -1,0 +1,219 @@
+"""Reading ITU-R TF.1153 daily files, many at once."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reportgen import limits
+from reportgen.errors import LimitError
+from reportgen.formats import problems
+from reportgen.formats.itu_content import text_of
+from reportgen.formats.itu_header import NO_CI, Header
+from reportgen.formats.sources import Source
+from reportgen.names import NAME
+from reportgen.periods import FIRST_MJD, LAST_MJD
+from reportgen.records import Calibration, Problem
+
+Table = NDArray[Any]
+
+# Title, position in the line and type of the fields that are read. HUM only tells a lost field from an absent PRES.
+_FIELDS = {
+    "loc": ("LOC", 0, "S16"),
+    "rem": ("REM", 1, "S16"),
+    "li": ("LI", 2, "i4"),
+    "mjd": ("MJD", 3, "i4"),
+    "sttime": ("STTIME", 4, "i4"),
+    "ntl_s": ("NTL", 5, "i4"),
+    "tw_s": ("TW", 6, "f8"),
+    "refdelay_s": ("REFDELAY", 10, "f8"),
+    "ci": ("CI", 12, "i4"),
+    "s": ("S", 13, "i4"),
+    "calr_ns": ("CALR", 14, "f8"),
+    "esdvar_ns": ("ESDVAR", 15, "f8"),
+    "hum": ("HUM", 18, "S8"),
+}
+_AS_READ = np.dtype([(name, kind) for name, (_, _, kind) in _FIELDS.items()])
+_NUMBERS = [(name, kind) for name, (_, _, kind) in _FIELDS.items() if kind[0] != "S"]
+LINE = np.dtype([("loc", "i4"), ("rem", "i4"), *_NUMBERS, ("file", "i4"), ("line", "i4")])
+
+# 999.999 is a value; from seven nines on, or five without a point, the field is missing.
+_NINES = [float(f"{'9' * a}.{'9' * b}") for a in range(4, 13) for b in range(7) if a + b >= 7 or (a >= 5 and not b)]
+_TRAILING_COMMENT = re.compile(r"(\s*+(?:\S++\s++){18}(?:[^\s*#]++\s*+){1,2})[*#]")
+_BATCH_LINES = 50_000
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Data lines. `loc` and `rem` index the sorted `stations`, `file` indexes `files`; a missing value is NaN."""
+
+    table: Table
+    stations: list[str]
+    files: list[str]
+    headers: list[Header]
+    problems: list[Problem]
+
+    def report(self, kind: str, rows: Table, detail: str | list[str]) -> list[Problem]:
+        details = [detail] * len(rows) if isinstance(detail, str) else detail
+        files = [self.files[index] for index in rows["file"].tolist()]
+        return problems.gather(kind, zip(files, rows["line"].tolist(), details, strict=True))
+
+    def place(self, row: Any) -> str:
+        return f"{self.files[row['file']]}, line {row['line']}"
+
+    def calibration(self, row: Any) -> Calibration | None:
+        """What the line's own file says of its CI."""
+        return self.headers[row["file"]].calibration(int(row["ci"]), int(row["line"]))
+
+
+def read(sources: Iterable[Source]) -> Lines:
+    """Parse ITU files. Every line that is not a comment ends up in the table or among the problems."""
+    reader = _Reader()
+    for source in sources:
+        reader.add(source)
+    return reader.finish()
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.files: list[str] = []
+        self.headers: list[Header] = []
+        self.stations: dict[str, int] = {}
+        self.faults: list[tuple[str, int, str]] = []
+        self.tables: list[Table] = []
+        self.pending: list[tuple[str, int, int, int]] = []
+
+    def add(self, source: Source) -> None:
+        file, header = len(self.files), Header()
+        self.files.append(source.name)
+        self.headers.append(header)
+        for number, line in enumerate(text_of(source.name, source.content).split("\n"), 1):
+            fields = line.split(None, 20)
+            if not fields:
+                continue
+            if fields[0][0] in "*#":
+                header.read(number, line)
+                continue
+            if len(fields) > 20 and (data := _TRAILING_COMMENT.match(line)):
+                line, fields = data[1], data[1].split()
+            if 19 <= len(fields) <= 20:
+                self.pending.append((line, file, number, len(fields)))
+                if len(self.pending) >= _BATCH_LINES:
+                    self._flush()
+            elif len(fields) > 20:
+                self.faults.append((source.name, number, "more than 20 fields"))
+            else:
+                self.faults.append((source.name, number, f"only {len(fields)} of the 20 fields"))
+
+    def finish(self) -> Lines:
+        self._flush()
+        table = np.concatenate([np.empty(0, LINE), *self.tables])
+        stations = sorted(self.stations)
+        order = np.array([stations.index(name) for name in self.stations], dtype="i4")
+        table["loc"], table["rem"] = order[table["loc"]], order[table["rem"]]
+        header_faults = [(name, *fault) for name, h in zip(self.files, self.headers, strict=True) for fault in h.faults]
+        found = problems.gather("line", self.faults) + problems.gather("header", header_faults)
+        return Lines(table, stations, self.files, self.headers, found)
+
+    def _flush(self) -> None:
+        if self.pending:
+            self._parse(self.pending)
+            self.pending = []
+        if sum(map(len, self.tables)) + len(self.faults) > limits.PERIOD_LINES:
+            raise LimitError(
+                f"One period has more than the limit of {limits.PERIOD_LINES} lines. Take a month at a time."
+            )
+
+    def _parse(self, batch: list[tuple[str, int, int, int]]) -> None:
+        """One call for the whole batch. If it fails, halving finds the lines at fault."""
+        texts, files, numbers, widths = zip(*batch, strict=True)
+        try:
+            fields = _load(texts, _AS_READ, [position for _, position, _ in _FIELDS.values()])
+        except ValueError:
+            if len(batch) == 1:
+                self.faults.append((self.files[files[0]], numbers[0], _cause(texts[0])))
+            else:
+                self._parse(batch[: len(batch) // 2])
+                self._parse(batch[len(batch) // 2 :])
+            return
+        good = np.ones(len(batch), bool)
+        for name, valid, expected in _checks(fields, np.array(widths)):
+            for index in np.flatnonzero(good & ~valid):
+                detail = _complaint(texts[index], name, expected)
+                self.faults.append((self.files[files[index]], numbers[index], detail))
+            good &= valid
+        table = np.empty(len(batch), LINE)
+        table["file"], table["line"] = files, numbers
+        for name, _ in _NUMBERS:
+            table[name] = fields[name]
+        table = table[good]
+        for end in ("loc", "rem"):
+            table[end] = self._station_numbers(fields[end][good].tolist())
+        for name in ("calr_ns", "esdvar_ns"):
+            table[name][np.isin(np.abs(table[name]), _NINES)] = np.nan
+        for name in ("tw_s", "refdelay_s"):
+            table[name][_all_nines(table[name])] = np.nan
+        self.tables.append(table)
+
+    def _station_numbers(self, names: list[bytes]) -> list[int]:
+        numbers = {name: self.stations.setdefault(name.decode().upper(), len(self.stations)) for name in set(names)}
+        if len(self.stations) > limits.STATIONS:
+            raise LimitError(
+                f"The files name more than the limit of {limits.STATIONS} stations. "
+                "Check LOC and REM, or calibrate one network at a time."
+            )
+        return [numbers[name] for name in names]
+
+
+def _load(texts: Iterable[str], dtype: Any, positions: list[int]) -> Table:
+    return np.loadtxt(texts, dtype=dtype, usecols=positions, comments=None, ndmin=1)
+
+
+def _all_nines(seconds: Table) -> Table:
+    size = np.abs(seconds)
+    large = np.clip(size, 1, 1e18)
+    above = 10 ** np.ceil(np.log10(large))
+    return np.asarray((size == 0.999999999999) | ((size > 9.99) & (size < above) & (large >= above * 0.999)))
+
+
+def _checks(fields: Table, widths: Table) -> Iterable[tuple[str, Table, str]]:
+    """For each field: which lines have a possible value in it, and what it should be."""
+    for end in ("loc", "rem"):
+        bad = [
+            name for name in set(fields[end].tolist()) if not (name.isascii() and NAME.fullmatch(name.decode().upper()))
+        ]
+        yield end, ~np.isin(fields[end], np.array(bad, "S16")), "a station's name of letters and digits"
+    for name, low, high in (("li", 0, 99), ("mjd", FIRST_MJD, LAST_MJD), ("ntl_s", 0, 998), ("ci", 0, NO_CI)):
+        yield name, (fields[name] >= low) & (fields[name] <= high), f"between {low} and {high}"
+    time = fields["sttime"]
+    yield "sttime", (time >= 0) & (time < 240000) & (time // 100 % 100 < 60) & (time % 100 < 60), "a time, hhmmss"
+    yield "s", np.isin(fields["s"], (0, 1, 2, 5, 6, 9)), "0, 1, 2, 5, 6 or 9"
+    for name in ("tw_s", "refdelay_s"):
+        yield name, (np.abs(fields[name]) < 1) | _all_nines(fields[name]), "a value below 1 s"
+    for name in ("calr_ns", "esdvar_ns"):
+        size = np.abs(fields[name])
+        yield name, (size < 1e8) | np.isin(size, _NINES), "a value in ns"
+    short = widths == 19
+    pressures = [text for text in set(fields["hum"][short].tolist()) if _is_pressure(text)]
+    yield "hum", ~(short & np.isin(fields["hum"], np.array(pressures, "S8"))), "a humidity, so a field is lost"
+
+
+def _is_pressure(text: bytes) -> bool:
+    return bool(re.fullmatch(rb"\+?\d+(\.\d*)?", text) and float(text) > 200 and text.strip(b"+9."))
+
+
+def _complaint(text: str, name: str, expected: str) -> str:
+    title, position, _ = _FIELDS[name]
+    return f"{title} is {text.split()[position][:24]!r}, not {expected}"
+
+
+def _cause(text: str) -> str:
+    for name, (_, position, kind) in _FIELDS.items():
+        try:
+            _load([text], kind, [position])
+        except ValueError:
+            return _complaint(text, name, {"S": "plain text", "i": "a whole number", "f": "a number"}[kind[0]])
+    return "it cannot be read"

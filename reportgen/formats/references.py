@@ -1,0 +1,52 @@
+"""Tables of CALR values: users' references, and reportgen's own calr.csv."""
+
+import re
+from datetime import datetime
+
+from reportgen.formats.cells import Cell
+from reportgen.formats.tables import File, Table
+from reportgen.records import Reference, known
+from reportgen.wording import printable
+
+_OPTIONAL = ("u_ns", "u_b_ns", "method", "mjd", "source", "li", "month", "status")
+
+
+def read(file: File) -> list[Reference]:
+    """Where a table has both `u_b_ns` and `u_ns`, the stated uncertainty is `u_b_ns`."""
+    table = Table(file, ("loc", "rem", "calr_ns"), _OPTIONAL)
+    references = []
+    for line, row in table.rows:
+        loc, rem = (_text(row, end).upper() for end in ("loc", "rem"))
+        calr_ns = table.number(line, row, "calr_ns")
+        if calr_ns is None and _text(row, "status") == "insufficient":
+            continue
+        if not loc or not rem or calr_ns is None:
+            raise table.error(line, "a row needs loc, rem and calr_ns. Complete it, or start it with # if it is a note")
+        u_ns = table.number(line, row, "u_b_ns" if "u_b_ns" in row else "u_ns")
+        if u_ns is not None and u_ns < 0:
+            raise table.error(line, "an uncertainty cannot be negative")
+        li = table.number(line, row, "li")
+        if li is not None and li not in range(100):
+            raise table.error(line, "li must be a whole number from 0 to 99")
+        month = row.get("month", "")
+        month = f"{month:%Y-%m}" if isinstance(month, datetime) else _text(row, "month")
+        if month and not re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", month):
+            raise table.error(line, f"month is {month!r}. Write it as YYYY-MM")
+        references.append(
+            Reference(
+                loc,
+                rem,
+                calr_ns,
+                u_ns,
+                method=_text(row, "method"),
+                source=_text(row, "source"),
+                mjd=known(table.mjd(line, row), 5),
+                li=None if li is None else int(li),
+                month=month or None,
+            )
+        )
+    return references
+
+
+def _text(row: dict[str, Cell], column: str) -> str:
+    return " ".join(printable(str(row.get(column, ""))).split())

@@ -1,0 +1,177 @@
+"""The files under a path, with gzip, bzip2, xz, zip and tar opened on the way. Nothing is unpacked to disk."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from reportgen import limits
+from reportgen.errors import InputError, LimitError
+
+_COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+# zipfile raises RuntimeError for a password or an unknown method, and ValueError for a wild offset.
+_DAMAGE = (
+    OSError,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """One file's unpacked bytes, or why there are none."""
+
+    name: str
+    content: bytes
+    error: str = ""
+
+
+def walk(root: Path) -> list[str]:
+    """Paths of the files at any depth, sorted. Hidden files and folders are passed over."""
+    if not root.exists():
+        raise InputError(f"{root} does not exist. Give a folder of ITU files, or the files themselves.")
+    if not root.is_dir():
+        return [str(root)]
+    files, seen, folders = [], set(), [str(root)]
+    while folders:
+        folder = folders.pop()
+        real = os.path.realpath(folder)
+        if real in seen:
+            continue
+        seen.add(real)
+        with os.scandir(folder) as entries:
+            for entry in sorted(entries, key=lambda entry: entry.name):
+                if entry.name.startswith("."):
+                    continue
+                if entry.is_dir():
+                    folders.append(entry.path)
+                elif entry.is_file() or not Path(entry.path).exists():
+                    files.append(entry.path)
+    return sorted(files)
+
+
+def unpack(path: str, name: str) -> Iterator[Source]:
+    """The file itself, or its members as `name/member`."""
+    name = name.encode(errors="replace").decode()
+    try:
+        with Path(path).open("rb") as stream:
+            yield from _Unpacker(name).open(stream, name, 0)
+    except OSError as error:
+        yield Source(name, b"", error.strerror or str(error))
+
+
+class _Unpacker:
+    """Counts what comes out of one file on disk."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.bytes = 0
+        self.members = 0
+
+    def open(self, stream: IO[bytes], name: str, depth: int) -> Iterator[Source]:
+        try:
+            yield from self._open(stream, name, depth)
+        except _DAMAGE as error:
+            yield Source(name, b"", f"it cannot be unpacked ({error})")
+
+    def _open(self, stream: IO[bytes], name: str, depth: int) -> Iterator[Source]:
+        if depth > limits.NESTING:
+            raise LimitError(f"{name} is packed more than {limits.NESTING} levels deep, which is the limit. Unpack it.")
+        head = stream.read(512)
+        stream.seek(0)
+        opener = next((opener for magic, opener in _COMPRESSED.items() if head.startswith(magic)), None)
+        if opener:
+            with opener(stream) as inner:
+                yield from self._open(inner, name, depth + 1)
+        elif head.startswith(b"PK\x03\x04"):
+            yield from self._zip(stream, name, depth)
+        elif head[257:262] == b"ustar":
+            yield from self._tar(stream, name, depth)
+        else:
+            content = _read(stream, name)
+            self._count(len(content), 0)
+            yield Source(name, content)
+
+    def _zip(self, stream: IO[bytes], name: str, depth: int) -> Iterator[Source]:
+        with zipfile.ZipFile(stream) as archive:
+            members = [member for member in archive.infolist() if not member.is_dir()]
+            self._check(sum(member.file_size for member in members), len(members))
+            for member in members:
+                with archive.open(member) as inner:
+                    yield from self._member(inner, name, member.filename, member.file_size, depth)
+
+    def _tar(self, stream: IO[bytes], name: str, depth: int) -> Iterator[Source]:
+        with tarfile.open(fileobj=stream, mode="r:", errors="replace", tarinfo=_Header) as archive:
+            for member in archive:
+                if member.isfile() and (inner := archive.extractfile(member)):
+                    yield from self._member(inner, name, member.name, member.size, depth)
+                else:
+                    self._count(member.size, 1)
+        # A compressed stream checks its sum only at its end.
+        while chunk := stream.read(1 << 20):
+            self._count(len(chunk), 0)
+
+    def _member(self, stream: IO[bytes], archive: str, member: str, size: int, depth: int) -> Iterator[Source]:
+        name = f"{archive}/{member.removeprefix('./')}"
+        limits.check_file_size(name, size)
+        if member.rpartition("/")[2].startswith("."):
+            self._count(size, 1)
+        else:
+            self._count(0, 1)
+            yield from self.open(io.BytesIO(_read(stream, name)), name, depth + 1)
+
+    def _count(self, size: int, members: int) -> None:
+        self.bytes += size
+        self.members += members
+        self._check(self.bytes, self.members)
+
+    def _check(self, size: int, members: int) -> None:
+        if size > limits.UNPACKED_BYTES or members > limits.MEMBERS:
+            raise LimitError(
+                f"{self.name} unpacks to more than the limit of {limits.UNPACKED_BYTES // 10**6} MB "
+                f"or {limits.MEMBERS} files. Split it, or move it away if it is not data."
+            )
+
+
+class _Header(tarfile.TarInfo):
+    """tarfile takes a damaged or cut header for the archive's end, and reads a long name whole. Neither will do."""
+
+    @classmethod
+    def fromtarfile(cls, archive: tarfile.TarFile) -> Any:
+        assert archive.fileobj is not None
+        start = archive.fileobj.tell()
+        block = archive.fileobj.read(tarfile.BLOCKSIZE)
+        archive.fileobj.seek(start)
+        if block.strip(b"\0") or not block:
+            try:
+                header = tarfile.TarInfo.frombuf(block, "utf-8", "replace")
+            except tarfile.HeaderError as error:
+                raise OSError(f"{error} at byte {start}") from None
+            limits.check_file_size(f"{archive.name or 'An archive'}/{header.name}", header.size)
+        return super().fromtarfile(archive)
+
+
+def _read(stream: IO[bytes], name: str) -> bytes:
+    chunks, size = [], 0
+    while chunk := stream.read(1 << 18):
+        chunks.append(chunk)
+        size += len(chunk)
+        limits.check_file_size(name, size)
+    return b"".join(chunks)

@@ -1,0 +1,193 @@
+"""Tables that people type, as CSV or xlsx: finding the header, and reading the rows below it."""
+
+import csv
+import hashlib
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+from reportgen import limits
+from reportgen.errors import InputError, ReportgenError
+from reportgen.formats import cells
+from reportgen.formats.cells import Cell
+from reportgen.formats.itu_content import text_of
+
+T = TypeVar("T")
+Rows = list[tuple[int, list[Cell]]]
+
+_HEADER_WITHIN = 100
+_MOST_COLUMNS = 200
+_SYNONYMS = {
+    "date": "mjd",
+    "calr": "calrns",
+    "u": "uns",
+    "ub": "ubns",
+    "uncertainty": "uns",
+    "uncertaintyns": "uns",
+}
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: bytes
+
+    @classmethod
+    def read(cls, path: Path, name: str) -> "File":
+        try:
+            with path.open("rb") as stream:
+                content = stream.read(limits.FILE_BYTES + 1)
+        except OSError as error:
+            raise InputError(f"Cannot read {name}: {error.strerror}. Check the path.") from None
+        limits.check_file_size(name, len(content))
+        return cls(name, content)
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+
+class Table:
+    """The rows of a file under the header that has the `required` columns."""
+
+    def __init__(self, file: File, required: Sequence[str], optional: Sequence[str] = ()) -> None:
+        self.name = file.name
+        self._required = required
+        self._columns = {_key(column): column for column in (*required, *optional)}
+        sheets = _sheets(file) if file.content.startswith(b"PK\x03\x04") else self._splits(file)
+        found = [(rows, delimiter) for sheet, delimiter in sheets if (rows := self._from_header(sheet))]
+        if not found:
+            raise InputError(
+                f"{file.name}: no header row has the columns {', '.join(required)}. "
+                "Put those names above the data, and save the table as CSV or xlsx."
+            )
+        if len(found) > 1 and not found[0][1]:
+            raise InputError(f"{file.name}: several sheets hold such a table. Keep one.")
+        rows, delimiter = found[0]
+        self.rows = list(self._named(rows))
+        numbers = [cell for _, row in self.rows for name, cell in row.items() if name == "mjd" or name.endswith("ns")]
+        self._marks = cells.decimal_marks(numbers)
+        if not self._marks:
+            commas = delimiter == ";" and not any("." in str(cell) for cell in numbers)
+            self._marks = {","} if commas else {"."}
+        self._orders = cells.date_orders(row.get("mjd", "") for _, row in self.rows)
+
+    def error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.name}, line {line}: {message}.")
+
+    def number(self, line: int, row: dict[str, Cell], column: str) -> float | None:
+        return self._value(line, row, column, lambda cell: cells.number(cell, self._marks))
+
+    def mjd(self, line: int, row: dict[str, Cell]) -> float | None:
+        return self._value(line, row, "mjd", lambda cell: cells.mjd(cell, self._marks, self._orders))
+
+    def _value(self, line: int, row: dict[str, Cell], column: str, convert: Callable[[Cell], T]) -> T | None:
+        cell = row.get(column, "")
+        try:
+            return None if cells.is_empty(cell) else convert(cell)
+        except ValueError as error:
+            raise self.error(line, f"{column}: {error}") from None
+
+    def _names(self, row: list[Cell]) -> list[str | None]:
+        keys = [_key(str(cell)) for cell in row]
+        return [
+            self._columns.get(key)
+            or (None if _SYNONYMS.get(key) in keys else self._columns.get(_SYNONYMS.get(key, "")))
+            for key in keys
+        ]
+
+    def _from_header(self, rows: Rows) -> Rows:
+        for index, (_, row) in enumerate(rows[:_HEADER_WITHIN]):
+            if set(self._required) <= set(self._names(row)):
+                return rows[index:]
+        return []
+
+    def _splits(self, file: File) -> Iterator[tuple[Rows, str]]:
+        """The text split by the first delimiter that gives a header."""
+        lines = text_of(file.name, file.content).split("\n")
+        for delimiter in ",;\t| ":
+            for start, line in enumerate(lines[:_HEADER_WITHIN]):
+                if self._from_header(_split(file.name, [line[:10_000].replace('"', "")], delimiter, start)):
+                    yield _split(file.name, lines[start:], delimiter, start), delimiter
+                    return
+
+    def _named(self, rows: Rows) -> Iterator[tuple[int, dict[str, Cell]]]:
+        header_line, header = rows[0]
+        names = self._names(header)
+        if twice := [name for name in names if name and names.count(name) > 1]:
+            raise self.error(header_line, f"the column {twice[0]} is there twice. Keep one")
+        width = max(index for index, cell in enumerate(header) if cell != "") + 1
+        for line, row in rows[1:]:
+            if str(row[0]).startswith("#") or row == header:
+                continue
+            if any(cell != "" for cell in row[width:]):
+                raise self.error(line, "more cells than the header has. With decimal commas, separate by semicolons")
+            yield line, {name: cell for name, cell in zip(names, row, strict=False) if name}
+
+
+def _key(title: str) -> str:
+    return re.sub(r"[\W_]", "", title.lower())
+
+
+def _split(name: str, lines: list[str], delimiter: str, skipped: int) -> Rows:
+    stripped = (line.strip() + "\n" if delimiter == " " else line + "\n" for line in lines)
+    reader = csv.reader(stripped, delimiter=delimiter, skipinitialspace=True)
+    rows: Rows = []
+    try:
+        for row in reader:
+            if any(cell.count("\n") and cell.count(delimiter) > 1 and not _closed(lines, cell) for cell in row):
+                raise csv.Error("a quotation mark is not closed")
+            values: list[Cell] = [cell.replace("\u200b", "").strip() for cell in row]
+            if any(values):
+                rows.append((skipped + reader.line_num, values))
+    except csv.Error as error:
+        line = rows[-1][0] + 1 if rows else skipped + 1
+        raise InputError(f"{name}, line {line}: {error}. Save the table as CSV again.") from None
+    return rows
+
+
+def _closed(lines: list[str], cell: str) -> bool:
+    """An open quotation mark swallows the rest of the file into one cell."""
+    return not cell.endswith(f"\n{lines[-1]}\n")
+
+
+def _sheets(file: File) -> list[tuple[Rows, str]]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+            limits.check_file_size(f"{file.name}, unpacked,", sum(part.file_size for part in archive.infolist()))
+        with warnings.catch_warnings(action="ignore"):
+            books = [openpyxl.load_workbook(io.BytesIO(file.content), True, data_only=only) for only in (True, False)]
+            return [(_sheet_rows(*sheets), "") for sheets in zip(*(book.worksheets for book in books), strict=True)]
+    except ReportgenError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its XML and zip readers raise.
+        raise InputError(f"{file.name} is not a readable xlsx workbook ({error}). Save it again.") from None
+
+
+def _sheet_rows(values: Any, formulas: Any) -> Rows:
+    """A formula without a stored result stays as its text, so that it is refused instead of read as empty."""
+    rows = []
+    both = []
+    for sheet in (values, formulas):
+        sheet.reset_dimensions()
+        both.append(sheet.iter_rows(values_only=True))
+    for line, (row, written) in enumerate(zip(*both, strict=True), 1):
+        read = [_cell(b if a is None else a) for a, b in zip(row[:_MOST_COLUMNS], written, strict=False)]
+        if any(cell != "" for cell in read):
+            rows.append((line, read))
+    return rows
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, datetime | float | int) and not isinstance(value, bool):
+        return value
+    return "" if value is None else str(value).strip()

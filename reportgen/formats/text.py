@@ -1,0 +1,38 @@
+"""Bytes to text, in the one place where encodings and line ends are dealt with."""
+
+import codecs
+import re
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_LINE_END = re.compile("\r+\n|[\r\u2028\u2029]")
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:400]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 3 and min(even, odd) < len(head) / 20:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def decode(content: bytes) -> str:
+    """Text with "\\n" as its only line end. Code pages differ only in letters, on which no number depends."""
+    if encoding := _wide_encoding(content):
+        text = content.decode(encoding, "replace")
+    else:
+        try:
+            text = content.decode()
+        except UnicodeDecodeError:
+            text = content.replace(codecs.BOM_UTF8, b"").decode("cp1252", "replace")
+    if "\r" in text or not text.isascii():
+        # Files that were joined carry byte-order marks in the middle too.
+        text = _LINE_END.sub("\n", text).replace("\ufeff", "")
+    return text.rstrip("\x00").replace("\x00", "\ufffd").replace("\x1a", "")

@@ -1,0 +1,1 @@
+"""The work done in a project folder: setting it up, fetching, building, issuing, verifying."""

@@ -1,0 +1,1 @@
+"""Pages and downloads, rendered from month records alone, and their publication by MkDocs."""
