@@ -16,6 +16,7 @@ from reportgen.diagnostics import findings
 from reportgen.errors import InputError, UsageError
 from reportgen.formats import gnss, problems, references
 from reportgen.formats.catalog import Catalog
+from reportgen.formats.gnss import GnssSeries
 from reportgen.formats.output import calr_rows
 from reportgen.formats.tables import File
 from reportgen.names import direction, parse_pair
@@ -94,7 +95,10 @@ def calibrate(paths: Sequence[Path], month: str | None, options: Options) -> Row
 def compare(reference_path: Path, values_path: Path, options: Options) -> Rows:
     given, values = (references.read(File.read(path, str(path))) for path in (reference_path, values_path))
     named = [
-        (" ".join(filter(None, [f"{value.loc}-{value.rem}", value.month, value.li and f"(LI {value.li})"])), value)
+        (
+            " ".join(filter(None, [f"{value.loc}-{value.rem}", value.month, f"(LI {value.li})" if value.li else ""])),
+            value,
+        )
         for value in comparison.one_direction(values, str(values_path))
     ]
     rows, unmatched = comparison.compare(given, named, options.method.aliases)
@@ -120,7 +124,7 @@ class GnssJob:
     u_gnss_ns: float
     options: Options
 
-    def load(self, first_mjd: float, last_mjd: float) -> tuple[list[Link], gnss.GnssSeries, dict[str, Any]]:
+    def load(self, first_mjd: float, last_mjd: float) -> tuple[list[Link], GnssSeries, dict[str, Any]]:
         """The pair's channels between two instants, the series as a − b, and the start of the result's row."""
         method, wanted = self.options.method, parse_pair(self.link)
         series = self._series(wanted)
@@ -148,7 +152,7 @@ class GnssJob:
             {"loc": loc, "rem": rem, "sign": sign, "u_gnss_ns": self.u_gnss_ns, "simulated": simulated},
         )
 
-    def _series(self, wanted: tuple[str, str]) -> gnss.GnssSeries:
+    def _series(self, wanted: tuple[str, str]) -> GnssSeries:
         series = gnss.read(File.read(self.gnss, str(self.gnss)))
         if self.gnss_direction:
             return replace(series, ends=parse_pair(self.gnss_direction))
@@ -161,7 +165,7 @@ class GnssJob:
         return series
 
     @staticmethod
-    def _names_labs(series: gnss.GnssSeries, network: Network) -> bool:
+    def _names_labs(series: GnssSeries, network: Network) -> bool:
         return series.ends is not None and set(series.ends) <= {*network.labs, *network.labs.values()}
 
 

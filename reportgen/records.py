@@ -9,6 +9,8 @@ import re
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from reportgen.periods import Period
+
 FORMAT = 1
 
 TRIANGLE_CLOSURE = "TRIANGLE CLOSURE"
@@ -78,7 +80,10 @@ class Closure:
 
 @dataclass(frozen=True)
 class LinkResult:
-    """One link's calibration, from the side of `loc`, the first of its stations in the alphabet."""
+    """One link's calibration, from the side of `loc`, the first of its stations in the alphabet.
+
+    `doubted` says that the new CALR itself is in doubt, and not only the one in force.
+    """
 
     id: str
     loc: str
@@ -86,6 +91,7 @@ class LinkResult:
     li: int
     status: Status
     reason: str
+    doubted: bool = False
     method: str = "triangle closure"
     n: int = 0
     first_mjd: float | None = None
@@ -280,7 +286,7 @@ class BadTrack:
 @dataclass(frozen=True)
 class Provenance:
     inputs: list[Input]
-    spans: list[tuple[int, int]]
+    spans: list[Period]
     references: list[Reference]
     settings: dict[str, Any]
     versions: dict[str, str]

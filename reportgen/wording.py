@@ -17,9 +17,9 @@ def count(n: int, noun: str, plural: str = "") -> str:
     return f"{n} {noun if n == 1 else plural or noun + 's'}"
 
 
-def listing(items: Iterable[str], most: int = 6, last: str = "and") -> str:
+def listing(items: Iterable[object], most: int = 6, last: str = "and") -> str:
     """ "A, B and C", cut short after `most`."""
-    names = list(items)
+    names = list(map(str, items))
     if len(names) > most:
         names = [*names[:most], f"{len(names) - most} more"]
     return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else "".join(names)

@@ -148,7 +148,7 @@ def _provenance(
         bad_tracks.append(BadTrack(error.link.id, mjd, rounded(error.error_ns), error.rivals, places))
     return Provenance(
         inputs=files,
-        spans=[(span.first_mjd, span.last_mjd) for span in spans],
+        spans=spans,
         references=references,
         settings=method.model_dump(mode="json"),
         versions={"reportgen": __version__, "python": platform.python_version(), "numpy": np.__version__},

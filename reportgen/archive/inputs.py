@@ -1,13 +1,13 @@
 """Everything that a period's results are computed from, and the way from there to its analysis."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from reportgen.calibration.legs import find_legs
 from reportgen.calibration.links import Network, form_network
-from reportgen.calibration.satellite import bridge_changes
+from reportgen.calibration.satellite import bridge_changes, window_of
 from reportgen.calibration.triangles import close_all, common_epochs
 from reportgen.diagnostics.analysis import Analysis
 from reportgen.errors import InputError
@@ -17,7 +17,7 @@ from reportgen.formats.itu import Lines
 from reportgen.formats.sources import walk
 from reportgen.formats.tables import File
 from reportgen.names import parse_pair
-from reportgen.periods import Period
+from reportgen.periods import Period, period_of
 from reportgen.records import Input, Reference
 from reportgen.settings import Method
 
@@ -30,6 +30,15 @@ class Inputs:
 
     catalog: Catalog
     root: Path | None = None
+
+    def within(self, periods: Iterable[Period]) -> "Inputs":
+        """Only the files of these periods, which is little enough to hand to another process."""
+        return Inputs(Catalog(self.catalog.within(*periods)), self.root)
+
+    def of_month(self, month: str, method: Method) -> "Inputs":
+        period = period_of(month, method.months)
+        windows = [window_of(change) for change in method.satellite_changes if change.mjd < period.last_mjd + 1]
+        return self.within([period, *windows])
 
     @cached_property
     def reference_files(self) -> list[tuple[Input, list[Reference]]]:

@@ -56,8 +56,9 @@ def offset(link: Link, tw_ns: Table, series: GnssSeries, limits: Thresholds, par
     name = f"{link_name(link.id)}{part}"
     if len(tw_ns) < limits.min_closures:
         raise InputError(
-            f"{name} has {count(len(tw_ns), 'track')} with a value from {series.name}, and needs {limits.min_closures}. "
-            f"Check that the series covers those days, with points at most {limits.max_gap_h:g} h apart."
+            f"{name} has {count(len(tw_ns), 'track')} with a value from {series.name}, "
+            f"and needs {limits.min_closures}. "
+            f"The series has to cover those days, with points at most {limits.max_gap_h:g} h apart."
         )
     if robust_std(tw_ns - gnss_ns) > max(3 * robust_std(tw_ns + gnss_ns), 0.1):
         raise InputError(

@@ -37,9 +37,9 @@ class Link:
     def raw_ns(self) -> Table:
         return np.ascontiguousarray(self.tracks["raw_ns"])
 
-    @property
+    @cached_property
     def calr_ns(self) -> Table:
-        return self.tracks["calr_ns"]
+        return np.ascontiguousarray(self.tracks["calr_ns"])
 
     @property
     def esdvar_term_ns(self) -> Table:

@@ -1,4 +1,4 @@
-"""A change of satellite that the settings declare: the legs are bridged by GNSS, and so are links that have a series."""
+"""A change of satellite in the settings: GNSS bridges the legs, and any other link that has a series."""
 
 import math
 from collections import defaultdict
@@ -131,13 +131,13 @@ def _bridge_link(link: Link, old: Link, new: Link, window: _Window, gnss: Sequen
                 f"{len(found)} GNSS series of {name} span the change. Keep one in data/gnss/, such as {name}.csv."
             )
         out.gnss[found[0].name] = next(series for series in gnss if series.name == found[0].name)
-        result, series = bridging.bridge(calibrated or old, new, found[0], change.mjd, change.u_ns, method.thresholds)
+        result, plotted = bridging.bridge(calibrated or old, new, found[0], change.mjd, change.u_ns, method.thresholds)
     except InputError as error:
         out.failures.append((link.id, str(error)))
         if is_leg:
             out.legs[link.id] = _with_calr(link, change, math.nan, None)
         return
-    out.by_id[link.id], out.series[link.id] = result, series
+    out.by_id[link.id], out.series[link.id] = result, plotted
     if is_leg:
         cal_type = f"CAL {999 if result.old.ci is None else result.old.ci:03d} BRIDGED"
         calibration = Calibration(None, cal_type, math.floor(change.mjd), result.u_ns)

@@ -127,6 +127,7 @@ class Analysis:
             **_as_reported(link),
             status=verdict,
             reason=reason,
+            doubted=bool(doubts),
             calr_ns=rounded(calr_ns),
             calr_reset_ns=rounded(calr_ns + link.esdvar_term_ns[-1]),  # The paper's eq. 2.5a.
             u_ns=known(u_ns),

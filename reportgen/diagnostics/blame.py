@@ -65,7 +65,7 @@ def explain(
     effects: Sequence[Mapping[K, float]], observed_ns: Table, std_ns: Table, flagged: Table, limit: float
 ) -> list[Cause[K]]:
     """Few causes for the flagged rows. `effects` gives, for each row, what 1 ns of each cause would do to it."""
-    keys = list(dict.fromkeys(key for row in np.flatnonzero(flagged) for key in effects[row]))
+    keys = list(dict.fromkeys(key for row in np.flatnonzero(flagged).tolist() for key in effects[row]))
     column = {key: index for index, key in enumerate(keys)}
     rows = [row for row, effect in enumerate(effects) if not column.keys().isdisjoint(effect)]
     design = np.zeros((len(rows), len(keys)))
@@ -144,7 +144,7 @@ def _within(t_s: Table, steps: list[Step], gap_s: float, residual_ns: Table) -> 
 
 
 def _bursts(t_s: Table, limits: Thresholds) -> Iterator[tuple[float, float]]:
-    """Spans that hold outliers close in time, and the closures that share a track with them. None is much over a day."""
+    """Spans of at most about a day, with outliers close in time and the closures that share a track with them."""
     t_s, reach_s = np.unique(t_s), 2 * limits.max_gap_s
     first = 0
     for i in range(1, len(t_s) + 1):

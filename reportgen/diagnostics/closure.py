@@ -33,11 +33,11 @@ def describe(triangle: Triangle, levels: Levels) -> tuple[Closure, TriangleSerie
         n_marked=int(triangle.marked.sum()),
         n_left_out=int((~kept).sum()),
         eps_corrected_ns=rounded(stability.corrected_eps(t_s[kept], kept_ns)),
-        normality_p=normality and float(f"{normality.p:.2g}"),
-        skewness=normality and rounded(normality.skewness, 2),
-        excess_kurtosis=normality and rounded(normality.excess_kurtosis, 2),
-        daily_ns=fitted and rounded(fitted.daily_ns),
-        u_daily_ns=fitted and rounded(fitted.u_daily_ns),
+        normality_p=float(f"{normality.p:.2g}") if normality else None,
+        skewness=rounded(normality.skewness, 2) if normality else None,
+        excess_kurtosis=rounded(normality.excess_kurtosis, 2) if normality else None,
+        daily_ns=rounded(fitted.daily_ns) if fitted else None,
+        u_daily_ns=rounded(fitted.u_daily_ns) if fitted else None,
         steps=levels.steps,
     )
     taus_s, tdev_ns = stability.tdev(t_s[plain], closure_ns[plain]) if plain.sum() > 3 else ([], [])

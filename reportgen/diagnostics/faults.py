@@ -3,14 +3,14 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from reportgen.calibration.robust import median
 from reportgen.diagnostics.analysis import Analysis
 from reportgen.diagnostics.blame import LinkStep, TrackError
 from reportgen.periods import DAY_S
 from reportgen.records import Finding, LinkResult, rounded
 from reportgen.wording import count, link_name, listing, signed, when
-
-import numpy as np
 
 # Among twenty thousand closures one lies 5 σ out by chance now and then. It is listed, but blamed on no one.
 _BEYOND_CHANCE = 1.0

@@ -93,7 +93,7 @@ def _in_force(analysis: Analysis) -> Iterator[Finding]:
         if len(errors_ns) >= max(3, len(own) / 2) and max(values_ns) - min(values_ns) < 0.5 * min(map(abs, values_ns)):
             mean_ns = sum(values_ns) / len(values_ns)
             text = (
-                f"The CALR in force is off by about {signed(mean_ns, 1)} ns on {len(errors_ns)} of the {len(own)} links "
+                f"The CALR in force is off by about {signed(mean_ns, 1)} ns on {len(errors_ns)} of {len(own)} links "
                 f"of {station}, seen from that station. One change in its leg, or in the leg's CALR, would explain all."
             )
             keys = list(errors_ns)

@@ -10,7 +10,7 @@ from reportgen.diagnostics.blame import LinkStep
 from reportgen.periods import DAY_S
 from reportgen.records import Calibration, Status, Step, known
 from reportgen.settings import Thresholds
-from reportgen.wording import count, link_name, listing, signed
+from reportgen.wording import count, link_name, listing
 
 
 def in_force(link: Link) -> tuple[float | None, Calibration | None]:
@@ -41,8 +41,7 @@ def left_out_share(triangle: Triangle) -> float:
 def doubts(triangle: Triangle, steps: Sequence[Step], blamed: Sequence[LinkStep], limits: Thresholds) -> list[str]:
     """Why the mean of these closures may not be the link's CALR."""
     reasons = [
-        f"a step of {signed(step.size_ns)} ns in the closure between MJD {step.from_mjd:.2f} and {step.to_mjd:.2f}"
-        for step in steps
+        f"a step of {abs(step.size_ns):.2f} ns between MJD {step.from_mjd:.2f} and {step.to_mjd:.2f}" for step in steps
     ]
     for leg, _ in triangle.terms:
         name = link_name(leg.link.id)
@@ -63,15 +62,16 @@ def _spans(triangle: Triangle, step: Step) -> bool:
 
 
 def status(link: Link, calr_ns: float, u_b_ns: float | None, doubted: Sequence[str]) -> tuple[Status, str]:
+    """The reason has no signed value, since it serves both directions of the link."""
     reasons = list(doubted)
     if off := excess(link, calr_ns, u_b_ns):
-        reasons.insert(0, f"the CALR in force is off by {signed(off[0])} ns, more than {off[1]:g} ns")
+        reasons.insert(0, f"the CALR in force is off by {abs(off[0]):.2f} ns, more than {off[1]:g} ns")
     if reasons:
         return "review", "; ".join(reasons)
     value_ns, _ = in_force(link)
     if value_ns is None:
         return "new", "no CALR is in force"
-    return "confirmed", f"the CALR in force holds to {abs(value_ns - calr_ns):.2f} ns"
+    return "confirmed", f"the CALR in force holds: it is {abs(value_ns - calr_ns):.3f} ns from the new one"
 
 
 def why_insufficient(link: Link, triangle: Triangle | None, legless: Sequence[str], limits: Thresholds) -> str:

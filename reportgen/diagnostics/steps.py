@@ -41,7 +41,7 @@ def find_levels(t_s: Table, x_ns: Table, least_step_ns: float) -> Levels:
     bounds = [0, *cuts, len(y)]
     level = _level(y, bounds)
     std_ns = max(float((y - level).std()), LEAST_STD_NS)
-    steps = [_step(t_s, y, *bounds[i : i + 3], std_ns) for i in range(len(cuts))]
+    steps = [_step(t_s, y, bounds[i], cut, bounds[i + 2], std_ns) for i, cut in enumerate(cuts)]
     return Levels(steps, cuts, level + centre_ns, y + centre_ns, std_ns, _drift(t_s, y, bounds, std_ns))
 
 

@@ -28,7 +28,7 @@ class Entry(NamedTuple):
 
 def scan(path: str, label: str) -> list[Entry]:
     """The ITU files in one file on disk. Stray files are passed over."""
-    entries = []
+    entries: list[Entry] = []
     for source in unpack(path, label):
         days = None if source.error else days_in(text_of(source.name, source.content))
         named = day_in_name(source.name)

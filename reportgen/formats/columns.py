@@ -38,7 +38,7 @@ CALR = (
     _ns("u_b_ns", "The uncertainty to state: the next multiple of the step (1 ns unless set) above u."),
     _ns("in_force_ns", "CALR(loc, rem) in the files at the link's last track."),
     Column("status", "string", "new (implement it), confirmed (keep what is in force), review or insufficient."),
-    Column("reason", "string", "Why the link has that status. Its signs are for the stations in alphabetical order."),
+    Column("reason", "string", "Why the link has that status."),
     Column("method", "string", "triangle closure, or bridged for a leg that was carried across a change of satellite."),
     Column("leg_loc", "string", "The leg that was used for loc. Empty for the pivot."),
     Column("leg_rem", "string", "The leg that was used for rem."),

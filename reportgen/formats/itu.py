@@ -66,7 +66,7 @@ class Lines:
 
     def calibration(self, row: Any) -> Calibration | None:
         """What the line's own file says of its CI."""
-        return self.headers[row["file"]].calibration(int(row["ci"]), int(row["line"]))
+        return self.headers[int(row["file"])].calibration(int(row["ci"]), int(row["line"]))
 
 
 def read(sources: Iterable[Source]) -> Lines:

@@ -72,9 +72,13 @@ def unpack(path: str, name: str) -> Iterator[Source]:
     name = name.encode(errors="replace").decode()
     try:
         with Path(path).open("rb") as stream:
-            yield from _Unpacker(name).open(stream, name, 0)
+            yield from unpack_stream(stream, name)
     except OSError as error:
         yield Source(name, b"", error.strerror or str(error))
+
+
+def unpack_stream(stream: IO[bytes], name: str) -> Iterator[Source]:
+    return _Unpacker(name).open(stream, name, 0)
 
 
 class _Unpacker:
@@ -164,7 +168,7 @@ class _Header(tarfile.TarInfo):
                 header = tarfile.TarInfo.frombuf(block, "utf-8", "replace")
             except tarfile.HeaderError as error:
                 raise OSError(f"{error} at byte {start}") from None
-            limits.check_file_size(f"{archive.name or 'An archive'}/{header.name}", header.size)
+            limits.check_file_size(f"{header.name}, in a tar archive,", header.size)
         return super().fromtarfile(archive)
 
 

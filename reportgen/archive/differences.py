@@ -1,0 +1,104 @@
+"""What differs between two records of one month."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from reportgen.records import Input, LinkResult, Record, Reference
+
+# What laboratories act on. Wording and diagnostics may improve between versions; these may not move.
+_VALUES = ("calr_ns", "calr_reset_ns", "std_ns", "n", "eps_ns", "u_ns", "u_b_ns", "in_force_ns", "status")
+# Another processor may round the last digit the other way.
+_ROUNDING_NS = 0.0011
+
+
+@dataclass(frozen=True)
+class Difference:
+    subject: str
+    name: str
+    old: Any
+    new: Any
+
+
+@dataclass(frozen=True)
+class InputChanges:
+    """A file that was only moved, renamed or packed is the same input."""
+
+    changed: list[str]
+    added: list[str]
+    missing: list[str]
+
+
+def of_inputs(old: Sequence[Input], new: Sequence[Input]) -> InputChanges:
+    old_hashes, new_hashes = ({file.used_sha256 or file.sha256 for file in files} for files in (old, new))
+    gone = {file.name for file in old if (file.used_sha256 or file.sha256) not in new_hashes}
+    fresh = {file.name for file in new if (file.used_sha256 or file.sha256) not in old_hashes}
+    return InputChanges(sorted(gone & fresh), sorted(fresh - gone), sorted(gone - fresh))
+
+
+def of_values(old: Sequence[LinkResult], new: Sequence[LinkResult], tolerance_ns: float = 0) -> list[Difference]:
+    before, after = ({(link.pair, link.li): link for link in links} for links in (old, new))
+    found = []
+    for key in sorted(before.keys() | after.keys()):
+        a, b = before.get(key), after.get(key)
+        if a and b:
+            pairs = ((name, getattr(a, name), getattr(b, name)) for name in _VALUES)
+            found += [Difference(b.id, name, x, y) for name, x, y in pairs if not _same(x, y, tolerance_ns)]
+        else:
+            link = after[key] if b else before[key]
+            found.append(Difference(link.id, "status", a.status if a else "absent", b.status if b else "absent"))
+    return found
+
+
+def of_settings(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Difference]:
+    """Keys that only one record has came with another version of reportgen, and are no change."""
+    before, after = dict(flattened(old)), dict(flattened(new))
+    return [
+        Difference("settings", key, value, after[key])
+        for key, value in before.items()
+        if after.get(key, value) != value
+    ]
+
+
+def flattened(settings: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in settings.items():
+        if key == "thresholds":
+            yield from ((f"{key}.{name}", item) for name, item in value.items())
+        else:
+            yield key, value
+
+
+def of_references(old: Sequence[Reference], new: Sequence[Reference]) -> tuple[list[Reference], list[Reference]]:
+    """Those that were dropped, and those that were added."""
+    return [row for row in old if row not in new], [row for row in new if row not in old]
+
+
+def of_recomputation(sealed: Record, again: Record) -> list[str]:
+    """Sentences on where a recomputed month departs from its record: in the values, or else in the closures."""
+    found = [
+        f"{d.subject} {d.name} is {d.old} in the record and {d.new} when recomputed"
+        for d in of_values(sealed.results.links, again.results.links, _ROUNDING_NS)
+    ]
+    if found:
+        return found
+    for key, series in sealed.series.triangles.items():
+        other = again.series.triangles.get(key)
+        if other is None or series.dt_s != other.dt_s or not _same(series.closure_ps, other.closure_ps, 1):
+            found.append(f"{key} has other closures when recomputed")
+    for name in ("legs", "comparisons", "bridges"):
+        old, new = ([asdict(item) for item in getattr(record.results, name)] for record in (sealed, again))
+        if not _same(old, new, _ROUNDING_NS):
+            found.append(f"the {name} differ when recomputed")
+    if not _same(sealed.series.covariance_ns2, again.series.covariance_ns2, _ROUNDING_NS):
+        found.append("the covariance matrix differs when recomputed")
+    return found
+
+
+def _same(a: Any, b: Any, tolerance: float) -> bool:
+    if a == b:
+        return True
+    if isinstance(a, dict) and isinstance(b, dict):
+        return _same(list(a.values()), list(b.values()), tolerance)
+    if isinstance(a, list) and isinstance(b, list):
+        return len(a) == len(b) and all(_same(x, y, tolerance) for x, y in zip(a, b, strict=True))
+    return isinstance(a, int | float) and isinstance(b, int | float) and abs(a - b) <= tolerance

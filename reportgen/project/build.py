@@ -1,0 +1,67 @@
+"""`reportgen build`: from data/ and archive/ to public/."""
+
+import logging
+from pathlib import Path
+
+from reportgen.archive.inputs import Inputs
+from reportgen.archive.store import Stored
+from reportgen.calibration.legs import why_no_legs
+from reportgen.errors import InputError
+from reportgen.periods import months_of, period_of, today
+from reportgen.project.drafts import compute_drafts, report_problems
+from reportgen.project.folder import Project
+from reportgen.project.index import find_inputs
+from reportgen.project.issuing import issue_due, warn_of_changes
+from reportgen.project.scaffold import add_site_files
+from reportgen.project.workers import workers
+from reportgen.report import month_pages, site_pages
+from reportgen.report.publishing import Publisher
+from reportgen.wording import count
+
+log = logging.getLogger(__name__)
+
+
+def build(project: Project) -> Path:
+    """Returns the home page. Until the last step, a failure leaves public/ as it was."""
+    settings = project.settings
+    with project.locked(), workers() as pool:
+        publisher = Publisher(project.root, project.cache)
+        add_site_files(project.root)
+        months = {month: project.archive.revisions(month) for month in project.archive.months()}
+        inputs = find_inputs(project, pool)
+        report_problems(inputs.catalog.undated_problems())
+        waiting = [month for month in months_of(inputs.catalog.days, settings.months) if month not in months]
+        drafts = compute_drafts(project, waiting, inputs, pool, meanwhile=publisher.warm_up)
+        _require_a_calibration(project, inputs, [*drafts.values(), *(stored[-1] for stored in months.values())])
+        for revisions in months.values():
+            warn_of_changes(revisions[-1], inputs)
+        drafts |= issue_due(project, drafts, today())
+        months = dict(sorted((months | {month: [stored] for month, stored in drafts.items()}).items()))
+
+        site = site_pages.Site(project.root, settings, months)
+        rendered = pool.start("Rendering months", month_pages.write_month, site.months_to_write())
+        site.write()
+        for _ in rendered:
+            pass
+        home = publisher.publish(site.updated)
+    latest = [*months.values()][-1][-1].results
+    n_drafts = sum(stored[-1].results.draft for stored in months.values())
+    log.info(f"Built {count(len(months), 'month')}: {len(months) - n_drafts} issued, {count(n_drafts, 'draft')}.")
+    for finding in latest.findings:
+        if finding.severity == "action":
+            log.warning(f"{latest.month}: {finding.text}")
+    for sentence in latest.unmatched:
+        log.warning(f"{latest.month}: {sentence}")
+    return home
+
+
+def _require_a_calibration(project: Project, inputs: Inputs, records: list[Stored]) -> None:
+    """One month without legs is reported as such. If no month has any, the data or the pivot is wrong."""
+    if not records:
+        raise InputError(
+            "There is nothing to publish: data/ has no usable track and archive/ no issued month. "
+            "Put the laboratories' ITU files in data/, and run `reportgen check data` if they are there."
+        )
+    if not any(stored.results.legs for stored in records):
+        method, results = project.settings.method, max(records, key=lambda s: len(s.results.links)).results
+        raise why_no_legs(inputs.network(period_of(results.month, method.months), method)[1], method.pivot)

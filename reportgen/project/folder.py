@@ -1,0 +1,68 @@
+"""A project folder: its places, its settings and its lock."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from reportgen import settings, storage
+from reportgen.archive.revisions import Archive
+from reportgen.errors import ReportgenError
+from reportgen.settings import FILE_NAME, Settings
+
+log = logging.getLogger(__name__)
+
+_WAIT_S = 1800
+
+
+@dataclass(frozen=True)
+class Project:
+    root: Path
+    settings: Settings
+
+    @classmethod
+    def open(cls, root: Path) -> "Project":
+        if not any((root / name).exists() for name in (FILE_NAME, "data", "archive")):
+            raise ReportgenError(
+                f"{root.resolve()} is no project folder: it has no {FILE_NAME}, data/ or archive/. "
+                "Change to your project, or set one up with `reportgen init`."
+            )
+        return cls(root, settings.load(root / FILE_NAME if (root / FILE_NAME).exists() else None))
+
+    @property
+    def data(self) -> Path:
+        return self.root / "data"
+
+    @property
+    def archive(self) -> Archive:
+        return Archive(self.root / "archive")
+
+    @property
+    def cache(self) -> Path:
+        """Holds nothing that cannot be made again."""
+        return self.root / ".reportgen"
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """One run at a time. The system frees the lock of a run that is killed."""
+        self.cache.mkdir(exist_ok=True)
+        lock = FileLock(self.cache / "lock")
+        try:
+            lock.acquire(timeout=0.1)
+        except Timeout:
+            log.info("Waiting for another reportgen run in this folder to end.")
+            try:
+                lock.acquire(timeout=_WAIT_S)
+            except Timeout:
+                raise ReportgenError(
+                    "Another reportgen run has held this folder for half an hour. End it first."
+                ) from None
+        try:
+            if not (self.cache / ".gitignore").exists():
+                storage.replace_file(self.cache / ".gitignore", b"*\n")
+            yield
+        finally:
+            lock.release()

@@ -1,0 +1,41 @@
+"""`reportgen init`: the files of a new project. What is already there is kept."""
+
+import logging
+from pathlib import Path
+
+from reportgen import resources, storage
+from reportgen.errors import ReportgenError
+from reportgen.settings import FILE_NAME
+
+log = logging.getLogger(__name__)
+
+_STARTERS = resources.ROOT / "templates/project"
+
+
+def _add(root: Path, name: str, source: Path) -> bool:
+    if (root / name).exists():
+        return False
+    storage.replace_file(root / name, source.read_bytes())
+    return True
+
+
+def add_site_files(root: Path) -> list[str]:
+    """The pages and configuration that are the user's to edit. Returns those that were missing."""
+    return [
+        name for name in ("mkdocs.yml", "site/method.md", "site/guide.md") if _add(root, name, resources.ROOT / name)
+    ]
+
+
+def init(root: Path, github: bool = False) -> None:
+    if root.exists() and not root.is_dir():
+        raise ReportgenError(f"{root} is a file. Name a folder.")
+    for folder in ("data", "archive"):
+        (root / folder).mkdir(parents=True, exist_ok=True)
+    starters = {FILE_NAME: FILE_NAME, ".gitignore": "gitignore"}
+    if github:
+        starters[".github/workflows/report.yml"] = "report.yml"
+    added = [name for name, source in starters.items() if _add(root, name, _STARTERS / source)] + add_site_files(root)
+    log.info(f"Added to {root.resolve()}: {', '.join(added) or 'nothing, since all is there'}.")
+    log.info(
+        f"Next: put the ITU files in data/, set the pivot in {FILE_NAME} unless it is PTB, and run `reportgen build`."
+    )

@@ -1,0 +1,40 @@
+"""`reportgen verify`: every revision's hashes, and the newest revision against the raw files."""
+
+from collections.abc import Callable
+
+from reportgen.archive.store import Stored
+from reportgen.archive.verification import Verdict, verify_record
+from reportgen.errors import ArchiveError
+from reportgen.periods import parse_month
+from reportgen.project.folder import Project
+from reportgen.project.index import find_inputs
+from reportgen.project.workers import workers
+from reportgen.wording import count, listing, printable
+
+
+def verify(project: Project, month: str | None, say: Callable[[str], None]) -> bool:
+    """Whether nothing differs. Missing raw files are reported, but fail nothing."""
+    with project.locked(), workers() as pool:
+        months = project.archive.months()
+        if month is not None and parse_month(month) not in months:
+            raise ArchiveError(f"{month} is not in archive/. Issued months: {listing(months, 12) or 'none'}.")
+        revisions = {name: project.archive.inspect(name) for name in ([month] if month else months)}
+        inputs = find_inputs(project, pool, trust_index=False)
+        newest = {name: found[-1] for name, found in revisions.items() if isinstance(found[-1], Stored)}
+        calls = [(stored, inputs.within(stored.provenance().spans)) for stored in newest.values()]
+        verdicts = dict(zip(newest, list(pool.start("Verifying months", verify_record, calls)), strict=True))
+    failed = 0
+    for name, found in revisions.items():
+        verdict = verdicts.get(name, Verdict(unchecked=["the month was not recomputed"]))
+        faults = [str(item) for item in found if isinstance(item, ArchiveError)] + verdict.faults
+        failed += bool(faults)
+        whole = "record whole; recomputed from the raw files, and equal" if verdict.recomputed else "record whole"
+        say(f"{name} r{len(found)}: {'FAILED' if faults else whole}")
+        if len(found) > 1:
+            verdict.unchecked.append(f"of {count(len(found) - 1, 'earlier revision')}, only the hashes were checked")
+        for label, lines in (("differs", faults), ("not checked", verdict.unchecked)):
+            for line in lines:
+                say(f"  {label}: {printable(line)}")
+    recomputed = sum(verdict.recomputed for verdict in verdicts.values())
+    say(f"{count(len(revisions), 'issued month')}: {recomputed} recomputed, {failed} failed.")
+    return not failed

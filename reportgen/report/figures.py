@@ -1,0 +1,176 @@
+"""Plotly figures as plain data. "@name" stands for a colour of the page's theme, which the browser fills in."""
+
+from collections import Counter
+from collections.abc import Sequence
+from statistics import median
+from typing import Any, get_args
+
+from reportgen.periods import shift_month
+from reportgen.records import Bridge, BridgeSeries, Comparison, Results, Status, known
+from reportgen.report.history import Timeline
+from reportgen.wording import link_name
+
+Figure = dict[str, Any]
+
+_PATTERNS = {"new": "/", "confirmed": "", "review": "|", "insufficient": "."}
+
+
+def _axis(title: str, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": title}, **more}
+
+
+def _rule(x: Any, label: str) -> dict[str, Any]:
+    line = {"color": "@soft", "width": 1, "dash": "dash"}
+    text = {"text": label, "textposition": "end", "font": {"size": 11, "color": "@soft"}, "yanchor": "top"}
+    return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line, "label": text}
+
+
+def comparison(rows: Sequence[Comparison]) -> Figure:
+    """Differences against their tolerances, a row for each reference."""
+    places = list(range(len(rows)))
+    names = [f"{row.reference.loc}–{row.reference.rem}" for row in rows]
+    band = {
+        "type": "bar",
+        "orientation": "h",
+        "name": "Tolerance (1σ)",
+        "y": places,
+        "base": [-(row.tolerance_ns or 0) for row in rows],
+        "x": [2 * (row.tolerance_ns or 0) for row in rows],
+        "width": 0.55,
+        "marker": {"color": "@band"},
+        "hoverinfo": "skip",
+    }
+    points = [
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "name": name,
+            "y": chosen,
+            "x": [rows[i].difference_ns for i in chosen],
+            "text": [names[i] for i in chosen],
+            "marker": {"color": colour, "symbol": symbol, "size": 9},
+            "hovertemplate": "%{text}: %{x:.3f} ns<extra></extra>",
+        }
+        for name, colour, symbol, apart in (("Difference", "@data", "circle", False), ("Outside", "@review", "x", True))
+        if (chosen := [i for i in places if (rows[i].agrees is False) == apart])
+    ]
+    y_axis = {
+        "tickvals": places,
+        "ticktext": names,
+        "range": [len(rows) - 0.4, -0.6],
+        "showgrid": False,
+        "zeroline": False,
+    }
+    layout = {"xaxis": _axis("Reference − triangle closure (ns)", zeroline=True), "yaxis": y_axis}
+    return {"data": [band, *points], "layout": layout, "height": 130 + 22 * len(rows)}
+
+
+def bridge(result: Bridge, series: BridgeSeries) -> Figure:
+    parts = (
+        (f"LI {result.li_before}, old CALR", slice(None, result.n_before), "@soft", "circle"),
+        (f"LI {result.li_after}, bridged CALR", slice(result.n_before, None), "@data", "diamond"),
+    )
+    data = [
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "name": name,
+            "x": series.mjd[part],
+            "y": series.difference_ns[part],
+            "marker": {"color": colour, "symbol": symbol, "size": 5},
+            "hovertemplate": "MJD %{x:.2f}: %{y:.3f} ns<extra></extra>",
+        }
+        for name, part, colour, symbol in parts
+    ]
+    layout = {"xaxis": _axis("MJD"), "yaxis": _axis("TW − GNSS (ns)"), "shapes": [_rule(result.at_mjd, "change")]}
+    return {"data": data, "layout": layout, "height": 280, "mjd": True}
+
+
+def _by_month(name: str, months: Sequence[str], values: Sequence[float | None], colour: str, **more: Any) -> Figure:
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": name,
+        "x": [f"{month}-01" for month in months],
+        "y": values,
+        "line": {"color": colour, "width": 1.5, "dash": more.pop("dash", "solid")},
+        "marker": {"size": 6, "symbol": more.pop("symbol", "circle")},
+        "hovertemplate": "%{x|%b %Y}: %{y:.3f} ns",
+        **more,
+    }
+
+
+def _monthly(data: list[Figure], months: Sequence[str], y_axis: Figure, **layout: Any) -> Figure:
+    reach = [f"{shift_month(min(months), -1)}-14", f"{max(months)}-18"]
+    x_axis = {"type": "date", "tickformat": "%b<br>%Y", "range": reach} | (
+        {"dtick": "M1"} if len(set(months)) < 7 else {}
+    )
+    return {"data": data, "layout": {"xaxis": x_axis, "yaxis": y_axis, **layout}, "height": 320}
+
+
+def network_noise(months: Sequence[Results]) -> Figure:
+    names = [results.month for results in months]
+    stds_ns = [[link.std_ns or 0 for link in results.triangles] for results in months]
+    data = [
+        _by_month("Median triangle", names, [known(median(s)) if s else None for s in stds_ns], "@data"),
+        _by_month("Worst triangle", names, [max(s, default=None) for s in stds_ns], "@soft", dash="dot", symbol="x"),
+    ]
+    return _monthly(data, names, _axis("Std (ns)", rangemode="tozero"))
+
+
+def network_status(months: Sequence[Results]) -> Figure:
+    names = [results.month for results in months]
+    counts = [Counter(link.status for link in results.links) for results in months]
+    data = [
+        {
+            "type": "bar",
+            "name": status,
+            "x": [f"{month}-01" for month in names],
+            "y": [count[status] for count in counts],
+            "marker": {"color": f"@{status}", "pattern": {"shape": _PATTERNS[status], "size": 5, "solidity": 0.7}},
+            "opacity": 1 if status == "review" else 0.5,
+            "hovertemplate": "%{x|%b %Y}: %{y}",
+        }
+        for status in get_args(Status)
+    ]
+    return _monthly(data, names, _axis("Links (number)"), barmode="stack")
+
+
+def link_calr(timeline: Timeline) -> Figure:
+    """Each stretch from its own base, since a new satellite or a reset moves CALR by far more than any drift."""
+    data: list[Figure] = []
+    shapes = []
+    for number, stretch in enumerate(timeline.stretches):
+        months = [point.month for point in stretch.points]
+        new_ns = [stretch.offset_ns(point.calr_ns) for point in stretch.points]
+        in_force_ns = [stretch.offset_ns(point.in_force_ns) for point in stretch.points]
+        bars = {"array": [point.u_ns for point in stretch.points], "color": "@band", "thickness": 5, "width": 0}
+        traces = [
+            _by_month("New CALR ± u", months, new_ns, "@data", error_y=bars),
+            _by_month("In force", months, in_force_ns, "@ink", dash="dot", symbol="square-open"),
+        ]
+        for trace in traces:
+            if any(value is not None for value in trace["y"]):
+                first = all(other["name"] != trace["name"] for other in data)
+                data.append(trace | {"legendgroup": trace["name"], "showlegend": first})
+        if number and stretch.cause:
+            shapes.append(_rule(f"{shift_month(months[0], -1)}-16", stretch.cause))
+    return _monthly(data, [point.month for point in timeline.points], _axis("CALR − base (ns)"), shapes=shapes)
+
+
+def link_noise(timeline: Timeline) -> Figure:
+    points = sorted(timeline.points, key=lambda point: point.month)
+    months = [point.month for point in points]
+    data = [
+        _by_month("Std of the closure", months, [point.std_ns for point in points], "@data"),
+        _by_month(
+            f"Own noise of {link_name(timeline.pair)}",
+            months,
+            [p.noise_ns for p in points],
+            "@soft",
+            dash="dot",
+            symbol="x",
+        ),
+    ]
+    shown = [trace for trace in data if any(value is not None for value in trace["y"])]
+    return _monthly(shown, months, _axis("Standard deviation (ns)", rangemode="tozero"))

@@ -1,0 +1,78 @@
+"""Jinja templates to pages. A page is front matter and one line of HTML, so users' text is never read as Markdown."""
+
+import json
+import re
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup, escape
+
+from reportgen import resources, wording
+from reportgen.errors import ReportgenError
+from reportgen.periods import moment_of, month_name
+from reportgen.report.generated import PAGE_MARK
+
+BODY_START = '<div class="rg">'
+_LINE_BREAK = re.compile(r"\n\s*")
+_DASH = Markup("–")
+
+
+def _number(value: float | None, decimals: int = 3, sign: str = "") -> Markup:
+    if value is None:
+        return _DASH
+    text = f"{value:{sign}.{decimals}f}"
+    return Markup(text.replace("-", "−") if text.strip("+-0.") else text.lstrip("+-"))
+
+
+@lru_cache(maxsize=4096)
+def _date(mjd: float, form: str = "%Y-%m-%d") -> str:
+    return f"{moment_of(mjd):{form}}"
+
+
+def _verbatim(text: str) -> Markup:
+    return Markup(str(escape(text)).replace("\n", "&#10;"))
+
+
+@cache
+def _environment(root: Path) -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([root / "templates", resources.ROOT / "templates"]),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "sort_keys": True}
+    environment.filters |= {
+        "ns": _number,
+        "signed": lambda value, decimals=3: _number(value, decimals, "+"),
+        "date": _date,
+        "month": cache(month_name),
+        "link": cache(wording.link_name),
+        "counted": wording.count,
+        "listing": wording.listing,
+        "verbatim": _verbatim,
+    }
+    return environment
+
+
+def render(project_root: Path, template: str, **context: Any) -> str:
+    try:
+        return _environment(project_root).get_template(template).render(context)
+    except jinja2.TemplateSyntaxError as error:
+        raise ReportgenError(f"{error.filename}, line {error.lineno}: {error.message}. Correct or remove it.") from None
+    except jinja2.TemplateError as error:
+        raise ReportgenError(
+            f"The template {template} failed: {error}. Correct your version in templates/, or remove it."
+        ) from None
+
+
+def page(project_root: Path, template: str, address: str, title: str, **context: Any) -> bytes:
+    """`address` is the page's path in site/. Templates get `root`, the way from there to the site's top."""
+    html = render(project_root, template, root="../" * address.count("/"), title=title, **context)
+    body = wording.printable(_LINE_BREAK.sub(" ", html))
+    front = f"---\n{PAGE_MARK}\ntitle: {json.dumps(str(escape(title)))}\nhide: [navigation, toc]\n---\n"
+    return f"{front}\n{BODY_START}{body}</div>\n".encode()

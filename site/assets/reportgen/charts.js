@@ -1,0 +1,90 @@
+// Draws Plotly figures in the page's colours. plotly.js is large, so it is loaded only by pages that have a chart.
+(() => {
+  "use strict";
+  const library = new URL("../generated/plotly.min.js", document.currentScript.src);
+  const MJD_OF_1970 = 40587;
+  const CONFIG = {
+    displaylogo: false,
+    showSendToCloud: false,
+    modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d", "toImage"],
+  };
+  const AXIS = {
+    gridcolor: "@rule", linecolor: "@soft", zerolinecolor: "@soft", tickcolor: "@soft",
+    showline: true, zeroline: false, automargin: true, ticks: "outside", ticklen: 3, exponentformat: "none",
+  };
+  const drawn = new Map();
+
+  const loadScript = (source) =>
+    new Promise((resolve, reject) => {
+      document.head.append(Object.assign(document.createElement("script"), { src: source, onload: resolve, onerror: reject }));
+    });
+  const ready = loadScript(library);
+
+  const dateOf = (mjd) => new Date(Math.round((mjd - MJD_OF_1970) * 86400) * 1000).toISOString().slice(0, 16).replace("T", " ");
+
+  function mjdTicks([from, to], width) {
+    const step = [0.25, 0.5, 1, 2, 5, 10, 20, 50, 100].find((days) => (to - from) / days <= width / 105) ?? 365;
+    const tickvals = [];
+    for (let mjd = Math.ceil(from / step) * step; mjd <= to; mjd += step) tickvals.push(mjd);
+    return { tickvals, ticktext: tickvals.map((mjd) => `${mjd}<br>${dateOf(mjd).slice(step < 1 ? 5 : 0, step < 1 ? 16 : 10)}`) };
+  }
+
+  function themed(figure) {
+    const style = getComputedStyle(document.body);
+    const text = JSON.stringify(figure).replace(/"@([a-z]+)"/g, (_, name) => JSON.stringify(style.getPropertyValue(`--rg-${name}`).trim()));
+    return JSON.parse(text);
+  }
+
+  function plot(element, figure) {
+    const axis = (own) => ({ ...AXIS, ...own, title: { standoff: 6, ...own?.title } });
+    const { data, layout } = themed({
+      data: figure.data,
+      layout: {
+        paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)",
+        font: { family: getComputedStyle(element).fontFamily, size: 12, color: "@ink" },
+        margin: { l: 48, r: 14, t: 26, b: 40 },
+        showlegend: true,
+        legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 }, traceorder: "normal" },
+        modebar: { orientation: "v", bgcolor: "@paper", color: "@soft", activecolor: "@ink" },
+        hoverlabel: { bgcolor: "@paper", bordercolor: "@soft", font: { color: "@ink" } },
+        width: element.clientWidth, height: element.clientHeight,
+        ...figure.layout,
+        xaxis: axis(figure.layout.xaxis), yaxis: axis(figure.layout.yaxis),
+      },
+    });
+    if (figure.mjd) {
+      const all = data.flatMap((trace) => trace.x);
+      layout.xaxis.range = [all.reduce((a, b) => Math.min(a, b)) - 0.3, all.reduce((a, b) => Math.max(a, b)) + 0.3];
+      Object.assign(layout.xaxis, mjdTicks(layout.xaxis.range, layout.width));
+    }
+    return Plotly.react(element, data, layout, CONFIG);
+  }
+
+  async function draw(element, figure) {
+    await ready;
+    const first = !drawn.has(element);
+    drawn.set(element, figure);
+    await plot(element, figure);
+    if (first && figure.mjd) {
+      // After a zoom, the ticks still give both MJD and date.
+      element.on("plotly_relayout", (change) => {
+        if ("xaxis.tickvals" in change) return;
+        const ticks = mjdTicks(element.layout.xaxis.range, element.clientWidth);
+        Plotly.relayout(element, { "xaxis.tickvals": ticks.tickvals, "xaxis.ticktext": ticks.ticktext });
+      });
+    }
+  }
+
+  const redraw = () => drawn.forEach((figure, element) => plot(element, figure));
+  new MutationObserver(redraw).observe(document.body, { attributeFilter: ["data-md-color-scheme"] });
+  let width = innerWidth;
+  addEventListener("resize", () => {
+    if (width !== innerWidth) redraw();
+    width = innerWidth;
+  });
+  matchMedia("print").addEventListener("change", redraw);
+
+  for (const source of document.querySelectorAll(".chart > script")) draw(source.parentNode, JSON.parse(source.textContent));
+
+  window.reportgen = { draw, loadScript, dateOf };
+})();

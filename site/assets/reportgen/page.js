@@ -1,0 +1,82 @@
+// Controls that any page may have. Each page is complete without them.
+(() => {
+  "use strict";
+  const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+
+  for (const control of all("[data-needs-script]")) control.hidden = false;
+
+  const valueOf = (cell) => {
+    const text = (cell?.textContent ?? "").trim();
+    const number = /^[±+−]?\d/.test(text) ? parseFloat(text.replace("−", "-").replace("±", "")) : NaN;
+    return text === "–" || text === "" || cell.colSpan > 1 ? null : Number.isNaN(number) ? text : number;
+  };
+  const cellAt = (row, column) => {
+    let end = 0;
+    return [...row.cells].find((cell) => (end += cell.colSpan) > column);
+  };
+  function sortBy(table, heading) {
+    const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+    for (const other of heading.parentNode.cells) other.removeAttribute("aria-sort");
+    heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+    const rows = [...table.tBodies[0].rows].map((row) => [valueOf(cellAt(row, heading.cellIndex)), row]);
+    // Unknown values come last either way.
+    rows.sort(([a], [b]) => (a === null) - (b === null) || sign * ((a > b) - (a < b)));
+    table.tBodies[0].append(...rows.map(([, row]) => row));
+  }
+  for (const table of all("table.sortable")) {
+    for (const heading of table.tHead.rows[0].cells) {
+      const button = Object.assign(document.createElement("button"), { type: "button", title: "Sort" });
+      button.append(...heading.childNodes);
+      heading.append(button);
+      heading.addEventListener("click", () => sortBy(table, heading));
+    }
+  }
+
+  for (const select of all("select[data-filter]")) {
+    const filter = () => {
+      for (const row of all("tr[data-labs]")) {
+        row.hidden = select.value !== "" && !row.dataset.labs.split(" ").includes(select.value);
+      }
+    };
+    select.addEventListener("change", filter);
+    addEventListener("pageshow", filter);
+  }
+
+  for (const button of all("button[data-copy]")) {
+    button.addEventListener("click", async () => {
+      const source = button.previousElementSibling;
+      let copied = true;
+      try {
+        await navigator.clipboard.writeText(source.textContent);
+      } catch {
+        // Plain http has no clipboard interface.
+        getSelection().selectAllChildren(source);
+        copied = document.execCommand("copy");
+      }
+      button.textContent = copied ? "Copied" : "Press Ctrl+C";
+      setTimeout(() => (button.textContent = "Copy"), 2000);
+    });
+  }
+
+  const keepHash = () => {
+    for (const link of all("a[data-keep-hash]")) link.href = link.getAttribute("href").split("#")[0] + location.hash;
+  };
+  addEventListener("hashchange", keepHash);
+  keepHash();
+
+  function showMetric(radio) {
+    document.getElementById("metric-caption").textContent = radio.dataset.caption;
+    for (const cell of all("td[data-views]")) {
+      const view = cell.dataset.views.split(" ")[radio.value];
+      cell.className = `s${view[0]}`;
+      cell.firstChild.textContent = view.slice(1);
+    }
+  }
+  for (const radio of all("input[name=metric]")) {
+    radio.addEventListener("change", () => showMetric(radio));
+    addEventListener("pageshow", () => radio.checked && !radio.defaultChecked && showMetric(radio));
+  }
+  for (const box of all("[data-newest-in-view]")) box.scrollLeft = box.scrollWidth;
+
+  addEventListener("beforeprint", () => all(".rg details").forEach((details) => (details.open = true)));
+})();

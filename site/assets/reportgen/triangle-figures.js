@@ -1,0 +1,125 @@
+// One triangle's data as Plotly figures. Bins, fits and spectra come ready made; values arrive in ps and are shown in ns.
+(() => {
+  "use strict";
+  const title = (text) => ({ title: { text } });
+  const ns = (value, decimals = 3) => value.toFixed(decimals).replace("-", "−");
+  const spaced = (from, to, n) => Array.from({ length: n + 1 }, (_, i) => from + ((to - from) * i) / n);
+  const arrow = (ps, low, high) => (ps < low ? "triangle-down" : ps > high ? "triangle-up" : "");
+  const line = (name, x, y, color, more) => ({ type: "scatter", mode: "lines", name, x, y, hoverinfo: "skip", line: { color, width: 1.5, ...more } });
+
+  function pointsOf(triangle, viewName) {
+    const marked = new Set(triangle.marked), leftOut = new Set(triangle.left_out), runs = new Map(triangle.operated_ps);
+    let seconds = 0, offset = null;
+    return triangle.closure_ps.map((ps, i) => {
+      seconds += triangle.dt_s[i];
+      if (runs.has(i)) offset = runs.get(i);
+      const shift = viewName === "new" ? 0 : offset;
+      const kind = leftOut.has(i) ? "Left out" : marked.has(i) ? "Marked" : "Closure";
+      return { mjd: seconds / 86400, shift, ps: shift === null ? null : ps + shift, kind };
+    });
+  }
+
+  function histogram(points, view, widthPs) {
+    const [first, counts] = view.bins[widthPs];
+    const width = widthPs / 1000, mean = view.mean_ps / 1000, std = view.std_ps / 1000;
+    const low = view.low_ps / 1000 - width / 2, high = view.high_ps / 1000 + width / 2, margin = (high - low) * 0.08;
+    const data = [{
+      type: "bar", name: "Closures", x: counts.map((_, i) => (first + i) * width), y: counts, width: width * 0.92,
+      marker: { color: "@data" }, hovertemplate: `%{y} in the bin at %{x:.3f} ns<extra></extra>`,
+    }];
+    if (std > 0) {
+      const x = spaced(low, high, 120);
+      const height = Math.min((view.n * width) / (std * Math.sqrt(2 * Math.PI)), view.n);
+      data.push(line("Gaussian", x, x.map((value) => height * Math.exp(-(((value - mean) / std) ** 2) / 2)), "@ink"));
+    }
+    const annotations = [];
+    for (const [sign, edge, limit] of [[-1, low, view.low_ps], [1, high, view.high_ps]]) {
+      const beyond = points.filter(({ ps }) => ps !== null && sign * (ps - limit) > 0).map(({ ps }) => ps / 1000);
+      if (!beyond.length) continue;
+      const farthest = beyond.reduce((a, b) => (sign * a > sign * b ? a : b));
+      const text = `${beyond.length} off scale,<br>${beyond.length > 1 ? "to" : "at"} ${ns(farthest, 1)} ns`;
+      const x = edge + (sign * margin) / 2;
+      data.push({
+        type: "bar", name: "Off scale", showlegend: false, x: [x], y: [beyond.length], width: margin * 0.6,
+        marker: { color: "@review" }, hovertemplate: `${text}<extra></extra>`,
+      });
+      const side = sign < 0 ? "left" : "right";
+      annotations.push({ x, y: beyond.length, text, ax: 0, ay: -70, xanchor: side, align: side, arrowcolor: "@review", arrowwidth: 1, font: { color: "@review", size: 11 } });
+    }
+    const xaxis = { ...title("Closure (ns)"), range: [low - margin, high + margin] };
+    return { data, layout: { xaxis, yaxis: title(`Closures per ${widthPs} ps`), barmode: "overlay", annotations } };
+  }
+
+  function fitted(fit, points) {
+    const from = points[0].mjd, to = points.at(-1).mjd;
+    const x = spaced(from, to, Math.ceil((to - from) * 24));
+    let index = 0;
+    const trend = x.map((mjd) => {
+      while (points[index + 1]?.mjd <= mjd) index++;
+      const angle = Math.acos(Math.max(-1, Math.min(1, (2 * (mjd - from)) / (to - from) - 1)));
+      const { shift } = points[index];
+      return shift === null ? null : fit.trend_ns.reduce((sum, term, k) => sum + term * Math.cos(k * angle), shift / 1000);
+    });
+    const [c1, s1, c2, s2] = fit.periodic_ns;
+    const wave = (phase) => c1 * Math.cos(phase) + s1 * Math.sin(phase) + c2 * Math.cos(2 * phase) + s2 * Math.sin(2 * phase);
+    const both = trend.map((value, i) => (value === null ? null : value + wave(2 * Math.PI * (x[i] % 1))));
+    return [line("Periodic", x, both, "@fit", { width: 0.8 }), line("Trend", x, trend, "@ink", { width: 2 })];
+  }
+
+  function series(triangle, points, view) {
+    const low = view.low_ps, high = view.high_ps, margin = (high - low) * 0.06;
+    const data = [["Closure", "@data", "circle", 4], ["Marked", "@review", "diamond", 9], ["Left out", "@review", "x", 9]].flatMap(([name, color, symbol, size]) => {
+      const own = points.filter(({ kind, ps }) => kind === name && ps !== null);
+      const off = own.map(({ ps }) => arrow(ps, low, high));
+      const anyOff = off.some(Boolean);
+      return own.length ? [{
+        type: "scatter", mode: "markers", name,
+        x: own.map(({ mjd }) => mjd),
+        y: own.map(({ ps }) => Math.max(low - margin / 2, Math.min(high + margin / 2, ps)) / 1000),
+        text: own.map(({ mjd, ps }) => `${ns(ps / 1000)} ns<br>MJD ${mjd.toFixed(3)}<br>${reportgen.dateOf(mjd)} UTC`),
+        marker: { color, symbol: anyOff ? off.map((shape) => shape || symbol) : symbol, size: anyOff ? off.map((shape) => (shape ? 10 : size)) : size, line: { width: 0 } },
+        hovertemplate: `%{text}<extra>${name}</extra>`,
+      }] : [];
+    });
+    if (triangle.fit) data.push(...fitted(triangle.fit, points));
+    const shapes = triangle.steps.map((step) => ({
+      type: "rect", x0: step.from_mjd, x1: step.to_mjd, yref: "paper", y0: 0, y1: 1, layer: "below", name: "Step", showlegend: step === triangle.steps[0],
+      fillcolor: "@review", opacity: 0.4, line: { color: "@review", width: 1 },
+    }));
+    const yaxis = { ...title("Closure (ns)"), range: [(low - margin) / 1000, (high + margin) / 1000], zeroline: true };
+    return { data, layout: { xaxis: title("MJD"), yaxis, shapes }, mjd: true };
+  }
+
+  const small = (data, xaxis, yaxis) => ({ data, layout: { xaxis, yaxis, showlegend: false, margin: { l: 48, r: 14, t: 8, b: 40 } } });
+
+  function periodogram({ amplitude_ps, frequency_step_per_day }) {
+    const trace = line("", amplitude_ps.map((_, i) => (i + 1) * frequency_step_per_day), amplitude_ps.map((ps) => ps / 1000), "@data", { width: 1.2 });
+    const hover = { hoverinfo: "all", hovertemplate: "%{y:.3f} ns at %{x:.3f} per day<extra></extra>" };
+    return small([{ ...trace, ...hover }], title("Frequency (cycles per day)"), { ...title("Amplitude (ns)"), rangemode: "tozero" });
+  }
+
+  function tdev({ tau_s, tdev_ps }) {
+    const hours = tau_s.map((s) => s / 3600), values = tdev_ps.map((ps) => ps / 1000);
+    const white = line("", hours, hours.map((h) => values[0] * Math.sqrt(hours[0] / h)), "@soft", { dash: "dot", width: 1 });
+    const own = { ...line("", hours, values, "@data"), mode: "lines+markers", hoverinfo: "all", hovertemplate: "%{y:.3f} ns at %{x:.3~g} h<extra></extra>" };
+    const decades = [0.0001, 0.001, 0.01, 0.1, 1, 10].flatMap((decade) => [decade, 2 * decade, 5 * decade]);
+    return small([white, own], { ...title("Averaging time (h)"), type: "log", tickvals: hours, tickformat: ".3~g" }, { ...title("TDEV (ns)"), type: "log", tickvals: decades, tickformat: "~g" });
+  }
+
+  function qq({ qq_normal, qq_ps, views: { new: { low_ps, high_ps } } }) {
+    const values = qq_ps.map((ps) => Math.max(low_ps, Math.min(high_ps, ps)) / 1000);
+    const off = qq_ps.map((ps) => arrow(ps, low_ps, high_ps));
+    const marker = { color: off.map((shape) => (shape ? "@review" : "@data")), symbol: off.map((shape) => shape || "circle"), size: off.map((shape) => (shape ? 10 : 5)), line: { width: 0 } };
+    // The line goes through the quartiles, where outliers have no say.
+    const lower = Math.max(qq_normal.findIndex((z) => z >= -0.68), 0), upper = qq_normal.findLastIndex((z) => z <= 0.68);
+    const slope = (values[upper] - values[lower]) / (qq_normal[upper] - qq_normal[lower] || 1);
+    const ends = [qq_normal[0], qq_normal.at(-1)];
+    const data = [
+      line("", ends, ends.map((z) => values[lower] + slope * (z - qq_normal[lower])), "@soft", { width: 1 }),
+      { type: "scatter", mode: "markers", x: qq_normal, y: values, marker, text: qq_ps.map((ps) => ns(ps / 1000)), hovertemplate: "%{text} ns at %{x} σ<extra></extra>" },
+    ];
+    return small(data, title("Gaussian quantile (σ)"), title("Closure (ns)"));
+  }
+
+  reportgen.figures = { ns, pointsOf, histogram, series, periodogram, tdev, qq };
+})();
