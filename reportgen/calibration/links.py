@@ -58,7 +58,7 @@ class Link:
         kept = np.flatnonzero(mask)
         firsts = {int(np.searchsorted(kept, first)): cal for first, cal in self.calibrations}
         runs = [(first, cal) for first, cal in firsts.items() if first < len(kept)]
-        return replace(self, tracks=self.tracks[kept], calibrations=runs)
+        return replace(self, tracks=self.tracks.take(kept), calibrations=runs)
 
     def per_track(self) -> list[Calibration | None]:
         result: list[Calibration | None] = []
@@ -105,7 +105,7 @@ def form_network(lines: Lines, period: Period, method: Method) -> Network:
         li = table["li"].copy()
         for old, new in change.renumber:
             table["li"][(li == old) & (table["t_s"] >= change.mjd * DAY_S)] = new
-    table = table[np.lexsort((table["t_s"], table["li"], table["b"], table["a"]))]
+    table = table.take(np.lexsort((table["t_s"], table["li"], table["b"], table["a"])))
     ends = np.stack([table["a"], table["b"], table["li"]])
     by_pair: dict[tuple[str, str], list[tuple[int, Table]]] = defaultdict(list)
     for part in np.split(table, np.flatnonzero(np.diff(ends).any(axis=0)) + 1) if len(table) else []:
@@ -140,9 +140,7 @@ def _declared(lines: Lines, run: Table, problems: list[Problem]) -> Calibration:
     ci = int(run["ci"][0])
     found = []
     for side in ("row_a", "row_b"):
-        rows = run[side][run[side] >= 0][::-1]
-        latest = np.sort(np.unique(lines.table["file"][rows], return_index=True)[1])
-        cals = ((row, lines.calibration(lines.table[row])) for row in rows[latest])
+        cals = ((row, lines.calibration(lines.table[row])) for row in run[side][::-1] if row >= 0 and ci != NO_CI)
         found += [next(((row, cal) for row, cal in cals if cal), None)]
     sides = [side for side in found if side]
     if not sides:

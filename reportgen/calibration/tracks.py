@@ -56,7 +56,7 @@ def form_tracks(lines: Lines, period: Period) -> Tracks:
     missing = np.isnan(table["tw_s"][rows] + table["refdelay_s"][rows])
     tracks.problems += lines.report("missing", table[rows[missing]], "TW or REFDELAY is all nines")
     rows = rows[~missing]
-    tracks.problems += _line_problems(lines, table[rows])
+    tracks.problems += _line_problems(lines, table.take(rows))
 
     first = np.flatnonzero(key[rows[1:]] // 2 == key[rows[:-1]] // 2)
     alone = np.delete(rows, np.concatenate([first, first + 1]))
@@ -107,6 +107,8 @@ def _report_lone(lines: Lines, rows: Table, tracks: Tracks) -> None:
 
 def _report_both(lines: Lines, kind: str, a: Table, b: Table, title: str, name: str) -> list[Problem]:
     """Name each side's line, with both values."""
+    if not len(a):
+        return []
     own, other = np.concatenate([a, b]), np.concatenate([b, a])
     details = [
         f"{title} is {mine:.10g} at {lines.stations[loc]} and {theirs:.10g} at {lines.stations[rem]}"
@@ -116,7 +118,7 @@ def _report_both(lines: Lines, kind: str, a: Table, b: Table, title: str, name: 
 
 
 def _compatible(lines: Lines, row_a: Table, row_b: Table, tracks: Tracks) -> tuple[Table, Table]:
-    a, b = lines.table[row_a], lines.table[row_b]
+    a, b = lines.table.take(row_a), lines.table.take(row_b)
     other_li = a["li"] != b["li"]
     tracks.problems += _report_both(lines, "li", a[other_li], b[other_li], "LI", "li")
     # Stations that never agree merely number the channel each in their own way. Otherwise the channel is in doubt.
@@ -135,7 +137,7 @@ def _values(lines: Lines, row_a: Table, row_b: Table, problems: list[Problem]) -
     With S = 6 a line holds the link alone: TW + ½ ESDVAR + REFDELAY. Two such lines are averaged.
     """
     has_a, has_b = row_a >= 0, row_b >= 0
-    a, b = lines.table[np.where(has_a, row_a, row_b)], lines.table[np.where(has_b, row_b, row_a)]
+    a, b = lines.table.take(np.where(has_a, row_a, row_b)), lines.table.take(np.where(has_b, row_b, row_a))
     whole_a, whole_b = has_a & (a["s"] == 6), has_b & (b["s"] == 6)
     combined = whole_a | whole_b
     weight_a = np.where(combined, whole_a * np.where(whole_b, 0.5, 1), 1)

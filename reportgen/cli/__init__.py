@@ -1,5 +1,7 @@
 """The command line. Commands import what they need when they run, so that --help answers at once."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -41,6 +43,9 @@ def _options(
 def main() -> None:
     # The matrices are small, and months run in processes of their own: more threads only get in the way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The work makes many small objects and next to no cycles, so that the collector would only look in vain.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     console.start()
     try:
         app(prog_name="reportgen")

@@ -13,6 +13,7 @@ from reportgen.records import Fit, rounded
 TREND_ORDER = 6
 FREQUENCY_STEP_PER_DAY = 1 / 40
 _HIGHEST_PER_DAY = 4
+_FINE = 14
 
 
 @dataclass(frozen=True)
@@ -63,16 +64,16 @@ def fit_periodic(t_s: Table, y_ns: Table, usable: Table) -> Periodic | None:
 
 
 def periodogram(t_s: Table, y_ns: Table) -> Table:
-    """Lomb–Scargle power P as the amplitude 2√(P/N) of a sine, in ns, at multiples of the frequency step.
-
-    One running product gives every frequency's phases, which is what makes this fast enough for each triangle.
-    """
+    """Lomb–Scargle power P as the amplitude 2√(P/N) of a sine, in ns, at multiples of the frequency step."""
     if len(t_s) < 4:
         return np.empty(0)
-    highest = min(_HIGHEST_PER_DAY, DAY_S / (2 * median(np.diff(t_s))))
+    n, highest = len(t_s), min(_HIGHEST_PER_DAY, DAY_S / (2 * median(np.diff(t_s))))
+    n_frequencies = int(highest / FREQUENCY_STEP_PER_DAY)
+    # Each frequency is a coarse plus a fine one, so that two small tables of phases and a matrix product give all.
     turn = np.exp(2j * np.pi * FREQUENCY_STEP_PER_DAY * (t_s - t_s[0]) / DAY_S)
-    phases = np.cumprod(np.broadcast_to(turn, (int(highest / FREQUENCY_STEP_PER_DAY), len(turn))), axis=0)
-    n, double = len(t_s), np.einsum("ft,ft->f", phases, phases)
-    projection = (phases @ (y_ns - y_ns.mean()).astype(complex)) * np.exp(-0.5j * np.angle(double))
+    fine = np.vander(turn, _FINE + 1, increasing=True)[:, 1:]
+    coarse = np.vander(fine[:, -1], n_frequencies // _FINE + 1, increasing=True).T
+    double = ((coarse * coarse) @ (fine * fine)).ravel()[:n_frequencies]
+    projection = ((coarse * (y_ns - y_ns.mean())) @ fine).ravel()[:n_frequencies] * np.exp(-0.5j * np.angle(double))
     power = projection.real**2 / (n + np.abs(double)) + projection.imag**2 / np.maximum(n - np.abs(double), 1e-3 * n)
     return np.asarray(2 * np.sqrt(power / n))

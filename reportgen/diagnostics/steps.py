@@ -15,7 +15,7 @@ from reportgen.records import Step, rounded
 
 # A level has to hold for this many closures; anything shorter is outliers.
 SHORTEST = 6
-_SIGNIFICANCE = 5.0
+_SIGNIFICANCE = 4.5
 _MOST_STEPS = 12
 # The interval takes in every position whose χ² is within this of the best.
 _INTERVAL_CHI2 = 12.0

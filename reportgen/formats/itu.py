@@ -20,7 +20,7 @@ from reportgen.records import Calibration, Problem
 
 Table = NDArray[Any]
 
-# Title, position in the line and type of the fields that are read. HUM only tells a lost field from an absent PRES.
+# Title, position in the line and type of the fields that are read. The last three only tell whether it is whole.
 _FIELDS = {
     "loc": ("LOC", 0, "S16"),
     "rem": ("REM", 1, "S16"),
@@ -35,6 +35,8 @@ _FIELDS = {
     "calr_ns": ("CALR", 14, "f8"),
     "esdvar_ns": ("ESDVAR", 15, "f8"),
     "hum": ("HUM", 18, "S8"),
+    "pres": ("PRES", 19, "S8"),
+    "beyond": ("The end of the line", 20, "S1"),
 }
 _AS_READ = np.dtype([(name, kind) for name, (_, _, kind) in _FIELDS.items()])
 _NUMBERS = [(name, kind) for name, (_, _, kind) in _FIELDS.items() if kind[0] != "S"]
@@ -42,7 +44,9 @@ LINE = np.dtype([("loc", "i4"), ("rem", "i4"), *_NUMBERS, ("file", "i4"), ("line
 
 # 999.999 is a value; from seven nines on, or five without a point, the field is missing.
 _NINES = [float(f"{'9' * a}.{'9' * b}") for a in range(4, 13) for b in range(7) if a + b >= 7 or (a >= 5 and not b)]
-_TRAILING_COMMENT = re.compile(r"(\s*+(?:\S++\s++){18}(?:[^\s*#]++\s*+){1,2})[*#]")
+# Decoded text never holds this character. Put twice after each line, it shows where the line's fields end.
+_END = b"\x1a"
+_PADDING = " \x1a \x1a"
 _BATCH_LINES = 50_000
 
 
@@ -84,33 +88,36 @@ class _Reader:
         self.stations: dict[str, int] = {}
         self.faults: list[tuple[str, int, str]] = []
         self.tables: list[Table] = []
-        self.pending: list[tuple[str, int, int, int]] = []
+        # Lines that are split into fields but not yet checked, and the file and number of each.
+        self.parts: list[Table] = []
+        self.texts: list[str] = []
+        self.file_numbers: list[int] = []
+        self.line_numbers: list[int] = []
 
     def add(self, source: Source) -> None:
-        file, header = len(self.files), Header()
+        header = Header()
         self.files.append(source.name)
         self.headers.append(header)
+        texts, numbers = [], []
         for number, line in enumerate(text_of(source.name, source.content).split("\n"), 1):
-            fields = line.split(None, 20)
-            if not fields:
-                continue
-            if fields[0][0] in "*#":
+            first = line.lstrip()[:1]
+            if first == "*":
                 header.read(number, line)
-                continue
-            if len(fields) > 20 and (data := _TRAILING_COMMENT.match(line)):
-                line, fields = data[1], data[1].split()
-            if 19 <= len(fields) <= 20:
-                self.pending.append((line, file, number, len(fields)))
-                if len(self.pending) >= _BATCH_LINES:
-                    self._flush()
-            elif len(fields) > 20:
-                self.faults.append((source.name, number, "more than 20 fields"))
-            else:
-                self.faults.append((source.name, number, f"only {len(fields)} of the 20 fields"))
+            elif first and first != "#":
+                texts.append(line + _PADDING)
+                numbers.append(number)
+        for start in range(0, len(texts), _BATCH_LINES):
+            self._split(texts[start : start + _BATCH_LINES], numbers[start : start + _BATCH_LINES])
+            if len(self.texts) >= _BATCH_LINES:
+                self._flush()
+            if sum(map(len, self.tables)) + len(self.faults) > limits.PERIOD_LINES:
+                raise LimitError(
+                    f"One period has more than the limit of {limits.PERIOD_LINES} lines. Take a month at a time."
+                )
 
     def finish(self) -> Lines:
         self._flush()
-        table = np.concatenate([np.empty(0, LINE), *self.tables])
+        table = np.concatenate([part.view(np.uint8) for part in (np.empty(0, LINE), *self.tables)]).view(LINE)
         stations = sorted(self.stations)
         order = np.array([stations.index(name) for name in self.stations], dtype="i4")
         table["loc"], table["rem"] = order[table["loc"]], order[table["rem"]]
@@ -118,38 +125,39 @@ class _Reader:
         found = problems.gather("line", self.faults) + problems.gather("header", header_faults)
         return Lines(table, stations, self.files, self.headers, found)
 
-    def _flush(self) -> None:
-        if self.pending:
-            self._parse(self.pending)
-            self.pending = []
-        if sum(map(len, self.tables)) + len(self.faults) > limits.PERIOD_LINES:
-            raise LimitError(
-                f"One period has more than the limit of {limits.PERIOD_LINES} lines. Take a month at a time."
-            )
-
-    def _parse(self, batch: list[tuple[str, int, int, int]]) -> None:
-        """One call for the whole batch. If it fails, halving finds the lines at fault."""
-        texts, files, numbers, widths = zip(*batch, strict=True)
+    def _split(self, texts: list[str], numbers: list[int]) -> None:
+        """All lines in one call. If that fails, halving finds the lines at fault."""
         try:
-            fields = _load(texts, _AS_READ, [position for _, position, _ in _FIELDS.values()])
+            self.parts.append(_load(texts, _AS_READ, [position for _, position, _ in _FIELDS.values()]))
         except ValueError:
-            if len(batch) == 1:
-                self.faults.append((self.files[files[0]], numbers[0], _cause(texts[0])))
+            half = len(texts) // 2
+            if half:
+                self._split(texts[:half], numbers[:half])
+                self._split(texts[half:], numbers[half:])
             else:
-                self._parse(batch[: len(batch) // 2])
-                self._parse(batch[len(batch) // 2 :])
+                self.faults.append((self.files[-1], numbers[0], _cause(texts[0])))
+        else:
+            self.texts += texts
+            self.file_numbers += [len(self.files) - 1] * len(texts)
+            self.line_numbers += numbers
+
+    def _flush(self) -> None:
+        """Check many files' lines at once, and keep those whose values are possible."""
+        if not self.parts:
             return
-        good = np.ones(len(batch), bool)
-        for name, valid, expected in _checks(fields, np.array(widths)):
+        fields = np.concatenate([part.view(np.uint8) for part in self.parts]).view(_AS_READ)
+        texts, files, numbers = self.texts, self.file_numbers, self.line_numbers
+        self.parts, self.texts, self.file_numbers, self.line_numbers = [], [], [], []
+        good = np.ones(len(fields), bool)
+        for name, valid, expected in _checks(fields):
             for index in np.flatnonzero(good & ~valid):
-                detail = _complaint(texts[index], name, expected)
-                self.faults.append((self.files[files[index]], numbers[index], detail))
+                self.faults.append((self.files[files[index]], numbers[index], _complaint(texts[index], name, expected)))
             good &= valid
-        table = np.empty(len(batch), LINE)
+        table = np.empty(len(fields), LINE)
         table["file"], table["line"] = files, numbers
         for name, _ in _NUMBERS:
             table[name] = fields[name]
-        table = table[good]
+        table = table.compress(good)
         for end in ("loc", "rem"):
             table[end] = self._station_numbers(fields[end][good].tolist())
         for name in ("calr_ns", "esdvar_ns"):
@@ -165,7 +173,7 @@ class _Reader:
                 f"The files name more than the limit of {limits.STATIONS} stations. "
                 "Check LOC and REM, or calibrate one network at a time."
             )
-        return [numbers[name] for name in names]
+        return list(map(numbers.__getitem__, names))
 
 
 def _load(texts: Iterable[str], dtype: Any, positions: list[int]) -> Table:
@@ -179,8 +187,15 @@ def _all_nines(seconds: Table) -> Table:
     return np.asarray((size == 0.999999999999) | ((size > 9.99) & (size < above) & (large >= above * 0.999)))
 
 
-def _checks(fields: Table, widths: Table) -> Iterable[tuple[str, Table, str]]:
+def _checks(fields: Table) -> Iterable[tuple[str, Table, str]]:
     """For each field: which lines have a possible value in it, and what it should be."""
+    short = fields["pres"] == _END
+    whole = fields["beyond"] == _END
+    for index in np.flatnonzero(~whole):
+        # A comment may follow, as may the next header where files were joined without a line end.
+        short[index] = fields["pres"][index][:1] in b"*#"
+        whole[index] = re.search(b"[*#]", fields["pres"][index] + fields["beyond"][index]) is not None
+    yield "beyond", whole, ""
     for end in ("loc", "rem"):
         bad = [
             name for name in set(fields[end].tolist()) if not (name.isascii() and NAME.fullmatch(name.decode().upper()))
@@ -196,7 +211,6 @@ def _checks(fields: Table, widths: Table) -> Iterable[tuple[str, Table, str]]:
     for name in ("calr_ns", "esdvar_ns"):
         size = np.abs(fields[name])
         yield name, (size < 1e8) | np.isin(size, _NINES), "a value in ns"
-    short = widths == 19
     pressures = [text for text in set(fields["hum"][short].tolist()) if _is_pressure(text)]
     yield "hum", ~(short & np.isin(fields["hum"], np.array(pressures, "S8"))), "a humidity, so a field is lost"
 
@@ -207,6 +221,9 @@ def _is_pressure(text: bytes) -> bool:
 
 def _complaint(text: str, name: str, expected: str) -> str:
     title, position, _ = _FIELDS[name]
+    n = len(text.split()) - 2
+    if n < 19 or name == "beyond":
+        return f"only {n} of the 20 fields" if n < 19 else "more than 20 fields"
     return f"{title} is {text.split()[position][:24]!r}, not {expected}"
 
 

@@ -2,7 +2,9 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 
+from reportgen.periods import LAST_MJD
 from reportgen.records import Calibration
 
 NO_CI = 999
@@ -24,25 +26,39 @@ class Header:
     faults: list[tuple[int, str]] = field(default_factory=list)
 
     def read(self, number: int, line: str) -> None:
-        line = " ".join(line[:500].upper().split())
-        if "SIMULATED" in line and _SIMULATED.match(line):
-            self.simulated = True
-        elif "CAL" in line and _CAL_START.match(line):
-            self._read_cal(number, line)
-
-    def _read_cal(self, number: int, line: str) -> None:
-        cal = _CAL.fullmatch(line)
-        unknown_u = cal is not None and re.fullmatch(r"9{3,}(\.9*)?|99\.999", cal["u"]) is not None
-        # Without its unit, an uncertainty may have been cut short.
-        if cal is None or not (cal["unit"] or unknown_u or re.search(r"\.\d{3}$", cal["u"])):
+        simulated, is_cal, calibration = _meaning(line[:500])
+        self.simulated |= simulated
+        if calibration:
+            self.calibrations.append((number, calibration))
+        elif is_cal:
             self.faults.append((number, "a CAL line needs a number, TYPE, MJD and EST. UNCERT. in ns"))
-            return
-        mjd = int(cal["mjd"]) if cal["mjd"].strip("9") else None
-        u_ns = None if unknown_u else float(cal["u"])
-        self.calibrations.append((number, Calibration(int(cal["ci"]), cal["type"], mjd, u_ns)))
 
     def calibration(self, ci: int, line: int) -> Calibration | None:
         """The CAL line that holds for a data line: the nearest above it, or else the first below."""
         found = [(number, cal) for number, cal in self.calibrations if cal.ci == ci != NO_CI]
         above = [cal for number, cal in found if number < line]
         return above[-1] if above else found[0][1] if found else None
+
+
+@lru_cache(maxsize=4096)
+def _meaning(line: str) -> tuple[bool, bool, Calibration | None]:
+    """Whether it says "simulated", whether it is a CAL line, and what that gives. Most lines come again every day."""
+    line = " ".join(line.upper().split())
+    return bool(_SIMULATED.match(line)), bool(_CAL_START.match(line)), _calibration(line)
+
+
+def _calibration(line: str) -> Calibration | None:
+    cal = _CAL.fullmatch(line)
+    if cal is None:
+        return None
+    unknown_u = re.fullmatch(r"9{3,}(\.9*)?|99\.999", cal["u"])
+    # Without its unit, an uncertainty may have been cut short.
+    if not (cal["unit"] or unknown_u or re.search(r"\.\d{3}$", cal["u"])):
+        return None
+    mjd = int(cal["mjd"])
+    return Calibration(
+        int(cal["ci"]),
+        cal["type"],
+        mjd if 0 < mjd <= LAST_MJD and cal["mjd"].strip("9") else None,
+        None if unknown_u else float(cal["u"]),
+    )

@@ -58,7 +58,7 @@ def _writer(column: Column) -> Callable[[Any], str]:
     writers: dict[str, Callable[[Any], str]] = {
         "string": as_text,
         "integer": str,
-        "number": lambda value: f"{round(value, column.decimals) + 0.0:.{column.decimals}f}",
+        "number": f"{{:z.{column.decimals}f}}".format,
         "boolean": lambda value: "true" if value else "false",
     }
     return writers[column.type]

@@ -71,7 +71,7 @@ def unpack(path: str, name: str) -> Iterator[Source]:
     """The file itself, or its members as `name/member`."""
     name = name.encode(errors="replace").decode()
     try:
-        with Path(path).open("rb") as stream:
+        with open(path, "rb") as stream:
             yield from unpack_stream(stream, name)
     except OSError as error:
         yield Source(name, b"", error.strerror or str(error))

@@ -48,7 +48,7 @@ def _remembered(index_file: Path) -> dict[str, Any]:
 def _stamp(path: str) -> list[int]:
     """ctime also catches a file that was replaced with its old size and date."""
     try:
-        status = os.stat(path)  # noqa: PTH116 - a Path for each of 40,000 files is slow.
+        status = os.stat(path)
     except OSError:
         return []
     return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]

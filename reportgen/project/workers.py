@@ -1,6 +1,5 @@
 """Months are independent, so they are worked on in several processes."""
 
-import gc
 import multiprocessing
 import os
 import signal
@@ -47,9 +46,6 @@ def workers() -> Iterator[Workers]:
 
 def _prepare() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # A month makes many small objects and next to no cycles.
-    gc.freeze()
-    gc.set_threshold(100_000)
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

@@ -81,8 +81,8 @@ class Run(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
                 # Where a link cannot be made, MkDocs builds the file as usual.
                 with contextlib.suppress(OSError):
                     last, folder = f"{self._last_site}/{file.dest_uri}", file.abs_dest_path.rpartition(os.sep)[0]
-                    source = os.stat(file.abs_src_path)  # noqa: PTH116 - a Path for each of 10,000 files is slow.
-                    if max(source.st_mtime_ns, source.st_ctime_ns) < os.stat(last).st_mtime_ns <= built_ns:  # noqa: PTH116
+                    source = os.stat(file.abs_src_path)
+                    if max(source.st_mtime_ns, source.st_ctime_ns) < os.stat(last).st_mtime_ns <= built_ns:
                         if folder not in made:
                             Path(folder).mkdir(parents=True, exist_ok=True)
                             made.add(folder)

@@ -47,7 +47,7 @@ def write_month(root: Path, revisions: list[Stored], neighbours: Neighbours, key
         earlier = _revision_files(root, record, stored.sha256, f"r{number}/", shared)
         files |= {f"r{number}/{name}": content for name, content in earlier.items()}
     if records[-1].results.issue:
-        files |= {f"r{len(records)}/{name}": files[name] for name in ("calr.csv", "calr.xlsx")}
+        files[f"r{len(records)}/calr.csv"] = files["calr.csv"]
         files[f"r{len(records)}/index.html"] = render(root, "month/forward.html", results=records[-1].results).encode()
     if len(records) > 1:
         context = shared | {"results": records[-1].results, "up": "", "changes": list(_changes(records))[::-1]}
@@ -78,10 +78,11 @@ def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, sha
         },
         "calr": _calr_context(record, rows),
         "closures": {"miniatures": drawings.miniatures(closures), "bins_ps": histograms.BINS_PS},
+        "print": {},
         "comparison": _comparison_context(record),
         "data": _data_context(record) | {"sha256": sha256},
     }
-    for name, label in PAGES.items():
+    for name, label in (PAGES | {"print": "Report"}).items():
         title = month_name(results.month) if name == "index" else f"{label}, {month_name(results.month)}"
         context = shared | contexts[name] | {"results": results, "name": name, "up": "../" if subfolder else ""}
         files[f"{name}.md"] = page(root, f"month/{name}.html", f"reports/{results.month}/{subfolder}", title, **context)

@@ -16,14 +16,11 @@ from reportgen.report.generated import PAGE_MARK
 
 BODY_START = '<div class="rg">'
 _LINE_BREAK = re.compile(r"\n\s*")
-_DASH = Markup("–")
 
 
+@lru_cache(maxsize=16384)
 def _number(value: float | None, decimals: int = 3, sign: str = "") -> Markup:
-    if value is None:
-        return _DASH
-    text = f"{value:{sign}.{decimals}f}"
-    return Markup(text.replace("-", "−") if text.strip("+-0.") else text.lstrip("+-"))
+    return Markup("–" if value is None else f"{value:{sign}z.{decimals}f}".replace("-", "−"))
 
 
 @lru_cache(maxsize=4096)

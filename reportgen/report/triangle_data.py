@@ -9,7 +9,11 @@ from reportgen.wording import link_name, signed, when
 
 
 def script(results: Results, link: LinkResult, series: TriangleSeries, new: Values, operated: Values | None) -> bytes:
+    # Most tracks are one spacing apart, and 0 is shorter to write.
+    spacing_s = series.dt_s[len(series.dt_s) // 2]
     data = vars(series) | {
+        "spacing_s": spacing_s,
+        "dt_s": [dt_s - spacing_s for dt_s in series.dt_s],
         "id": link.id,
         "title": f"{link_name(link.id)} with the pivot {results.pivot}",
         "status": link.status,

@@ -1,6 +1,7 @@
 // Draws Plotly figures in the page's colours. plotly.js is large, so it is loaded only by pages that have a chart.
 (() => {
   "use strict";
+  if (location.search === "?part") return;
   const library = new URL("../generated/plotly.min.js", document.currentScript.src);
   const MJD_OF_1970 = 40587;
   const CONFIG = {

@@ -3,6 +3,12 @@
   "use strict";
   const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 
+  // The print view shows all of a month's pages. fetch() fails on file://, so each hands over its own content.
+  if (location.search === "?part" && parent !== window) {
+    parent.postMessage(document.getElementById("content").innerHTML, "*");
+    return;
+  }
+
   for (const control of all("[data-needs-script]")) control.hidden = false;
 
   const valueOf = (cell) => {

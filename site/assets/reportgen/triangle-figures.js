@@ -1,6 +1,7 @@
 // One triangle's data as Plotly figures. Bins, fits and spectra come ready made; values arrive in ps and are shown in ns.
 (() => {
   "use strict";
+  if (!window.reportgen) return;
   const title = (text) => ({ title: { text } });
   const ns = (value, decimals = 3) => value.toFixed(decimals).replace("-", "−");
   const spaced = (from, to, n) => Array.from({ length: n + 1 }, (_, i) => from + ((to - from) * i) / n);
@@ -11,7 +12,7 @@
     const marked = new Set(triangle.marked), leftOut = new Set(triangle.left_out), runs = new Map(triangle.operated_ps);
     let seconds = 0, offset = null;
     return triangle.closure_ps.map((ps, i) => {
-      seconds += triangle.dt_s[i];
+      seconds += triangle.spacing_s + triangle.dt_s[i];
       if (runs.has(i)) offset = runs.get(i);
       const shift = viewName === "new" ? 0 : offset;
       const kind = leftOut.has(i) ? "Left out" : marked.has(i) ? "Marked" : "Closure";

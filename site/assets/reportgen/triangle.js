@@ -1,6 +1,7 @@
 // One triangle in depth, chosen by the address's hash. Each triangle's data is a script of its own, loaded on demand.
 (() => {
   "use strict";
+  if (!window.reportgen) return;
   const { draw, loadScript, figures } = reportgen;
   const byId = (id) => document.getElementById(id);
   const make = (tag, properties, ...children) => {
@@ -56,7 +57,7 @@
       make("span", { className: `status ${triangle.status}` }, triangle.status), `: ${triangle.reason}. `,
       make("a", { href: `${panel.dataset.root}history/${triangle.history}.html`, className: "screen-only" }, "This link's history"),
     );
-    byId("facts").replaceChildren(...triangle.facts.map(([term, value]) => make("div", {}, make("dt", {}, term), make("dd", {}, value))));
+    byId("facts").replaceChildren(...triangle.facts.map(([term, value]) => make("div", { className: value.length > 50 ? "wide" : "" }, make("dt", {}, term), make("dd", {}, value))));
     document.querySelector(".miniatures [aria-current]")?.removeAttribute("aria-current");
     document.querySelector(`.miniatures [href="#${id}"]`).setAttribute("aria-current", "true");
     await Promise.all([drawClosure(triangle), ...["periodogram", "tdev", "qq"].map((name) => draw(byId(name), figures[name](triangle)))]);
