@@ -4,22 +4,34 @@ import shutil
 import time
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 from urllib.request import url2pathname
 
 from playwright.sync_api import sync_playwright
 
 NEXT_TRIANGLE = """async (id) => {
-  const start = performance.now();
+  const start = performance.now(), times = [];
   location.hash = id;
-  while (document.getElementById("triangle").dataset.shown !== id) await new Promise((go) => setTimeout(go));
-  await new Promise((go) => requestAnimationFrame(() => setTimeout(go)));
-  return performance.now() - start;
+  for (const stage of ["closure", "shown"]) {
+    while (document.getElementById("triangle").dataset[stage] !== id) await new Promise((go) => setTimeout(go));
+    times.push(performance.now() - start);
+  }
+  await reportgen.painted();
+  return times;
 }"""
 PAINTED = "new Promise((go) => requestAnimationFrame(() => setTimeout(go)))"
 
 
+class Costs(NamedTuple):
+    month_bytes: int
+    heaviest_bytes: int
+    overview_s: float
+    history_charts_s: float
+    triangle_ms: float
+    all_charts_ms: float
+
+
 def measure(public: Path, month: str):
-    """(bytes of the month's five pages, bytes of the heaviest, s for the history, ms for another triangle)."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1440, "height": 900})
@@ -34,15 +46,18 @@ def measure(public: Path, month: str):
             own = (url for url in set(loaded) if url.startswith("file:") and "/assets/" not in url)
             sizes.append(sum(Path(url2pathname(url[7:])).stat().st_size for url in own))
         ids = page.eval_on_selector_all("#choose option", "options => options.map((option) => option.value)")
-        triangle_ms = median(page.evaluate(NEXT_TRIANGLE, link) for link in ids[1:12])
+        times_ms = [page.evaluate(NEXT_TRIANGLE, link) for link in ids[1:22]]
+        page.close()
 
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         start = time.perf_counter()
-        page.goto((public / "history/index.html").as_uri())
+        page.goto((public / "history/index.html").as_uri(), wait_until="domcontentloaded")
+        page.evaluate(PAINTED)
+        overview_s = time.perf_counter() - start
         page.wait_for_function(
             "document.querySelectorAll('.chart .xtick').length && document.querySelector('.barlayer path')"
         )
         page.evaluate(PAINTED)
-        history_s = time.perf_counter() - start
+        charts_s = time.perf_counter() - start
         browser.close()
-    return sum(sizes), max(sizes), history_s, triangle_ms
+    return Costs(sum(sizes), max(sizes), overview_s, charts_s, *map(median, zip(*times_ms, strict=True)))

@@ -42,9 +42,7 @@ def one_month(seed, noise_ns):
 
 
 def steps():
-    print(
-        "| Links' noise | Clean links with `review` | 1.5 ns steps found on the right link | Interval holds the true time |"
-    )
+    print("| Links' noise | Clean links with `review` | Steps found on the right link | Interval holds the true time |")
     print("|---|---|---|---|")
     for noise_ns in ((0.1, 0.6), (1.0, 1.6)):
         with ProcessPoolExecutor() as pool:

@@ -1,6 +1,6 @@
 """Measure reportgen beside the baseline, and print the table of docs/performance.md.
 
-Takes about five minutes and 2 GB in the temporary folder.
+Takes about eight minutes and 2 GB in the temporary folder.
 """
 
 import os
@@ -121,14 +121,16 @@ def main(tmp: Path):
             total_mb <= 2 * months,
         )
 
-    total, heaviest, history_s, triangle_ms = browser.measure(work / "public", MONTHS[60])
-    measured = f"{total / 1e3:.0f} kB together; {heaviest / 1e3:.0f} kB the heaviest"
-    row("A month's five pages", "under 500 kB, besides shared assets", measured, total < 500e3)
-    row("History overview, 121 months", "drawn within 2 s", f"{history_s:.1f} s", history_s <= 2)
-    row("Another triangle", "drawn within 200 ms", f"{triangle_ms:.0f} ms", triangle_ms <= 200)
-    _, heaviest, _, triangle_ms = browser.measure(tmp / "wide-work/public", MONTHS[0])
-    measured = f"heaviest page {heaviest / 1e3:.0f} kB; another triangle in {triangle_ms:.0f} ms"
-    row("Pages of 40 stations", "usable", measured, triangle_ms <= 1000)
+    costs = browser.measure(work / "public", MONTHS[60])
+    measured = f"{costs.month_bytes / 1e3:.0f} kB together"
+    row("A month's five pages", "under 500 kB, besides shared assets", measured, costs.month_bytes < 500e3)
+    for part, seconds in (("link × month overview", costs.overview_s), ("with its two charts", costs.history_charts_s)):
+        row(f"History of 121 months: {part}", "2 s", f"{seconds:.1f} s", seconds <= 2)
+    for part, ms in (("histogram and series", costs.triangle_ms), ("all five charts", costs.all_charts_ms)):
+        row(f"Another triangle: {part}", "200 ms", f"{ms:.0f} ms", ms <= 200)
+    costs = browser.measure(tmp / "wide-work/public", MONTHS[0])
+    measured = f"heaviest page {costs.heaviest_bytes / 1e3:.0f} kB; another triangle in {costs.triangle_ms:.0f} ms"
+    row("Pages of 40 stations", "usable", measured, costs.triangle_ms <= 1000)
     help_s = min(run([*REPORTGEN, "--help"], tmp)[0] for _ in range(3))
     row("`reportgen --help`", "at once", f"{help_s:.2f} s", help_s < 0.5)
 

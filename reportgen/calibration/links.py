@@ -44,7 +44,7 @@ class Link:
     @property
     def esdvar_term_ns(self) -> Table:
         """What ESDVAR adds to each track's value."""
-        return np.asarray(np.nan_to_num(self.tracks["esdvar_a_ns"]) - np.nan_to_num(self.tracks["esdvar_b_ns"])) / 2
+        return np.asarray((np.nan_to_num(self.tracks["esdvar_a_ns"]) - np.nan_to_num(self.tracks["esdvar_b_ns"])) / 2)
 
     @property
     def ends(self) -> tuple[str, str]:

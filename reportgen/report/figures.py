@@ -65,6 +65,7 @@ def comparison(rows: Sequence[Comparison]) -> Figure:
         "zeroline": False,
     }
     layout = {"xaxis": _axis("Reference − triangle closure (ns)", zeroline=True), "yaxis": y_axis}
+    layout["margin"] = {"l": 16 + 8 * max(map(len, names))}
     return {"data": [band, *points], "layout": layout, "height": 130 + 22 * len(rows)}
 
 
@@ -130,7 +131,7 @@ def network_status(months: Sequence[Results]) -> Figure:
             "type": "bar",
             "name": status,
             "x": names,
-            "y": [count[status] for count in counts],
+            "y": [count[status] or None for count in counts],
             "marker": {"color": f"@{status}", "pattern": {"shape": _PATTERNS[status], "size": 5, "solidity": 0.7}},
             "opacity": 1 if status == "review" else 0.5,
             "hovertemplate": "%{x|%b %Y}: %{y}",

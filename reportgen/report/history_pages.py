@@ -19,6 +19,7 @@ def history_files(
     root: Path, months: Sequence[Results], timelines: Sequence[Timeline], events: Sequence[Event]
 ) -> Files:
     names = [results.month for results in months]
+    rows = overview.rows(timelines, names)
     shared = {
         "simulated": any(results.simulated for results in months),
         "drafts": [results.month for results in months if results.draft],
@@ -31,7 +32,9 @@ def history_files(
             "history/",
             "History",
             months=names,
-            rows=overview.rows(timelines, names),
+            rows=rows,
+            blocks=overview.blocks(len(names)),
+            glance=overview.glance(rows),
             steps={"std": overview.STD_STEPS_NS, "operated": overview.OPERATED_STEPS_NS, "n": overview.N_STEPS},
             events=events,
             pairs=[timeline.pair for timeline in timelines],

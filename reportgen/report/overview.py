@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from reportgen.report.history import Point, Timeline
 from reportgen.wording import signed
@@ -10,6 +11,8 @@ from reportgen.wording import signed
 STD_STEPS_NS = (0.5, 0.75, 1.0)
 OPERATED_STEPS_NS = (0.5, 1.0, 2.0)
 N_STEPS = (24, 120, 240)
+# A table of ten years takes a browser seconds to lay out, and cannot be taken in at a glance.
+MONTHS_A_TABLE = 24
 _STATUS = {"confirmed": "0✓", "new": "1◆", "insufficient": "2×", "review": "3!"}
 
 
@@ -29,6 +32,27 @@ def rows(timelines: Sequence[Timeline], months: Sequence[str]) -> list[tuple[str
         if any(point.link and point.link.method != "bridged" for point in points.values()):
             table.append((timeline.pair, [_cell(points[month]) if month in points else None for month in months]))
     return table
+
+
+def blocks(n_months: int) -> list[slice]:
+    """The months of each table, the newest first."""
+    return [slice(max(end - MONTHS_A_TABLE, 0), end) for end in range(n_months, 0, -MONTHS_A_TABLE)]
+
+
+def glance(table: list[tuple[str, list[Cell | None]]]) -> list[list[str]]:
+    """For each view and shade, an SVG path of those cells on a grid of whole units. Darker is drawn thicker."""
+    views = []
+    for view in range(4):
+        paths = [""] * 4
+        for y, (_, cells) in enumerate(table):
+            x = 0
+            for shade, run in groupby(int(cell.views[view][0]) if cell else None for cell in cells):
+                length = len(list(run))
+                if shade is not None:
+                    paths[shade] += f"M{x} {y}.5h{length}"
+                x += length
+        views.append(paths)
+    return views
 
 
 def _cell(point: Point) -> Cell:

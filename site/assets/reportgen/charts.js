@@ -11,7 +11,7 @@
   };
   const AXIS = {
     gridcolor: "@rule", linecolor: "@soft", zerolinecolor: "@soft", tickcolor: "@soft",
-    showline: true, zeroline: false, automargin: true, ticks: "outside", ticklen: 3, exponentformat: "none",
+    showline: true, zeroline: false, ticks: "outside", ticklen: 3, exponentformat: "none",
   };
   const drawn = new Map();
 
@@ -19,7 +19,9 @@
     new Promise((resolve, reject) => {
       document.head.append(Object.assign(document.createElement("script"), { src: source, onload: resolve, onerror: reject }));
     });
-  const ready = loadScript(library);
+  // A tab in the background paints nothing, so the wait is bounded.
+  const painted = () => new Promise((resolve) => [requestAnimationFrame(() => setTimeout(resolve)), setTimeout(resolve, 300)]);
+  const ready = painted().then(() => loadScript(library));
 
   const dateOf = (mjd) => new Date(Math.round((mjd - MJD_OF_1970) * 86400) * 1000).toISOString().slice(0, 16).replace("T", " ");
 
@@ -37,20 +39,22 @@
   }
 
   function plot(element, figure) {
-    const axis = (own) => ({ ...AXIS, ...own, title: { standoff: 6, ...own?.title } });
+    const axis = (given) => ({ ...AXIS, ...given, title: { standoff: 6, ...given.title } });
+    const { margin, ...own } = figure.layout;
     const { data, layout } = themed({
       data: figure.data,
       layout: {
         paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)",
         font: { family: getComputedStyle(element).fontFamily, size: 12, color: "@ink" },
-        margin: { l: 48, r: 14, t: 26, b: 40 },
+        // Margins that fit themselves would have each chart drawn several times over.
+        margin: { l: 58, r: 18, t: element.clientWidth < 480 ? 44 : 26, b: figure.mjd ? 58 : 44, autoexpand: false, ...margin },
         showlegend: true,
         legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 }, traceorder: "normal" },
         modebar: { orientation: "v", bgcolor: "@paper", color: "@soft", activecolor: "@ink" },
         hoverlabel: { bgcolor: "@paper", bordercolor: "@soft", font: { color: "@ink" } },
         width: element.clientWidth, height: element.clientHeight,
-        ...figure.layout,
-        xaxis: axis(figure.layout.xaxis), yaxis: axis(figure.layout.yaxis),
+        ...own,
+        xaxis: axis(own.xaxis), yaxis: axis(own.yaxis),
       },
     });
     if (figure.mjd) {
@@ -87,5 +91,5 @@
 
   for (const source of document.querySelectorAll(".chart > script")) draw(source.parentNode, JSON.parse(source.textContent));
 
-  window.reportgen = { draw, loadScript, dateOf };
+  window.reportgen = { draw, painted, loadScript, dateOf };
 })();

@@ -70,19 +70,5 @@
   addEventListener("hashchange", keepHash);
   keepHash();
 
-  function showMetric(radio) {
-    document.getElementById("metric-caption").textContent = radio.dataset.caption;
-    for (const cell of all("td[data-views]")) {
-      const view = cell.dataset.views.split(" ")[radio.value];
-      cell.className = `s${view[0]}`;
-      cell.firstChild.textContent = view.slice(1);
-    }
-  }
-  for (const radio of all("input[name=metric]")) {
-    radio.addEventListener("change", () => showMetric(radio));
-    addEventListener("pageshow", () => radio.checked && !radio.defaultChecked && showMetric(radio));
-  }
-  for (const box of all("[data-newest-in-view]")) box.scrollLeft = box.scrollWidth;
-
   addEventListener("beforeprint", () => all(".rg details").forEach((details) => (details.open = true)));
 })();

@@ -91,7 +91,7 @@
     return { data, layout: { xaxis: title("MJD"), yaxis, shapes }, mjd: true };
   }
 
-  const small = (data, xaxis, yaxis) => ({ data, layout: { xaxis, yaxis, showlegend: false, margin: { l: 48, r: 14, t: 8, b: 40 } } });
+  const small = (data, xaxis, yaxis) => ({ data, layout: { xaxis, yaxis, showlegend: false, margin: { t: 8 } } });
 
   function periodogram({ amplitude_ps, frequency_step_per_day }) {
     const trace = line("", amplitude_ps.map((_, i) => (i + 1) * frequency_step_per_day), amplitude_ps.map((ps) => ps / 1000), "@data", { width: 1.2 });

@@ -2,7 +2,7 @@
 (() => {
   "use strict";
   if (!window.reportgen) return;
-  const { draw, loadScript, figures } = reportgen;
+  const { draw, painted, loadScript, figures } = reportgen;
   const byId = (id) => document.getElementById(id);
   const make = (tag, properties, ...children) => {
     const element = Object.assign(document.createElement(tag), properties);
@@ -60,7 +60,13 @@
     byId("facts").replaceChildren(...triangle.facts.map(([term, value]) => make("div", { className: value.length > 50 ? "wide" : "" }, make("dt", {}, term), make("dd", {}, value))));
     document.querySelector(".miniatures [aria-current]")?.removeAttribute("aria-current");
     document.querySelector(`.miniatures [href="#${id}"]`).setAttribute("aria-current", "true");
-    await Promise.all([drawClosure(triangle), ...["periodogram", "tdev", "qq"].map((name) => draw(byId(name), figures[name](triangle)))]);
+    await drawClosure(triangle);
+    await painted();
+    panel.dataset.closure = id;
+    // The three small charts are mostly below the screen's edge, so the first two do not wait for them.
+    await painted();
+    if (shown !== triangle) return;
+    await Promise.all(["periodogram", "tdev", "qq"].map((name) => draw(byId(name), figures[name](triangle))));
     panel.dataset.shown = id;
   }
 
