@@ -26,7 +26,6 @@ class Costs(NamedTuple):
     month_bytes: int
     heaviest_bytes: int
     overview_s: float
-    history_charts_s: float
     triangle_ms: float
     all_charts_ms: float
 
@@ -51,13 +50,8 @@ def measure(public: Path, month: str):
 
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         start = time.perf_counter()
-        page.goto((public / "history/index.html").as_uri(), wait_until="domcontentloaded")
+        page.goto((public / "history/index.html").as_uri())
         page.evaluate(PAINTED)
         overview_s = time.perf_counter() - start
-        page.wait_for_function(
-            "document.querySelectorAll('.chart .xtick').length && document.querySelector('.barlayer path')"
-        )
-        page.evaluate(PAINTED)
-        charts_s = time.perf_counter() - start
         browser.close()
-    return Costs(sum(sizes), max(sizes), overview_s, charts_s, *map(median, zip(*times_ms, strict=True)))
+    return Costs(sum(sizes), max(sizes), overview_s, *map(median, zip(*times_ms, strict=True)))

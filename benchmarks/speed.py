@@ -124,8 +124,7 @@ def main(tmp: Path):
     costs = browser.measure(work / "public", MONTHS[60])
     measured = f"{costs.month_bytes / 1e3:.0f} kB together"
     row("A month's five pages", "under 500 kB, besides shared assets", measured, costs.month_bytes < 500e3)
-    for part, seconds in (("link × month overview", costs.overview_s), ("with its two charts", costs.history_charts_s)):
-        row(f"History of 121 months: {part}", "2 s", f"{seconds:.1f} s", seconds <= 2)
+    row("History overview, 121 months", "2 s", f"{costs.overview_s:.1f} s", costs.overview_s <= 2)
     for part, ms in (("histogram and series", costs.triangle_ms), ("all five charts", costs.all_charts_ms)):
         row(f"Another triangle: {part}", "200 ms", f"{ms:.0f} ms", ms <= 200)
     costs = browser.measure(tmp / "wide-work/public", MONTHS[0])

@@ -11,10 +11,10 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from reportgen.errors import SettingsError, UsageError
-from reportgen.formats.text import decode
 from reportgen.names import NAME, parse_pair
 from reportgen.periods import DAY_S, FIRST_MJD, LAST_MJD, MJD_ZERO, mjd_of
 from reportgen.records import CAL_TYPE
+from reportgen.text import decode
 
 FILE_NAME = "reportgen.toml"
 

@@ -4,8 +4,8 @@ import re
 
 from reportgen import limits
 from reportgen.errors import LimitError
-from reportgen.formats.text import decode
 from reportgen.periods import FIRST_MJD, LAST_MJD
+from reportgen.text import decode
 
 # The leading "\n" lets the search leap from line to line; possessive repeats keep it linear.
 _DAY = re.compile(r"\n[^\S\n]*+[^\s*#]\S*+[^\S\n]++\S++[^\S\n]++\+?\d++[^\S\n]++\+?0*+(\d{5})[^\S\n]++\+?\d++[^\S\n]")

@@ -22,6 +22,8 @@ def read(file: File) -> list[Reference]:
             continue
         if not loc or not rem or calr_ns is None:
             raise table.error(line, "a row needs loc, rem and calr_ns. Complete it, or start it with # if it is a note")
+        if _text(row, "method").isdigit() or (_text(row, "source").isdigit() and _text(row, "calr_ns").lstrip("+-−").isdigit()):
+            raise table.error(line, "a number stands where text belongs. With decimal commas, separate by semicolons")
         u_ns = table.number(line, row, "u_b_ns" if "u_b_ns" in row else "u_ns")
         if u_ns is not None and u_ns < 0:
             raise table.error(line, "an uncertainty cannot be negative")

@@ -1,17 +1,13 @@
 """Plotly figures as plain data. "@name" stands for a colour of the page's theme, which the browser fills in."""
 
-from collections import Counter
 from collections.abc import Sequence
-from statistics import median
-from typing import Any, get_args
+from typing import Any
 
 from reportgen.periods import shift_month
-from reportgen.records import Bridge, BridgeSeries, Comparison, Results, Status, known
+from reportgen.records import Bridge, BridgeSeries, Comparison
 from reportgen.report.history import Timeline
 
 Figure = dict[str, Any]
-
-_PATTERNS = {"new": "/", "confirmed": "", "review": "|", "insufficient": "."}
 
 
 def _axis(title: str, **more: Any) -> dict[str, Any]:
@@ -111,34 +107,6 @@ def _monthly(data: list[Figure], months: Sequence[str], y_axis: Figure, **layout
         {"dtick": "M1"} if len(set(months)) < 7 else {}
     )
     return {"data": data, "layout": {"xaxis": x_axis, "yaxis": y_axis, **layout}, "height": 320}
-
-
-def network_noise(months: Sequence[Results]) -> Figure:
-    names = [results.month for results in months]
-    stds_ns = [[link.std_ns or 0 for link in results.triangles] for results in months]
-    data = [
-        _by_month("Median triangle", names, [known(median(s)) if s else None for s in stds_ns], "@data"),
-        _by_month("Worst triangle", names, [max(s, default=None) for s in stds_ns], "@soft", dash="dot", symbol="x"),
-    ]
-    return _monthly(data, names, _axis("Std (ns)", rangemode="tozero"))
-
-
-def network_status(months: Sequence[Results]) -> Figure:
-    names = [results.month for results in months]
-    counts = [Counter(link.status for link in results.links) for results in months]
-    data = [
-        {
-            "type": "bar",
-            "name": status,
-            "x": names,
-            "y": [count[status] or None for count in counts],
-            "marker": {"color": f"@{status}", "pattern": {"shape": _PATTERNS[status], "size": 5, "solidity": 0.7}},
-            "opacity": 1 if status == "review" else 0.5,
-            "hovertemplate": "%{x|%b %Y}: %{y}",
-        }
-        for status in get_args(Status)
-    ]
-    return _monthly(data, names, _axis("Links (number)"), barmode="stack")
 
 
 def _dates(timeline: Timeline) -> dict[tuple[str, int], str]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from reportgen.formats import output
 from reportgen.formats.columns import MONTH_CALR
 from reportgen.records import Results
-from reportgen.report import downloads, figures, overview
+from reportgen.report import downloads, figures, overview, quality
 from reportgen.report.downloads import Files
 from reportgen.report.events import Event
 from reportgen.report.history import Timeline
@@ -38,8 +38,8 @@ def history_files(
             steps={"std": overview.STD_STEPS_NS, "operated": overview.OPERATED_STEPS_NS, "n": overview.N_STEPS},
             events=events,
             pairs=[timeline.pair for timeline in timelines],
-            noise_figure=figures.network_noise(months),
-            status_figure=figures.network_status(months),
+            noise=quality.noise(months),
+            statuses=quality.statuses(months),
             **shared,
         ),
     }

@@ -1,0 +1,78 @@
+import os
+import shutil
+import tarfile
+
+import pytest
+from hypothesis import HealthCheck, settings
+from support import REPOSITORY, network, run, write
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    # The demo takes a while to make, so one process serves all its tests.
+    for item in items:
+        if "demo" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("demo"))
+
+
+@pytest.fixture
+def exact(tmp_path):
+    with tarfile.open(REPOSITORY / "tests/data/exact.tar.gz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    for path in tmp_path.rglob("*"):
+        os.utime(path)
+    return tmp_path / "exact"
+
+
+@pytest.fixture
+def project(tmp_path):
+    """Five days of April 2008 for four stations, not yet built."""
+    write(tmp_path / "project/data", network(noise_ns=0.1))
+    return tmp_path / "project"
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """Shared, so to be read only."""
+    root = tmp_path_factory.mktemp("demo")
+    run("demo", cwd=root)
+    return root
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if chromium is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page. A console error, a failed request or one to another host fails the test."""
+    contexts, faults = [], []
+
+    def open_page(address, width=1440, **options):
+        contexts.append(browser.new_context(viewport={"width": width, "height": 900}, **options))
+        page = contexts[-1].new_page()
+        url = address if isinstance(address, str) else address.as_uri().replace("%23", "#")
+        own = ("file:", "data:", "blob:", "http://127.0.0.1:")
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+        page.goto(url)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert faults == []

@@ -1,0 +1,114 @@
+"""Networks with a planted truth, and ways to run reportgen on them."""
+
+import csv
+import hashlib
+import io
+import os
+import subprocess
+import sys
+from itertools import combinations
+from pathlib import Path
+
+from reportgen.archive.assembly import assemble
+from reportgen.archive.inputs import Inputs
+from reportgen.formats import itu
+from reportgen.formats.catalog import Catalog
+from reportgen.formats.sources import Source
+from reportgen.periods import Period
+from reportgen.records import Calibration
+from reportgen.settings import Method
+from reportgen.simulate import SimulatedLink, Simulator
+
+REPOSITORY = Path(__file__).resolve().parent.parent
+COMMAND = [sys.executable, "-m", "reportgen"]
+APRIL = Period(54557, 54586)
+FIVE_DAYS = Period(54557, 54561)
+FOUR = ("CH01", "IT02", "OP01", "PTB04")
+SEVEN = ("AOS01", "CH01", "IT02", "OP01", "PTB04", "SP01", "VSL01")
+
+
+def declare(link, calr_ns=None, cal_type="PORT ES REL", u_ns=1.0, ci=200, from_mjd=54000):
+    link.declared.append(
+        (from_mjd, (link.calr_ns if calr_ns is None else calr_ns, Calibration(ci, cal_type, from_mjd, u_ns)))
+    )
+
+
+def network(stations=FOUR, noise_ns=0.0, **properties):
+    """Every pair of stations by id. The links to PTB are calibrated."""
+    links = {}
+    for number, (a, b) in enumerate(combinations(sorted(stations), 2), 1):
+        link = SimulatedLink(a, b, (-1) ** number * 101.125 * number, noise_ns=noise_ns, **properties)
+        if a.startswith("PTB") != b.startswith("PTB"):
+            declare(link, ci=100 + number)
+        links[f"{a}-{b}"] = link
+    return links
+
+
+def write(folder, links, period=FIVE_DAYS, **options):
+    for name, text in Simulator(list(links.values()), **options).files(period):
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+    return folder
+
+
+def month_record(root, links, period=APRIL, method=None, month="2008-04", **options):
+    inputs = Inputs(Catalog.of_paths([write(root / "data", links, period, **options)]), root)
+    return assemble(month, inputs, method or Method(), inputs.references(month))
+
+
+def by_id(record):
+    return {link.id: link for link in record.results.links}
+
+
+def blamed(record):
+    return [finding for finding in record.results.findings if finding.severity != "note"]
+
+
+def line(loc, rem, sttime="000000", tw="0.260000000000", **fields):
+    """A data line, written without reportgen."""
+    f = {"li": 10, "mjd": 54557, "ntl": 119, "refdelay": "0.000000000000", "ci": 999, "s": 9}
+    f |= {"calr": "999999999", "esdvar": "99999.999"} | fields
+    return (
+        f"{loc} {rem} {f['li']} {f['mjd']} {sttime} {f['ntl']} {tw} 0.3 120 119 {f['refdelay']} 0.01 "
+        f"{f['ci']} {f['s']} {f['calr']} {f['esdvar']} 99999 14 62 1003"
+    )
+
+
+def parse(*texts):
+    return itu.read([Source("day", "\n".join(texts).encode())])
+
+
+def edit_lines(folder, change):
+    """`change` takes a data line's fields, and returns them or None to drop the line."""
+    for path in (path for path in folder.rglob("*") if path.is_file()):
+        lines = [
+            text if text[0] == "*" else " ".join(change(text.split()) or []) for text in path.read_text().splitlines()
+        ]
+        path.write_text("\n".join(filter(None, lines)) + "\n")
+
+
+def run(*arguments, cwd, status=0, env=None, **options):
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        cwd=cwd,
+        capture_output=True,
+        text=True,
+        env=os.environ | (env or {}),
+        **options,
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def rows(text):
+    return {(row["loc"], row["rem"]): row for row in csv.DictReader(io.StringIO(text))}
+
+
+def hashes(folder):
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
+
+
+def paper(name):
+    return list(csv.DictReader((REPOSITORY / "data/paper" / name).read_text().splitlines()))

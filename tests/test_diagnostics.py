@@ -1,0 +1,216 @@
+import allantools
+import numpy as np
+import pytest
+from scipy import signal, stats
+from support import APRIL, FOUR, SEVEN, blamed, by_id, declare, edit_lines, month_record, network, write
+
+from reportgen.diagnostics import distribution, periodic, stability
+from reportgen.diagnostics.drift import find_drift
+from reportgen.diagnostics.steps import find_levels
+
+T_S = 54557 * 86400 + np.arange(360) * 7200.0
+DAYS = (T_S - T_S[0]) / 86400
+
+
+def noise(seed=0, n=360):
+    return np.random.default_rng(seed).normal(size=n)
+
+
+def test_tdev_equals_allantools_without_gaps():
+    x = noise() + 0.1 * np.cumsum(noise(1))
+    taus_s, tdev_ns = stability.tdev(T_S, x)
+    expected_s, expected_ns, _, _ = allantools.tdev(x, rate=1 / 7200, data_type="phase", taus=taus_s)
+    assert len(taus_s) == 7
+    assert (taus_s, tdev_ns) == (pytest.approx(expected_s), pytest.approx(expected_ns))
+
+
+def test_tdev_of_white_noise_with_gaps_falls_as_the_root_of_tau():
+    t_s, kept = np.arange(20000) * 7200.0, np.random.default_rng(1).random(20000) > 0.1
+    _, tdev_ns = stability.tdev(t_s[kept], noise(n=20000)[kept])
+    assert tdev_ns[:5] == pytest.approx(2 ** (-np.arange(5) / 2), rel=0.1)
+
+
+def test_the_periodogram_equals_scipys_on_uneven_epochs():
+    kept = np.random.default_rng(2).random(360) > 0.3
+    t_s, x = (T_S + 600 * noise(3))[kept], (noise() + np.sin(2 * np.pi * DAYS))[kept]
+    amplitude_ns = periodic.periodogram(t_s, x)
+    per_day = np.arange(1, len(amplitude_ns) + 1) / 40
+    power = signal.lombscargle((t_s - t_s[0]) / 86400, x - x.mean(), 2 * np.pi * per_day)
+    assert amplitude_ns == pytest.approx(2 * np.sqrt(power / len(x)))
+    assert per_day[amplitude_ns.argmax()] == 1
+
+
+@pytest.mark.parametrize("values", [noise(), noise(n=30) ** 2, np.sin(DAYS), noise(n=60) ** 3])
+def test_the_normality_test_equals_scipys(values):
+    assert distribution.normality(values).p == pytest.approx(stats.normaltest(values).pvalue, rel=1e-6, abs=0)
+
+
+def test_the_fit_finds_the_planted_wave_within_its_uncertainty():
+    signal_ns = 0.3 * (DAYS / 30) ** 6 + 0.2 * np.sin(2 * np.pi * DAYS + 1) + 0.1 * np.cos(4 * np.pi * DAYS)
+    fits = [periodic.fit_periodic(T_S, signal_ns + 0.3 * noise(seed), np.ones(360, bool)) for seed in range(200)]
+    amplitudes_ns = [fit.daily_ns for fit in fits]
+    assert np.mean(amplitudes_ns) == pytest.approx(0.2, abs=0.006)
+    assert np.mean([fit.u_daily_ns for fit in fits]) == pytest.approx(np.std(amplitudes_ns), rel=0.15)
+    assert np.mean([fit.fit.periodic_ns[2] for fit in fits]) == pytest.approx(0.1, abs=0.006)
+
+
+def test_one_track_a_day_gives_no_daily_amplitude():
+    assert periodic.fit_periodic(T_S[::12], noise(n=30), np.ones(30, bool)) is None
+
+
+@pytest.mark.parametrize("rho", [0, 0.8])
+def test_the_corrected_eps_is_that_of_an_autoregressive_mean(rho):
+    series = [signal.lfilter([np.sqrt(1 - rho**2)], [1, -rho], noise(seed)) for seed in range(200)]
+    expected_ns = np.sqrt((1 + rho) / (1 - rho) / 360)
+    assert np.median([stability.corrected_eps(T_S, x) for x in series]) == pytest.approx(expected_ns, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    "planted",
+    [[], [(14.3, 1.5)], [(29.2, -30)], [(0.7, 4e6)], [(10.1, 2), (12.1, -2)], [(5.5, 3), (15.5, 3), (25.5, -1.5)]],
+)
+def test_steps_are_found_with_size_and_time(planted):
+    x = 0.3 * noise() + 0.8 * np.sin(2 * np.pi * DAYS) + sum(size * (day <= DAYS) for day, size in planted)
+    x[[50, 51, 200]] += [7, 5, -400]
+    steps = find_levels(T_S, x, 1.0).steps
+    assert [step.size_ns for step in steps] == pytest.approx([size for _, size in planted], abs=0.35)
+    assert all(
+        step.from_mjd <= 54557 + day <= step.to_mjd < step.from_mjd + 1
+        for step, (day, _) in zip(steps, planted, strict=True)
+    )
+
+
+def test_drift_and_a_small_step_are_no_steps():
+    levels = find_levels(T_S, 0.3 * noise() + 0.15 * DAYS, 1.0)
+    assert (levels.steps, levels.drift_ns) == ([], pytest.approx(4.5, abs=0.2))
+    assert find_levels(T_S, 0.1 * noise() + 0.7 * (DAYS > 12), 1.0).steps == []
+
+
+def test_drift_over_months_is_told_from_scatter_and_from_a_jump():
+    months, scatter = list(range(12)), 0.03 * noise(n=12)
+    drift = find_drift(months, scatter + 0.25 * np.maximum(np.arange(12) - 4.5, 0))
+    assert (drift.first, drift.ns_per_month) == (5, pytest.approx(0.25, abs=0.02))
+    assert find_drift(months, 10 * scatter) is None
+    assert find_drift(months, scatter + 0.8 * (np.arange(12) > 5)) is None
+
+
+def test_a_clean_month_blames_nothing(tmp_path):
+    record = month_record(tmp_path, network(SEVEN, 0.3, daily_ns=0.2, loss=0.05))
+    assert [finding.kind for finding in record.results.findings] == ["daily wave"]
+    assert {link.status for link in record.results.links} == {"new"}
+    assert record.results.n_network_triangles == 35
+
+
+def test_four_faults_are_each_laid_at_their_own_link(tmp_path):
+    links = network(SEVEN, 0.15, loss=0.03)
+    links["CH01-SP01"].steps = [(54571.3, 6.0)]
+    declare(links["IT02-OP01"], links["IT02-OP01"].calr_ns + 4.5, "TRIANGLE CLOSURE", 1.4)
+    links["AOS01-VSL01"].outliers = [(54563.5, 400.0)]
+    links["OP01-VSL01"].noise_ns = 1.4
+    record = month_record(tmp_path, links)
+    found = blamed(record)
+    assert [(f.kind, f.links, f.evidence.split("#")[1]) for f in found] == [
+        (kind, [link], link)
+        for kind, link in (
+            ("step", "CH01-SP01"),
+            ("in force", "IT02-OP01"),
+            ("outlier", "AOS01-VSL01"),
+            ("noise", "OP01-VSL01"),
+        )
+    ]
+    assert [f.size_ns for f in found] == pytest.approx([6, 4.5, 400, 1.4], abs=0.4)
+    assert found[0].from_mjd < 54571.3 < found[0].to_mjd
+    assert [link.id for link in record.results.links if link.status == "review"] == ["CH01-SP01", "IT02-OP01"]
+
+
+@pytest.mark.parametrize(("leg", "error_ns"), [("CH01-PTB04", -7.0), ("PTB04-SP01", 4e6)])
+def test_one_bad_track_on_a_leg_is_one_finding(tmp_path, leg, error_ns):
+    links = network(SEVEN, 0.2)
+    links[leg].outliers = [(54570.7, error_ns)]
+    record = month_record(tmp_path, links)
+    [finding] = blamed(record)
+    assert (finding.kind, finding.links, finding.size_ns) == ("outlier", [leg], pytest.approx(error_ns, abs=0.7))
+    assert finding.from_mjd == pytest.approx(54570.7, abs=0.05)
+    name, number = record.provenance.bad_tracks[0].lines[0].split(", line ")
+    assert (tmp_path / name).read_text().splitlines()[int(number) - 1].split()[:4] == [*leg.split("-"), "10", "54570"]
+
+
+@pytest.mark.parametrize("size_ns", [1.5, -40])
+def test_a_step_on_a_leg_is_one_finding_and_puts_all_its_links_under_review(tmp_path, size_ns):
+    links = network(SEVEN, 0.2)
+    links["PTB04-SP01"].steps = [(54575.4, size_ns)]
+    record = month_record(tmp_path, links)
+    [finding] = blamed(record)
+    assert (finding.kind, finding.links, finding.size_ns) == ("step", ["PTB04-SP01"], pytest.approx(size_ns, abs=0.1))
+    assert finding.from_mjd < 54575.4 < finding.to_mjd
+    assert all((link.status == "review") == ("SP01" in link.id) for link in record.results.links)
+
+
+def test_a_station_is_named_for_steps_noise_and_offsets_on_its_links(tmp_path):
+    links = network(SEVEN, 0.2)
+    for key in ("AOS01-CH01", "AOS01-IT02"):
+        links[key].steps = [(54566.5, 3.0)]
+    for ci, (key, link) in enumerate(links.items(), 300):
+        if "VSL01" in key and "PTB04" not in key:
+            link.noise_ns = 1.3
+        if "SP01" in key and "PTB04" not in key:
+            declare(link, link.calr_ns + (5 if link.a == "SP01" else -5), "TRIANGLE CLOSURE", 2.0, ci)
+    found = blamed(month_record(tmp_path, links))
+    assert sorted((f.kind, f.station) for f in found) == [("in force", "SP01"), ("noise", "VSL01"), ("step", "AOS01")]
+
+
+def test_three_stations_cannot_tell_which_link_stepped(tmp_path):
+    links = network(FOUR[1:], 0.1)
+    links["IT02-OP01"].steps = [(54570.5, 3.0)]
+    [finding] = blamed(month_record(tmp_path, links))
+    assert sorted(finding.links) == sorted(links)
+    assert "too small" in finding.text
+
+
+def test_a_reset_of_esdvar_within_the_month_is_called_that(tmp_path):
+    links = network(noise_ns=0.1)
+    links["CH01-OP01"].esdvar_ns = {"CH01": [(54000, 8.0), (54570, 0.0)]}
+    links["CH01-OP01"].steps = [(54570, -4.0)]
+    record = month_record(tmp_path, links)
+    [finding] = blamed(record)
+    assert (finding.links, by_id(record)["CH01-OP01"].status) == (["CH01-OP01"], "review")
+    assert "ESDVAR changed" in finding.text
+    assert [(c.field, c.station, c.old, c.new) for c in record.results.changes] == [("ESDVAR", "CH01", 8, 0)]
+
+
+def test_each_links_own_noise_is_recovered(tmp_path):
+    links = network(SEVEN, daily_ns=0.2)
+    for number, link in enumerate(links.values()):
+        link.noise_ns = 0.3 + 0.1 * (number % 4)
+    results = month_record(tmp_path, links).results
+    ratios = [link.noise_ns / links[link.id].noise_ns for link in (*results.links, *results.legs)]
+    assert ratios == pytest.approx([1] * 21, abs=0.25)
+    # The legs are interpolated in most triangles, and would come out a fifth too low if that were ignored.
+    assert np.mean(ratios[-6:]) == pytest.approx(1, abs=0.06)
+
+
+def test_four_stations_are_too_few_to_tell_a_links_noise(tmp_path):
+    record = month_record(tmp_path, network(FOUR, 0.2))
+    assert {link.noise_ns for link in record.results.links} == {None}
+    assert "small network" in [finding.kind for finding in record.results.findings]
+
+
+def test_skewed_closures_are_noted(tmp_path):
+    links = network(SEVEN, 0.1)
+    links["CH01-OP01"].noise_ns, links["CH01-OP01"].skewed = 0.45, True
+    findings = month_record(tmp_path, links).results.findings
+    assert [finding.links for finding in findings if finding.kind == "not gaussian"] == [["CH01-OP01"]]
+
+
+def test_a_silent_laboratory_a_one_sided_link_and_one_track_are_reported(tmp_path):
+    links = network((*FOUR, "SP01"), 0.1)
+    links["CH01-OP01"].from_mjd, links["CH01-OP01"].to_mjd = 54560, 54560.08
+    edit_lines(
+        write(tmp_path / "data", links, APRIL), lambda f: None if f[0] == "SP01" or f[:2] == ["CH01", "IT02"] else f
+    )
+    record = month_record(tmp_path, {})
+    texts = " ".join(finding.text for finding in blamed(record))
+    assert "SP01 is silent" in texts
+    assert "CH01–IT02: no track has a usable line from both stations" in texts
+    assert by_id(record)["CH01-OP01"].reason == "only 1 closure of the 24 needed"
+    assert by_id(record)["IT02-OP01"].status == "new"

@@ -1,0 +1,89 @@
+"""The manual's commands and examples are run as they stand."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+from support import REPOSITORY, network, write
+
+from reportgen import cli, settings
+
+DOCS = REPOSITORY / "docs"
+ENVIRONMENT = os.environ | {
+    "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+    **{f"GIT_{who}_{what}": "test@example.org" for who in ("AUTHOR", "COMMITTER") for what in ("NAME", "EMAIL")},
+}
+
+
+def blocks(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", (DOCS / name).read_text(), re.DOTALL)
+
+
+def shell(script, cwd):
+    done = subprocess.run(["bash", "-ec", script], cwd=cwd, env=ENVIRONMENT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_getting_started_the_archive_and_python(tmp_path):
+    write(tmp_path / "itu-files", network())
+    told = shell("".join(blocks("getting-started.md", "sh")), tmp_path)
+    assert all(text in told for text in ("Issued 2008-04", "1 recomputed, 0 failed", "No fault", "202.250"))
+    write(tmp_path / "network/data/itu-files", network(), seed=1)
+    assert "2008-04 r2: record whole" in shell("".join(blocks("archive.md", "sh")), tmp_path / "network")
+    (tmp_path / "example.py").write_text("".join(blocks("python.md", "python")))
+    assert "-202.25" in shell("python example.py", tmp_path)
+
+
+def test_commands(demo, tmp_path):
+    (tmp_path / "itu-files").mkdir()
+    for path in demo.glob("data/simulated/*/*"):
+        if path.name.endswith(("54.557", "54.558", "54.559")) or path.name[:-1] in [
+            f"TW{lab}54.7{n}" for lab in ("NIST", "PTB") for n in "45"
+        ]:
+            shutil.copy(path, tmp_path / "itu-files")
+    shutil.copy(demo / "data/gnss/NIST-PTB.csv", tmp_path)
+    (tmp_path / "references.csv").write_text(blocks("formats.md", "csv")[0])
+    told = shell("".join(blocks("commands.md", "sh")), tmp_path)
+    assert all(text in told for text in ("7127.800", "No fault", "u_before_ns", "gnss_correction_ns"))
+
+
+def test_publishing_by_copying_and_to_a_bare_repository(project):
+    shell("reportgen init; git init -q --bare ../origin; git init -q; git add -A; git commit -qm Start", project)
+    shell("git remote add origin ../origin\n" + "".join(blocks("publishing.md", "sh")), project)
+    published = (project / "public/latest/calr.csv").read_text()
+    assert (project.parent / "www/twstft/latest/calr.csv").read_text() == published
+    assert shell("git show gh-pages:latest/calr.csv", project.parent / "origin") == published
+
+
+def test_the_examples_of_settings_are_valid(tmp_path):
+    starter = (REPOSITORY / "templates/project/reportgen.toml").read_text()
+    examples = [*blocks("settings.md", "toml"), re.sub(r"(?m)^# (?=\[|\S+ =)", "", starter)]
+    for example in examples:
+        (tmp_path / "s.toml").write_text(example)
+        assert settings.load(tmp_path / "s.toml") != settings.Settings()
+
+
+def test_every_setting_command_and_flag_is_in_the_manual():
+    page = (DOCS / "settings.md").read_text()
+    assert [key for key in settings._keys(settings.Settings) if key.split(".")[-1] not in page] == []
+    manual = "".join(path.read_text() for path in DOCS.glob("*.md"))
+    for name, command in typer.main.get_command(cli.app).commands.items():
+        flags = [flag for parameter in command.params for flag in parameter.opts if flag.startswith("--")]
+        assert [word for word in (name, *flags) if word not in manual] == []
+
+
+@pytest.mark.parametrize("page", [REPOSITORY / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda path: path.name)
+def test_the_manuals_links_lead_somewhere(page):
+    for target, fragment in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if fragment:
+            assert fragment in [
+                heading.lower().replace(" ", "-") for heading in re.findall("(?m)^#+ (.*)", path.read_text())
+            ]

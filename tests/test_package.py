@@ -1,0 +1,83 @@
+import ast
+import shutil
+import subprocess
+import sys
+import sysconfig
+import zipfile
+
+import pytest
+from support import REPOSITORY, run
+
+import reportgen
+
+LAYERS = [
+    "formats",
+    "calibration",
+    "diagnostics",
+    "archive",
+    "report",
+    "project jobs simulate",
+    "cli api __init__ __main__",
+]
+
+
+def layer(name):
+    return next((rank for rank, names in enumerate(LAYERS, 1) if name in names.split()), 0)
+
+
+def test_imports_run_one_way():
+    for path in (REPOSITORY / "reportgen").rglob("*.py"):
+        own = layer(path.relative_to(REPOSITORY / "reportgen").parts[0].removesuffix(".py"))
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("reportgen"):
+                names = node.module.split(".")[1:2] or [alias.name for alias in node.names]
+                assert max(map(layer, names)) <= own, (path, node.module)
+
+
+def test_the_python_interface():
+    assert sorted(reportgen.__all__) == ["ReportgenError", "__version__", "calibrate"]
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    """The files that git would have, as a repository of their own."""
+    folder = tmp_path / "checkout"
+    generated = shutil.ignore_patterns("__pycache__", "simulated", "gnss", "references.csv")
+    for name in ("reportgen", "templates", "data", "site/assets/reportgen"):
+        shutil.copytree(REPOSITORY / name, folder / name, ignore=generated)
+    for name in ("pyproject.toml", "README.md", "mkdocs.yml", ".gitignore", "site/method.md", "site/guide.md"):
+        shutil.copy(REPOSITORY / name, folder / name)
+    script = "git init -q && git add -A && git -c user.name=test -c user.email=test@example.org commit -qm All"
+    subprocess.run(script, shell=True, cwd=folder, check=True)
+    return folder
+
+
+def pip(*arguments):
+    subprocess.run(
+        [sys.executable, "-m", "pip", *map(str, arguments), "--quiet", "--no-deps", "--no-build-isolation"], check=True
+    )
+
+
+def runs_the_demo(source, tmp_path):
+    """Installed by itself, with the test's own packages for its dependencies."""
+    pip("install", source, "--target", tmp_path / "installed")
+    paths = f"{tmp_path / 'installed'}:{sysconfig.get_path('purelib')}"
+    shutil.rmtree(tmp_path / "checkout")
+    command = [sys.executable, "-S", "-m", "reportgen", "demo", "elsewhere"]
+    subprocess.run(command, cwd=tmp_path, env={"PYTHONPATH": paths}, check=True)
+    return "April 2009" in (tmp_path / "elsewhere/public/index.html").read_text()
+
+
+def test_a_wheel_built_after_the_demo_holds_nothing_generated_and_runs_it(checkout, tmp_path):
+    run("demo", cwd=checkout)
+    assert subprocess.run(["git", "status", "--porcelain"], cwd=checkout, capture_output=True).stdout == b""
+    tracked = subprocess.run(["git", "ls-files"], cwd=checkout, capture_output=True, text=True).stdout.split()
+    pip("wheel", checkout, "--wheel-dir", tmp_path)
+    [wheel] = tmp_path.glob("*.whl")
+    names = [name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info" not in name]
+    assert {name.removeprefix("reportgen/bundled/") for name in names} <= set(tracked)
+    assert runs_the_demo(wheel, tmp_path)
+
+
+def test_an_install_from_a_git_url_runs_the_demo(checkout, tmp_path):
+    assert runs_the_demo(f"git+{checkout.as_uri()}", tmp_path)
