@@ -13,6 +13,7 @@ from reportgen.calibration import bridging, comparison
 from reportgen.calibration.legs import overridden, why_no_legs
 from reportgen.calibration.links import Link, Network
 from reportgen.diagnostics import findings
+from reportgen.diagnostics.doubts import unsteadiness
 from reportgen.errors import InputError, UsageError
 from reportgen.formats import gnss, problems, references
 from reportgen.formats.catalog import Catalog
@@ -22,13 +23,12 @@ from reportgen.formats.tables import File
 from reportgen.names import direction, parse_pair
 from reportgen.periods import ALL_TIME, DAY_S, Period, months_of, parse_month, period_of
 from reportgen.records import Problem
+from reportgen.settings import Thresholds
 from reportgen.wording import count, listing
 
 log = logging.getLogger(__name__)
 
 Rows = list[dict[str, Any]]
-# TW − GNSS scatters by a few tenths of a nanosecond, or about 1 ns with code-only GNSS.
-_WIDE_SCATTER_NS = 2.0
 
 
 @dataclass(frozen=True)
@@ -169,19 +169,20 @@ class GnssJob:
         return series.ends is not None and set(series.ends) <= {*network.labs, *network.labs.values()}
 
 
-def _warn_of(std_ns: float, n_left_out: int) -> None:
-    if n_left_out:
-        log.warning(f"Left out as outliers in TW − GNSS: {count(n_left_out, 'track')}.")
-    if std_ns > _WIDE_SCATTER_NS:
-        log.warning(f"TW − GNSS scatters by {std_ns:.1f} ns. Look for a step or drift before you use this value.")
+def _warn_of(parts: Sequence[bridging.Offset], limits: Thresholds) -> None:
+    for part in parts:
+        if part.n_left_out:
+            log.warning(f"Left out as outliers in TW − GNSS: {count(part.n_left_out, 'track')}.")
+        if fault := unsteadiness(part.t_s, part.values_ns, limits):
+            log.warning(f"{fault}. Find out why before you use this value.")
 
 
 def bridge(job: GnssJob, at_mjd: float, days: float | None) -> Rows:
     reach = days or ALL_TIME.last_mjd
     links, series, row = job.load(max(at_mjd - reach, ALL_TIME.first_mjd), min(at_mjd + reach, ALL_TIME.last_mjd))
     old, new = bridging.split_at(links, at_mjd)
-    result, _ = bridging.bridge(old, new, series, at_mjd, job.u_gnss_ns, job.options.method.thresholds)
-    _warn_of(max(result.std_before_ns, result.std_after_ns), result.n_left_out)
+    result, offsets = bridging.bridge(old, new, series, at_mjd, job.u_gnss_ns, job.options.method.thresholds)
+    _warn_of(offsets, job.options.method.thresholds)
     if old.li == new.li:
         log.warning(f"The link stays on LI {old.li} at MJD {at_mjd:g}. Check that this is the date of the change.")
     if result.u_ns is None:
@@ -210,7 +211,7 @@ def align(job: GnssJob, from_mjd: float | None, to_mjd: float | None) -> Rows:
         spans = listing(f"LI {k.li} from MJD {k.t_s[0] / DAY_S:.2f} to {k.t_s[-1] / DAY_S:.2f}" for k in links)
         raise InputError(f"{job.link} uses {spans}. Each has its own CALR: choose one with --from and --to.")
     result = bridging.align(links[0], series, job.u_gnss_ns, job.options.method.thresholds)
-    _warn_of(result.raw.std_ns, result.raw.n_left_out)
+    _warn_of([result.raw], job.options.method.thresholds)
     return [
         row
         | {

@@ -82,7 +82,8 @@ class Closure:
 class LinkResult:
     """One link's calibration, from the side of `loc`, the first of its stations in the alphabet.
 
-    `doubted` says that the new CALR itself is in doubt, and not only the one in force.
+    `doubted` says that the new CALR itself is in doubt, and not only the one in force. `superseded` says that the
+    stations moved on to another channel within the period.
     """
 
     id: str
@@ -92,6 +93,7 @@ class LinkResult:
     status: Status
     reason: str
     doubted: bool = False
+    superseded: bool = False
     method: str = "triangle closure"
     n: int = 0
     first_mjd: float | None = None
@@ -193,7 +195,6 @@ class Bridge:
     n_before: int
     n_after: int
     n_left_out: int
-    std_before_ns: float
     std_after_ns: float
     eps_before_ns: float
     eps_after_ns: float

@@ -97,10 +97,14 @@ class Thresholds(_Table):
 class LegSetting(_Table):
     link: Pair
     li: Li | None = None
-    from_mjd: Mjd = FIRST_MJD
+    from_mjd: Mjd | None = None
     calr_ns: float | None = None
     type: Annotated[str, AfterValidator(_cal_type)] | None = None
     u_ns: Positive | None = None
+
+    @property
+    def from_s(self) -> float:
+        return (self.from_mjd or 0) * DAY_S
 
     @model_validator(mode="after")
     def _calr_has_channel(self) -> Self:

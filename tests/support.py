@@ -6,8 +6,11 @@ import io
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
+
+import numpy as np
 
 from reportgen.archive.assembly import assemble
 from reportgen.archive.inputs import Inputs
@@ -23,6 +26,7 @@ REPOSITORY = Path(__file__).resolve().parent.parent
 COMMAND = [sys.executable, "-m", "reportgen"]
 APRIL = Period(54557, 54586)
 FIVE_DAYS = Period(54557, 54561)
+CHANGE, AROUND_THE_CHANGE, GNSS_OFFSET_NS = 54580, Period(54572, 54592), 3.7
 FOUR = ("CH01", "IT02", "OP01", "PTB04")
 SEVEN = ("AOS01", "CH01", "IT02", "OP01", "PTB04", "SP01", "VSL01")
 
@@ -41,6 +45,20 @@ def network(stations=FOUR, noise_ns=0.0, **properties):
         if a.startswith("PTB") != b.startswith("PTB"):
             declare(link, ci=100 + number)
         links[f"{a}-{b}"] = link
+    return links
+
+
+def changing(root, new_li=12, series=("OP-PTB", "PTB-SP", "OP-SP")):
+    """Three stations that all move to a channel with other delays, and their GNSS series."""
+    links = network(("OP01", "PTB04", "SP01"), 0.2)
+    for number, (key, link) in enumerate(list(links.items())):
+        links[f"new {key}"] = replace(link, li=new_li, calr_ns=55.5 * (number + 1), from_mjd=CHANGE, declared=[])
+        link.to_mjd = CHANGE
+    (root / "data/gnss").mkdir(parents=True)
+    mjd = np.arange(AROUND_THE_CHANGE.first_mjd - 1, AROUND_THE_CHANGE.last_mjd + 2, 1 / 48)
+    for name in series:
+        ns = Simulator([]).gnss(*name.split("-"), mjd, GNSS_OFFSET_NS, 0.05)
+        np.savetxt(root / f"data/gnss/{name}.csv", np.c_[mjd, ns], "%.5f", ",", header="mjd,ns", comments="")
     return links
 
 

@@ -1,36 +1,29 @@
 import math
-from dataclasses import replace
 
-import numpy as np
 import pytest
-from support import blamed, by_id, declare, month_record, network, rows, run, write
+from support import (
+    AROUND_THE_CHANGE,
+    CHANGE,
+    GNSS_OFFSET_NS,
+    blamed,
+    by_id,
+    changing,
+    declare,
+    month_record,
+    network,
+    rows,
+    run,
+    write,
+)
 
-from reportgen.periods import Period
 from reportgen.settings import Method
-from reportgen.simulate import Simulator
 
-CHANGE, DAYS = 54580, Period(54572, 54592)
 METHOD = Method(satellite_changes=[{"mjd": CHANGE}])
-OFFSET_NS = 3.7
-
-
-def changing(root, new_li=12, series=("OP-PTB", "PTB-SP", "OP-SP")):
-    """Three stations that all move to a channel with other delays, and their GNSS series."""
-    links = network(("OP01", "PTB04", "SP01"), 0.2)
-    for number, (key, link) in enumerate(list(links.items())):
-        links[f"new {key}"] = replace(link, li=new_li, calr_ns=55.5 * (number + 1), from_mjd=CHANGE, declared=[])
-        link.to_mjd = CHANGE
-    (root / "data/gnss").mkdir(parents=True)
-    mjd = np.arange(DAYS.first_mjd - 1, DAYS.last_mjd + 2, 1 / 48)
-    for name in series:
-        ns = Simulator([]).gnss(*name.split("-"), mjd, OFFSET_NS, 0.05)
-        np.savetxt(root / f"data/gnss/{name}.csv", np.c_[mjd, ns], "%.5f", ",", header="mjd,ns", comments="")
-    return links
 
 
 @pytest.fixture
 def files(tmp_path):
-    write(tmp_path / "data", changing(tmp_path), DAYS)
+    write(tmp_path / "data", changing(tmp_path), AROUND_THE_CHANGE)
     return tmp_path
 
 
@@ -46,10 +39,10 @@ def test_bridge_and_align_in_either_direction(files, link, loc, sign):
     assert (bridged["loc"], float(bridged["calr_ns"])) == (loc, pytest.approx(sign * 55.5, abs=0.08))
     assert float(bridged["u_ns"]) == pytest.approx(math.sqrt(1 + 1 + 0.2**2 / 96 + 0.2**2 / 156), abs=0.001)
     aligned = result(files, "align", link, "OP-PTB.csv", "--from", CHANGE)
-    assert float(aligned["calr_ns"]) == pytest.approx(sign * (55.5 + OFFSET_NS), abs=0.06)
+    assert float(aligned["calr_ns"]) == pytest.approx(sign * (55.5 + GNSS_OFFSET_NS), abs=0.06)
     assert (aligned["u_ns"], aligned["gnss_correction_ns"]) == ("5.000", "")
     before = result(files, "align", link, "OP-PTB.csv", "--to", CHANGE, "--u-gnss", 2)
-    assert float(before["gnss_correction_ns"]) == pytest.approx(-sign * OFFSET_NS, abs=0.06)
+    assert float(before["gnss_correction_ns"]) == pytest.approx(-sign * GNSS_OFFSET_NS, abs=0.06)
     assert (before["u_ns"], before["u_correction_ns"]) == ("2.000", "1.000")
 
 
@@ -76,7 +69,7 @@ def test_a_change_of_satellite_from_the_settings(tmp_path, files_keep):
     if files_keep == "the old CALR":
         links["new OP01-PTB04"].declared = links["OP01-PTB04"].declared
     method = Method(satellite_changes=[{"mjd": CHANGE, "renumber": [[10, 12]]}]) if files_keep == "the LI" else METHOD
-    record = month_record(tmp_path, links, DAYS, method)
+    record = month_record(tmp_path, links, AROUND_THE_CHANGE, method)
     got = by_id(record)
     assert {key: link.calr_ns for key, link in got.items()} == pytest.approx(
         {"OP01-SP01-10": links["OP01-SP01"].calr_ns}
@@ -101,8 +94,8 @@ def test_a_change_of_satellite_from_the_settings(tmp_path, files_keep):
 def test_the_bridge_holds_in_later_months_until_the_files_take_it_up(tmp_path):
     links = changing(tmp_path)
     declare(links["new PTB04-SP01"], cal_type="CAL 103 BRIDGED", u_ns=2.0, from_mjd=54587)
-    april = month_record(tmp_path, links, DAYS, METHOD)
-    may = month_record(tmp_path, links, DAYS, METHOD, "2008-05")
+    april = month_record(tmp_path, links, AROUND_THE_CHANGE, METHOD)
+    may = month_record(tmp_path, links, AROUND_THE_CHANGE, METHOD, "2008-05")
     assert by_id(may)["OP01-PTB04"].calr_ns == by_id(april)["OP01-PTB04"].calr_ns
     assert by_id(may)["OP01-SP01"].calr_ns == pytest.approx(links["new OP01-SP01"].calr_ns, abs=0.15)
     assert {leg.id: leg.origin for leg in may.results.legs} == {"OP01-PTB04": "bridge", "PTB04-SP01": "files"}
@@ -110,7 +103,7 @@ def test_the_bridge_holds_in_later_months_until_the_files_take_it_up(tmp_path):
 
 
 def test_a_leg_without_a_series_is_named_and_gives_no_value(tmp_path):
-    record = month_record(tmp_path, changing(tmp_path, series=["OP-PTB"]), DAYS, METHOD)
+    record = month_record(tmp_path, changing(tmp_path, series=["OP-PTB"]), AROUND_THE_CHANGE, METHOD)
     assert by_id(record)["OP01-SP01"].calr_ns is None
     assert "PTB04–SP01 could not be bridged" in blamed(record)[0].text
 

@@ -37,7 +37,7 @@ def test_each_kind_of_page_fits_and_is_accessible(demo, visit, kind, width, sche
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     # Rows beyond the first few repeat the same markup, and only cost axe time.
     page.evaluate("document.querySelectorAll('.rg tbody tr:nth-child(n+13)').forEach((row) => row.remove())")
-    violations = Axe().run(page).response["violations"]
+    violations = Axe().run(page, options={"preload": False, "resultTypes": ["violations"]}).response["violations"]
     assert [(v["id"], v["nodes"][0]["html"]) for v in violations if v["impact"] in ("serious", "critical")] == []
 
 

@@ -186,3 +186,14 @@ def test_settings_saved_by_notepad_with_a_date(tmp_path):
     )
     loaded = settings.load(tmp_path / "s.toml")
     assert (loaded.title, loaded.satellite_changes[0].mjd) == ("Borås", 60510.5)
+
+
+@pytest.mark.parametrize(
+    "name", ["PTB-OP.csv", "ppp_ptb-op_2024.csv", "PTB_OP.csv", "UTC(PTB) - UTC(OP).csv", "PTB-OP-2024.csv"]
+)
+def test_a_tables_name_gives_its_direction(name):
+    assert gnss.read(File(f"data/gnss/{name}", b"mjd,ns\n60500,1")).ends == ("PTB", "OP")
+
+
+def test_u_b_is_the_uncertainty_where_a_row_has_it():
+    assert [row.u_ns for row in read("loc,rem,calr_ns,u_ns,u_b_ns\nOP,SP,1,1.4,2\nOP,CH,1,1.5,")] == [2, 1.5]

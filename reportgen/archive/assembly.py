@@ -7,6 +7,7 @@ import numpy as np
 
 from reportgen.archive.inputs import Inputs
 from reportgen.calibration import uncertainty
+from reportgen.calibration.bridging import plotted
 from reportgen.calibration.changes import coverage
 from reportgen.calibration.comparison import compare
 from reportgen.calibration.legs import is_direct
@@ -58,7 +59,7 @@ def assemble(month: str, inputs: Inputs, method: Method, references: list[Refere
         for link in analysis.results
     ]
     comparisons, unmatched = _compare(analysis, references)
-    found += findings.of_calibration(analysis) + findings.of_report(analysis, links, comparisons, unmatched)
+    found += findings.of_calibration(analysis) + findings.of_report(analysis, period, links, comparisons, unmatched)
     results = Results(
         format=FORMAT,
         month=month,
@@ -80,7 +81,7 @@ def assemble(month: str, inputs: Inputs, method: Method, references: list[Refere
     )
     series = Series(
         {key: series for key, (_, series) in described.items()},
-        list(analysis.bridging.series.values()),
+        [plotted(bridge, *analysis.bridging.offsets[key]) for key, bridge in analysis.bridging.by_id.items()],
         *_covariance(analysis, links),
     )
     return Record(results, _provenance(analysis, inputs, lines, period, method, references), series)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from reportgen.calibration.legs import find_legs
 from reportgen.calibration.links import Network, form_network
-from reportgen.calibration.satellite import bridge_changes, window_of
+from reportgen.calibration.satellite import bridge_changes, changes_up_to, window_of
 from reportgen.calibration.triangles import close_all, common_epochs
 from reportgen.diagnostics.analysis import Analysis
 from reportgen.errors import InputError
@@ -15,13 +15,15 @@ from reportgen.formats import catalog, gnss, references
 from reportgen.formats.catalog import Catalog
 from reportgen.formats.itu import Lines
 from reportgen.formats.sources import walk
-from reportgen.formats.tables import File
+from reportgen.formats.tables import File, NoTable
 from reportgen.names import parse_pair
 from reportgen.periods import Period, period_of
 from reportgen.records import Input, Reference
 from reportgen.settings import Method
 
-_GNSS_SUFFIXES = (".csv", ".tsv", ".xlsx", ".tfex", ".txt", ".dat")
+_GNSS_SUFFIXES = (".csv", ".tsv", ".xlsx", ".tfex")
+# These may as well be notes.
+_TEXT_SUFFIXES = (".txt", ".dat")
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Inputs:
 
     def of_month(self, month: str, method: Method) -> "Inputs":
         period = period_of(month, method.months)
-        windows = [window_of(change) for change in method.satellite_changes if change.mjd < period.last_mjd + 1]
+        windows = map(window_of, changes_up_to(period, method))
         return self.within([period, *windows])
 
     @cached_property
@@ -57,11 +59,15 @@ class Inputs:
     def gnss_series(self) -> list[gnss.GnssSeries]:
         if self.root is None or not (self.root / "data/gnss").is_dir():
             return []
-        return [
-            gnss.read(File.read(path, path.relative_to(self.root).as_posix()))
-            for path in map(Path, walk(self.root / "data/gnss"))
-            if path.suffix.lower() in _GNSS_SUFFIXES and not path.name.lower().startswith(("readme", "~$"))
-        ]
+        series = []
+        for path in map(Path, walk(self.root / "data/gnss")):
+            if path.suffix.lower() in _GNSS_SUFFIXES + _TEXT_SUFFIXES and not path.name.startswith("~$"):
+                try:
+                    series.append(gnss.read(File.read(path, path.relative_to(self.root).as_posix())))
+                except NoTable:
+                    if path.suffix.lower() in _GNSS_SUFFIXES:
+                        raise
+        return series
 
     def directed_gnss(self, directions: Mapping[str, str]) -> list[gnss.GnssSeries]:
         result = []

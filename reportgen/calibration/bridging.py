@@ -87,12 +87,15 @@ def split_at(links: list[Link], at_mjd: float) -> tuple[Link, Link]:
     if len(new) > 1:
         channels = listing((str(link.li) for link in new), last="or")
         raise InputError(f"After MJD {at_mjd:g}, {name} may be on LI {channels}. Use fewer days around the change.")
+    if new[0].li == old.li and len(links) > 1:
+        moves = listing(f"LI {link.li} from MJD {link.t_s[0] / DAY_S:.2f}" for link in links)
+        raise InputError(f"{name} keeps its LI at MJD {at_mjd:g}, but uses {moves}. Give the date of that change.")
     return old, new[0]
 
 
 def bridge(
     old: Link, new: Link, series: GnssSeries, at_mjd: float, u_gnss_ns: float, limits: Thresholds
-) -> tuple[Bridge, BridgeSeries]:
+) -> tuple[Bridge, tuple[Offset, Offset]]:
     """CALR = mean(calibrated link − G) before − mean(raw − G) after: the paper's §5.2.2. G's own offset cancels.
 
     u = √(u_old² + ε_before² + ε_after² + u_G²), where u_G is what G's offset may wander across the change.
@@ -120,7 +123,6 @@ def bridge(
         n_before=len(before.t_s),
         n_after=len(after.t_s),
         n_left_out=before.n_left_out + after.n_left_out,
-        std_before_ns=rounded(before.std_ns),
         std_after_ns=rounded(after.std_ns),
         eps_before_ns=rounded(before.eps_ns),
         eps_after_ns=rounded(after.eps_ns),
@@ -128,9 +130,13 @@ def bridge(
         u_ns=known(math.hypot(u_old_ns, before.eps_ns, after.eps_ns, u_gnss_ns)),
         source=series.name,
     )
+    return result, (before, after)
+
+
+def plotted(result: Bridge, before: Offset, after: Offset) -> BridgeSeries:
     mjd = np.concatenate([before.t_s, after.t_s]) / DAY_S
-    difference_ns = np.concatenate([before.values_ns, after.values_ns + calr_ns])
-    return result, BridgeSeries(mjd.round(4).tolist(), (difference_ns.round(3) + 0.0).tolist())
+    difference_ns = np.concatenate([before.values_ns, after.values_ns + result.calr_ns])
+    return BridgeSeries(mjd.round(4).tolist(), (difference_ns.round(3) + 0.0).tolist())
 
 
 @dataclass(frozen=True)

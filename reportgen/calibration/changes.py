@@ -1,10 +1,9 @@
 """When a link's ESDVAR, CALR, CI or LI took another value, and how many tracks it had each day."""
 
-from itertools import pairwise
 
 import numpy as np
 
-from reportgen.calibration.links import Link
+from reportgen.calibration.links import Link, Network
 from reportgen.formats.itu import Table
 from reportgen.formats.itu_header import NO_CI
 from reportgen.periods import DAY_S, Period
@@ -14,19 +13,15 @@ from reportgen.records import Change, known, rounded
 _MOST_LISTED = 5
 
 
-def changes_of(links: list[Link]) -> list[Change]:
-    """`links` are in the network's order, so that a pair's channels follow each other in time."""
+def changes_of(network: Network) -> list[Change]:
     changes = []
-    used = [link for link in links if len(link.tracks)]
-    for link in used:
+    for link in network.links:
         changes += _changes(link, "ESDVAR", np.nan_to_num(link.tracks["esdvar_a_ns"]), link.a)
         changes += _changes(link, "ESDVAR", np.nan_to_num(link.tracks["esdvar_b_ns"]), link.b)
         changes += _changes(link, "CALR", link.calr_ns, None)
         changes += _changes(link, "CI", np.where(link.tracks["ci"] == NO_CI, np.nan, link.tracks["ci"]), None)
-    for old, new in pairwise(used):
-        # Two channels that are in use side by side are no change.
-        if old.ends == new.ends and new.t_s[0] > old.t_s[-1] - DAY_S:
-            changes.append(Change(new.id, "LI", rounded(new.t_s[0] / DAY_S, 5), old.li, new.li))
+        if old := network.predecessor(link):
+            changes.append(Change(link.id, "LI", rounded(link.t_s[0] / DAY_S, 5), old.li, link.li))
     return sorted(changes, key=lambda change: (change.mjd, change.link))
 
 

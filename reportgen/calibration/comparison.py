@@ -46,12 +46,16 @@ def compare(
             and (None in (reference.li, value.li) or reference.li == value.li)
             and (None in (reference.month, value.month) or reference.month == value.month)
         ]
+        # Of one pair's channels, the last is the one in use.
+        matches = list(
+            {(value.loc, value.rem, value.month): (name, value, sign) for name, value, sign in matches}.values()
+        )
         title = f"The reference {reference.loc}–{reference.rem} ({signed(reference.calr_ns, 3)} ns)"
         if not matches:
             unmatched.append(f"{title} matches no link that has a value to compare. Check its loc and rem.")
         elif len(matches) > 1 or reference.loc == reference.rem:
             names = listing((name for name, _, _ in matches), last="or")
-            unmatched.append(f"{title} may mean {names}. Name the stations, and the channel in a column li.")
+            unmatched.append(f"{title} may mean {names}. Name the stations, or give a column month.")
         else:
             rows.append(_row(reference, *matches[0]))
     return rows, unmatched
@@ -77,4 +81,15 @@ def verdict(rows: Sequence[Comparison]) -> str:
     if len(rows) > 1 and (min(differences_ns) > 0 or max(differences_ns) < 0):
         sign = "positive" if differences_ns[0] > 0 else "negative"
         text += f" All {len(rows)} differences are {sign}, which may point to a common bias."
-    return text
+    return text + reversed_signs(rows)
+
+
+def reversed_signs(rows: Sequence[Comparison]) -> str:
+    """A sentence to append, if some references would agree with the other sign."""
+    names = [
+        f"{row.reference.loc}–{row.reference.rem}"
+        for row in rows
+        if row.agrees is False
+        and abs(row.reference.calr_ns + row.calr_ns) <= 3 * (row.tolerance_ns or 0) < abs(row.difference_ns)
+    ]
+    return f" With its sign reversed, the reference {listing(names)} would agree: check its direction." if names else ""

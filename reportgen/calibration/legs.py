@@ -10,7 +10,6 @@ from reportgen.calibration.links import Link, Network
 from reportgen.errors import InputError
 from reportgen.formats.itu import Table
 from reportgen.names import direction, parse_pair
-from reportgen.periods import DAY_S
 from reportgen.records import Calibration
 from reportgen.settings import LegSetting, Method
 from reportgen.wording import listing
@@ -58,15 +57,15 @@ def settings_for(link: Link, method: Method) -> list[LegSetting]:
         for entry in method.legs
         if direction(parse_pair(entry.link), link.ends, method.aliases)
         and entry.li in (None, link.li)
-        and np.any(link.t_s >= entry.from_mjd * DAY_S)
+        and np.any(link.t_s >= entry.from_s)
     ]
-    return sorted(entries, key=lambda entry: entry.from_mjd)
+    return sorted(entries, key=lambda entry: entry.from_s)
 
 
 def overridden(link: Link, method: Method) -> Link:
     """The link with the CALR, type and uncertainty that the settings give it."""
     for entry in settings_for(link, method):
-        first = int(np.searchsorted(link.t_s, entry.from_mjd * DAY_S))
+        first = int(np.searchsorted(link.t_s, entry.from_s))
         calr_ns, calibrations = link.calr_ns.copy(), link.per_track()
         if entry.calr_ns is not None:
             calr_ns[first:] = direction(parse_pair(entry.link), link.ends, method.aliases) * entry.calr_ns
@@ -110,11 +109,11 @@ def why_no_legs(network: Network, pivot: str) -> InputError:
     if pivot not in labs:
         return InputError(
             f"The pivot {pivot} is not among the laboratories in the data: {listing(labs, 50)}. "
-            "Name one of them with --pivot, or as pivot in the settings."
+            "Name one of them as pivot in the settings, or with calibrate --pivot."
         )
     station_calibrated = any((link.tracks["s"] == 0).any() for link in network.links)
     return InputError(
         f"No link to the pivot {pivot} has a direct calibration (S = 1, 5 or 6 and a CALR, on both sides). "
         + ("S = 0 does not count: it needs Sagnac and transponder terms. " if station_calibrated else "")
-        + "Add the missing files, choose another pivot with --pivot, or give a CALR under [[legs]] in the settings."
+        + "Add the missing files, choose another pivot, or give a CALR under [[legs]] in the settings."
     )

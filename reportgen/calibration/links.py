@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -53,6 +54,10 @@ class Link:
     def calibration_at(self, index: int) -> Calibration | None:
         return next((cal for first, cal in reversed(self.calibrations) if first <= index), None)
 
+    def left_over(self, old: "Link") -> Table:
+        """The tracks that have no CALR, or still the one of the channel before."""
+        return np.asarray(np.isnan(self.calr_ns) | np.isin(self.calr_ns, old.calr_ns))
+
     def select(self, mask: Table) -> "Link":
         """The link with some of its tracks."""
         kept = np.flatnonzero(mask)
@@ -82,6 +87,19 @@ class Network:
     labs: dict[str, str]
     tracks: Tracks
     problems: list[Problem]
+
+    @cached_property
+    def _moves(self) -> dict[str, Link]:
+        used = [link for link in self.links if len(link.tracks)]
+        # Two channels that are in use side by side are no move.
+        return {new.id: old for old, new in pairwise(used) if old.ends == new.ends and new.t_s[0] > old.t_s[-1] - DAY_S}
+
+    def predecessor(self, link: Link) -> Link | None:
+        """The channel that this link's stations left for it, within the period."""
+        return self._moves.get(link.id)
+
+    def is_superseded(self, link: Link) -> bool:
+        return any(old.id == link.id for old in self._moves.values())
 
     def find(self, wanted: tuple[str, str], aliases: Mapping[str, str]) -> list[Link]:
         """Links with tracks between these stations or laboratories."""

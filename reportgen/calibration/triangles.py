@@ -99,15 +99,19 @@ def close_all(network: Network, legs: list[Leg], method: Method, epochs_s: Table
         choices[network.labs[leg.station]].append(leg)
     choices[method.pivot] = [None]
     leg_ids = {leg.link.id for leg in legs}
-    triangles = {}
+    triangles: dict[str, Triangle] = {}
     for link in network.links:
         if link.id in leg_ids or not len(link.tracks):
             continue
         pairs = product(choices[network.labs[link.a]], choices[network.labs[link.b]])
+        epochs = link.t_s if epochs_s is None else epochs_s
+        # Less preferred legs serve only if the preferred ones give too few closures.
         for pair in sorted(pairs, key=lambda pair: _preference(link, pair)):
-            if triangle := close(link, pair, link.t_s if epochs_s is None else epochs_s, method.thresholds):
-                triangles[link.id] = triangle
-                break
+            if triangle := close(link, pair, epochs, method.thresholds):
+                triangles.setdefault(link.id, triangle)
+                if len(triangle.x_ns) >= method.thresholds.min_closures:
+                    triangles[link.id] = triangle
+                    break
     return triangles
 
 

@@ -73,7 +73,9 @@ def verify(month: Annotated[str | None, typer.Argument(metavar="[MONTH]", help="
 
 @app.command()
 def fetch(
-    from_mjd: Annotated[int | None, typer.Option("--from", metavar="MJD", help="Default: fetch.days ago.")] = None,
+    from_mjd: Annotated[
+        int | None, typer.Option("--from", metavar="MJD", help="Default: the month of fetch.days ago.")
+    ] = None,
     to_mjd: Annotated[int | None, typer.Option("--to", metavar="MJD", help="Default: today.")] = None,
 ) -> None:
     """Bring new and changed daily files into data/."""

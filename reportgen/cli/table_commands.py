@@ -66,10 +66,10 @@ def calibrate(
     from reportgen import jobs
 
     rows = jobs.calibrate(paths, month, _options(settings, pivot, epochs))
-    # On a screen, the reason is the last thing worth the width.
-    shown = columns.CALR[: [column.name for column in columns.CALR].index("reason") + 1]
-    if any(row["simulated"] for row in rows):
-        shown = (*shown[:-1], columns.SIMULATED, shown[-1])
+    # On a screen, a mark gets a column only if it is set, and the long reason comes last.
+    last = [column.name for column in columns.CALR].index("reason")
+    marks = [c for c in columns.CALR if c.type == "boolean" and any(row[c.name] for row in rows)]
+    shown = (*columns.CALR[:last], *marks, columns.CALR[last])
     _print(shown if form is Format.table else columns.CALR, rows, form)
 
 

@@ -12,7 +12,7 @@ from reportgen.calibration.legs import Leg
 from reportgen.calibration.links import Link, Network
 from reportgen.calibration.satellite import Bridging
 from reportgen.calibration.triangles import Triangle
-from reportgen.diagnostics import blame, status
+from reportgen.diagnostics import blame, doubts, status
 from reportgen.diagnostics.noise import LinkNoise, link_noise
 from reportgen.diagnostics.steps import Levels, find_levels
 from reportgen.formats.itu import Table
@@ -59,7 +59,7 @@ class Analysis:
 
     @cached_property
     def changes(self) -> list[Change]:
-        return changes_of(self.network.links)
+        return changes_of(self.network)
 
     @cached_property
     def noise(self) -> LinkNoise:
@@ -81,9 +81,17 @@ class Analysis:
         }
 
     @cached_property
+    def leg_doubts(self) -> dict[Leg, list[doubts.LegDoubt]]:
+        return {leg: list(doubts.of_leg(leg, self.network, self.bridging, self.method.thresholds)) for leg in self.legs}
+
+    @cached_property
     def results(self) -> list[LinkResult]:
         leg_ids = {leg.link.id for leg in self.legs} - self.bridged_legs.keys()
-        return [self._result(link) for link in self.network.links if link.id not in leg_ids]
+        return [
+            replace(self._result(link), superseded=self.network.is_superseded(link))
+            for link in self.network.links
+            if link.id not in leg_ids
+        ]
 
     def _result(self, link: Link) -> LinkResult:
         limits = self.method.thresholds
@@ -97,10 +105,11 @@ class Analysis:
             return LinkResult(
                 **_as_reported(link), status="insufficient", reason=reason, n=triangle.n if triangle else 0
             )
-        doubts = status.doubts(triangle, self.levels[triangle].steps, self.steps, limits)
+        reasons = doubts.of_closures(triangle, self.levels[triangle].steps, self.steps, limits)
+        reasons += doubts.of_legs_used(triangle.terms, self.leg_doubts)
         leg_loc, leg_rem = (leg.link.id if leg else None for leg in triangle.legs)
         return replace(
-            self._calibrated(link, triangle.calr_ns, triangle.u_ns(limits), doubts),
+            self._calibrated(link, triangle.calr_ns, triangle.u_ns(limits), reasons),
             n=triangle.n,
             std_ns=rounded(triangle.std_ns),
             eps_ns=rounded(triangle.eps_ns),
@@ -110,9 +119,11 @@ class Analysis:
         )
 
     def _bridged(self, link: Link, bridge: Bridge) -> LinkResult:
-        doubts = ["u is unknown: give u_ns for the old channel under [[legs]] in the settings"] * (bridge.u_ns is None)
+        reasons = doubts.of_legs_used([(self.bridged_legs[link.id], 1)], self.leg_doubts)
+        if any(link.id in (found.link.id, *found.rivals) for found in self.steps):
+            reasons.append("a step in its triangles, which may be its own")
         return replace(
-            self._calibrated(link, bridge.calr_ns, bridge.u_ns, doubts),
+            self._calibrated(link, bridge.calr_ns, bridge.u_ns, reasons),
             method="bridged",
             cal_type=self.bridged_legs[link.id].calibration.type,
             n=bridge.n_after,
@@ -120,14 +131,14 @@ class Analysis:
             eps_ns=rounded(np.hypot(bridge.eps_before_ns, bridge.eps_after_ns)),
         )
 
-    def _calibrated(self, link: Link, calr_ns: float, u_ns: float | None, doubts: list[str]) -> LinkResult:
+    def _calibrated(self, link: Link, calr_ns: float, u_ns: float | None, reasons: list[str]) -> LinkResult:
         u_b_ns = None if u_ns is None else rounded(uncertainty.stated(u_ns, self.method.thresholds.u_b_step_ns))
-        verdict, reason = status.status(link, calr_ns, u_b_ns, doubts)
+        verdict, reason = status.status(link, calr_ns, u_b_ns, reasons, self.method.thresholds)
         return LinkResult(
             **_as_reported(link),
             status=verdict,
             reason=reason,
-            doubted=bool(doubts),
+            doubted=bool(reasons),
             calr_ns=rounded(calr_ns),
             calr_reset_ns=rounded(calr_ns + link.esdvar_term_ns[-1]),  # The paper's eq. 2.5a.
             u_ns=known(u_ns),

@@ -89,9 +89,16 @@ def explain(
         residual -= unit * (unit @ residual)
         basis -= np.outer(unit, unit @ basis)
         pending = flagged & ((np.abs(residual) > limit) | ~design[:, list(picks)].any(axis=1))
-    chosen = design[:, list(picks)]
-    inverse = np.linalg.pinv(chosen)
-    sizes, errors = inverse @ z, np.linalg.norm(inverse, axis=1)
+    while True:
+        chosen = design[:, list(picks)]
+        inverse = np.linalg.pinv(chosen)
+        sizes, errors = inverse @ z, np.linalg.norm(inverse, axis=1)
+        # An early pick can turn out needless once later ones explain its rows.
+        touched = chosen[flagged] != 0
+        needless = (np.abs(sizes) < 3 * errors) & ~touched[touched.sum(axis=1) == 1].any(axis=0)
+        if not needless.any():
+            break
+        del picks[list(picks)[int(np.argmin(np.where(needless, np.abs(sizes) / errors, np.inf)))]]
     return [
         Cause(
             keys[i], float(size), abs(float(size / error)), picks[i], [rows[r] for r in np.flatnonzero(seen * flagged)]

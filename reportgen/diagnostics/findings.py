@@ -2,14 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from statistics import median
 
-from reportgen.calibration.legs import settings_for
-from reportgen.diagnostics import faults, status
+import numpy as np
+
+from reportgen.calibration.comparison import reversed_signs
+from reportgen.diagnostics import doubts, faults, leg_findings, status
 from reportgen.diagnostics.analysis import Analysis
 from reportgen.formats import problems
-from reportgen.names import parse_pair
+from reportgen.periods import DAY_S, Period
 from reportgen.records import Comparison, Finding, LinkResult, rounded
-from reportgen.wording import count, link_name, listing, signed, when
+from reportgen.wording import count, link_name, listing, signed
 
 _SEVERITIES = ("action", "warning", "note")
 
@@ -17,21 +20,28 @@ _SEVERITIES = ("action", "warning", "note")
 def of_calibration(analysis: Analysis) -> list[Finding]:
     """What bears on the CALR values themselves."""
     return [
-        *_legs(analysis),
+        *leg_findings.legs(analysis),
+        *leg_findings.settings(analysis),
+        *leg_findings.late_changes(analysis),
         *faults.steps(analysis),
         *_in_force(analysis),
         *_left_out(analysis),
         *_insufficient(analysis),
         *faults.outliers(analysis),
         *faults.drifts(analysis),
-        *_satellite(analysis),
+        *leg_findings.satellite(analysis),
     ]
 
 
 def of_report(
-    analysis: Analysis, results: Sequence[LinkResult], comparisons: Sequence[Comparison], unmatched: Sequence[str]
+    analysis: Analysis,
+    period: Period,
+    results: Sequence[LinkResult],
+    comparisons: Sequence[Comparison],
+    unmatched: Sequence[str],
 ) -> list[Finding]:
     return [
+        *_days(analysis, period),
         *faults.noise(analysis),
         *_comparisons(comparisons, unmatched),
         *_files(analysis),
@@ -43,43 +53,14 @@ def worst_first(findings: Sequence[Finding]) -> list[Finding]:
     return sorted(findings, key=lambda found: (_SEVERITIES.index(found.severity), -abs(found.size_ns or 0)))
 
 
-def _legs(analysis: Analysis) -> Iterator[Finding]:
-    method, links = analysis.method, analysis.network.links
-    if not analysis.legs:
-        text = f"No link to the pivot {method.pivot} has a direct calibration, so no link can be calibrated."
-        yield Finding("no leg", "action", text, "data.html#coverage")
-    used = {leg for triangle in analysis.triangles.values() for leg, _ in triangle.terms}
-    for leg in filter(used.__contains__, analysis.legs):
-        name = link_name(leg.link.id)
-        if leg.calibration.u_ns is None:
-            text = (
-                f"The leg {name} states no uncertainty, so its laboratory's links have none. "
-                "Add its CAL line to the files, or give u_ns under [[legs]] in the settings."
-            )
-            yield Finding("unknown uncertainty", "action", text, "calr.html#legs", [leg.link.id])
-        if status.has_uneven_calr(leg.link, method.thresholds):
-            text = f"The two CALR values of the leg {name} are not opposite. Every value that rests on it is in doubt."
-            size_ns = rounded(leg.link.tracks["calr_mismatch_ns"].max())
-            yield Finding("uneven CALR", "action", text, "data.html#problems", [leg.link.id], size_ns=size_ns)
-    for entry in method.legs:
-        named = [link.id for link in links if entry in settings_for(link, method)]
-        if not analysis.network.find(parse_pair(entry.link), method.aliases):
-            text = f"The settings name the leg {entry.link}, which has no tracks in this period."
-            yield Finding("unused setting", "warning", text, "data.html#settings")
-        elif named and not any(leg.link.id in named for leg in analysis.legs):
-            text = f"The settings name the leg {entry.link}, which is no directly calibrated link to {method.pivot}."
-            yield Finding("unused setting", "warning", text, "data.html#settings")
-
-
 def _in_force(analysis: Analysis) -> Iterator[Finding]:
-    """A link whose closure stepped has that finding instead. Links that are off alike point to their station."""
+    """Only a new CALR beyond doubt can fault the one in force. Links that are off alike point to their station."""
     links = {link.id: link for link in analysis.network.links}
-    stepped = {key for blamed in analysis.steps for key in blamed.triangles}
     off = {
         result.id: excess
         for result in analysis.results
         if result.calr_ns is not None
-        and result.id not in stepped
+        and not result.doubted
         and (excess := status.excess(links[result.id], result.calr_ns, result.u_b_ns))
     }
     for station in analysis.network.labs:
@@ -89,9 +70,10 @@ def _in_force(analysis: Analysis) -> Iterator[Finding]:
             if station in links[key].ends and status.in_force(links[key])[0] is not None
         ]
         errors_ns = {key: off[key][0] * (1 if links[key].a == station else -1) for key in own if key in off}
-        values_ns = list(errors_ns.values())
-        if len(errors_ns) >= max(3, len(own) / 2) and max(values_ns) - min(values_ns) < 0.5 * min(map(abs, values_ns)):
-            mean_ns = sum(values_ns) / len(values_ns)
+        usual_ns = median(errors_ns.values()) if errors_ns else 0
+        errors_ns = {key: ns for key, ns in errors_ns.items() if abs(ns - usual_ns) < abs(usual_ns) / 4}
+        if len(errors_ns) >= max(3, len(own) / 2):
+            mean_ns = sum(errors_ns.values()) / len(errors_ns)
             text = (
                 f"The CALR in force is off by about {signed(mean_ns, 1)} ns on {len(errors_ns)} of {len(own)} links "
                 f"of {station}, seen from that station. One change in its leg, or in the leg's CALR, would explain all."
@@ -112,7 +94,7 @@ def _left_out(analysis: Analysis) -> Iterator[Finding]:
     links = [
         key
         for key, triangle in analysis.sufficient.items()
-        if status.left_out_share(triangle) > limit and not analysis.levels[triangle].steps
+        if doubts.left_out_share(triangle) > limit and not analysis.levels[triangle].steps
     ]
     if links:
         text = f"Over {limit:.0%} of the closures are left out as outliers on {listing(map(link_name, links))}."
@@ -140,37 +122,17 @@ def _insufficient(analysis: Analysis) -> Iterator[Finding]:
         yield Finding("insufficient", "warning", text, "data.html#coverage", links)
 
 
-def _satellite(analysis: Analysis) -> Iterator[Finding]:
-    bridging = analysis.bridging
-    for key, why in bridging.failures:
-        yield Finding("bridge", "action", f"{link_name(key)} could not be bridged. {why}", "data.html#inputs", [key])
-    for change in bridging.idle:
-        text = (
-            f"The settings give a change of satellite at {when(change.mjd)}, but no link changes its LI there. "
-            "Check the date, or set renumber if the files kept the LI."
-        )
-        yield Finding("bridge", "warning", text, "data.html#settings")
-    moved = [change for change in analysis.changes if change.field == "LI"]
-    if moved:
-        text = (
-            f"{count(len(moved), 'link')} moved to another satellite channel from {when(moved[0].mjd)} on. "
-            "The links before and after are calibrated apart."
-        )
-        if not any(window.holds(moved[0].mjd) for window in bridging.windows):
-            text += " To bridge the legs by GNSS, add the date under [[satellite_changes]] in the settings."
-        yield Finding("satellite", "note", text, "data.html#changes", from_mjd=moved[0].mjd)
-    if legs := list(analysis.bridged_legs):
-        text = (
-            f"The CALR of {listing(map(link_name, legs))} is bridged by GNSS across a change of satellite, "
-            "and not yet in the files."
-        )
-        yield Finding("bridge", "note", text, "comparison.html#bridges")
+def _days(analysis: Analysis, period: Period) -> Iterator[Finding]:
+    n, length = len(np.unique(analysis.network.tracks.table["t_s"] // DAY_S)), period.last_mjd - period.first_mjd + 1
+    if n < length - 1:
+        text = f"There are tracks on only {n} of the month's {length} days."
+        yield Finding("days", "warning" if n < length / 2 else "note", text, "data.html#coverage")
 
 
 def _comparisons(comparisons: Sequence[Comparison], unmatched: Sequence[str]) -> Iterator[Finding]:
     if apart := [row for row in comparisons if row.agrees is False]:
         sizes = listing(f"{row.reference.loc}–{row.reference.rem} by {signed(row.difference_ns)} ns" for row in apart)
-        text = f"A reference differs from the new CALR by more than the tolerance: {sizes}."
+        text = f"A reference differs from the new CALR by more than the tolerance: {sizes}.{reversed_signs(apart)}"
         size_ns = max(abs(row.difference_ns) for row in apart)
         yield Finding("reference", "warning", text, "comparison.html", [row.link for row in apart], size_ns=size_ns)
     if unmatched:

@@ -154,4 +154,6 @@ def _drift(t_s: Table, y: Table, bounds: list[int], std_ns: float) -> float:
     t, residual = t_s - _level(t_s, bounds), y - _level(y, bounds)
     slope = float(t @ residual / (t @ t))
     significant = slope**2 * (t @ t) > _SIGNIFICANCE**2 * std_ns**2 * _inflation(residual - slope * t)
-    return slope * float(t_s[-1] - t_s[0]) if significant else 0.0
+    # A step too small to report tilts a line too.
+    small_step = _contrast(_sums(residual), 0, np.arange(1, len(y)), len(y))[1].max()
+    return slope * float(t_s[-1] - t_s[0]) if significant and slope**2 * (t @ t) > small_step else 0.0

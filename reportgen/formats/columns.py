@@ -42,6 +42,7 @@ CALR = (
     Column("method", "string", "triangle closure, or bridged for a leg that was carried across a change of satellite."),
     Column("leg_loc", "string", "The leg that was used for loc. Empty for the pivot."),
     Column("leg_rem", "string", "The leg that was used for rem."),
+    Column("superseded", "boolean", "True if the stations left this channel within the period. Use their other row."),
     SIMULATED,
 )
 MONTH_CALR = (

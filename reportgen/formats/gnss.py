@@ -5,6 +5,7 @@ import logging
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,8 +52,7 @@ def read(file: File) -> GnssSeries:
             )
     else:
         points = _table_points(file)
-        named = re.search(r"(?:^|[/\\])([A-Z][A-Z0-9]*)-([A-Z][A-Z0-9]*)(?:[._ ][^/\\]*)?$", file.name.upper())
-        ends = (named[1], named[2]) if named else None
+        ends = _ends_in_name(file.name)
     values: dict[float, tuple[int, float]] = {}
     for line, mjd, ns in points:
         first_line, first_ns = values.setdefault(round(mjd * DAY_S, 3), (line, ns))
@@ -62,6 +62,15 @@ def read(file: File) -> GnssSeries:
         raise InputError(f"{file.name} holds no values. Give a series of UTC(A) − UTC(B) in ns.")
     t_s = sorted(values)
     return GnssSeries(file.name, file.sha256, np.array(t_s), np.array([values[t][1] for t in t_s]), ends, is_tfex)
+
+
+def _ends_in_name(name: str) -> tuple[str, str] | None:
+    """OP-PTB.csv, ppp_OP-PTB_2024.csv, OP_PTB.csv and UTC(OP)-UTC(PTB).csv all give OP and PTB."""
+    stem = re.sub(r"UTC\((\w+)\)", r"\1", PurePath(name).stem.upper())
+    stem = re.sub(r"\s*[-–−]\s*|[_ ]MINUS[_ ]", "-", stem)
+    lab = "([A-Z][A-Z0-9]*)"
+    named = re.search(rf"(?:^|[_ .]){lab}-{lab}(?:$|[_ .]|-\d)", stem) or re.fullmatch(f"{lab}_{lab}", stem)
+    return (named[1], named[2]) if named else None
 
 
 def _table_points(file: File) -> list[tuple[int, float, float]]:

@@ -41,6 +41,7 @@ def _calr_row(link: LinkResult, sign: int) -> dict[str, Any]:
         "status": link.status,
         "reason": link.reason,
         "method": link.method,
+        "superseded": link.superseded,
         "leg_loc": leg_loc,
         "leg_rem": leg_rem,
         "eps_corrected_ns": closure and closure.eps_corrected_ns,

@@ -3,7 +3,7 @@
 import re
 from datetime import datetime
 
-from reportgen.formats.cells import Cell
+from reportgen.formats.cells import Cell, is_empty
 from reportgen.formats.tables import File, Table
 from reportgen.records import Reference, known
 from reportgen.wording import printable
@@ -22,9 +22,11 @@ def read(file: File) -> list[Reference]:
             continue
         if not loc or not rem or calr_ns is None:
             raise table.error(line, "a row needs loc, rem and calr_ns. Complete it, or start it with # if it is a note")
-        if _text(row, "method").isdigit() or (_text(row, "source").isdigit() and _text(row, "calr_ns").lstrip("+-−").isdigit()):
+        if _text(row, "method").isdigit() or (
+            _text(row, "source").isdigit() and _text(row, "calr_ns").lstrip("+-−").isdigit()
+        ):
             raise table.error(line, "a number stands where text belongs. With decimal commas, separate by semicolons")
-        u_ns = table.number(line, row, "u_b_ns" if "u_b_ns" in row else "u_ns")
+        u_ns = table.number(line, row, "u_ns" if is_empty(row.get("u_b_ns", "")) else "u_b_ns")
         if u_ns is not None and u_ns < 0:
             raise table.error(line, "an uncertainty cannot be negative")
         li = table.number(line, row, "li")

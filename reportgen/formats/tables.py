@@ -34,6 +34,10 @@ _SYNONYMS = {
 }
 
 
+class NoTable(InputError):
+    """The file has no header row with the columns that are needed."""
+
+
 @dataclass(frozen=True)
 class File:
     name: str
@@ -64,7 +68,7 @@ class Table:
         sheets = _sheets(file) if file.content.startswith(b"PK\x03\x04") else self._splits(file)
         found = [(rows, delimiter) for sheet, delimiter in sheets if (rows := self._from_header(sheet))]
         if not found:
-            raise InputError(
+            raise NoTable(
                 f"{file.name}: no header row has the columns {', '.join(required)}. "
                 "Put those names above the data, and save the table as CSV or xlsx."
             )

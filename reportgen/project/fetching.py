@@ -15,7 +15,7 @@ from reportgen.formats import itu
 from reportgen.formats.download import Unreachable, download, without_password
 from reportgen.formats.itu_content import days_in, text_of
 from reportgen.formats.sources import Source, unpack_stream
-from reportgen.periods import FIRST_MJD, LAST_MJD, mjd_of, moment_of, today
+from reportgen.periods import FIRST_MJD, LAST_MJD, mjd_of, moment_of, months_of, period_of, today
 from reportgen.project.folder import Project
 from reportgen.settings import Fetch
 from reportgen.wording import count
@@ -71,7 +71,11 @@ def _days(project: Project, from_mjd: int | None, to_mjd: int | None) -> list[_D
     if not settings.urls:
         raise SettingsError("There is nowhere to fetch from. Give urls and labs under [fetch] in reportgen.toml.")
     last = mjd_of(today()) if to_mjd is None else to_mjd
-    first = last - settings.days if from_mjd is None else from_mjd
+    first = from_mjd
+    if first is None:
+        # Whole months, since a part of one could be issued by the calendar.
+        back = min(max(last - settings.days, FIRST_MJD), LAST_MJD)
+        first = period_of(months_of([back], project.settings.months)[0], project.settings.months).first_mjd
     if not FIRST_MJD <= first <= last <= LAST_MJD:
         raise UsageError(f"--from and --to are MJDs from {FIRST_MJD} on, and --from may not come after --to.")
     days: dict[Path, _Day] = {}

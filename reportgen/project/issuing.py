@@ -82,6 +82,9 @@ def issue_due(project: Project, drafts: dict[str, Stored], day: date) -> dict[st
             continue
         if draft.results.legs:
             sealed[month] = project.archive.seal(draft.record(), "", day)
+            for finding in draft.results.findings:
+                if finding.kind == "days" and finding.severity != "note":
+                    log.warning(f"{month}: {finding.text}")
             log.info(f"Issued {month}, which ended {count(mjd_of(day) - draft.results.last_mjd, 'day')} ago.")
         else:
             log.warning(f"{month} is due, but stays a draft: it has no calibrated link to the pivot.")

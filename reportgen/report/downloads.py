@@ -135,7 +135,7 @@ def _field(column: Column) -> dict[str, str]:
 
 
 def json_schema() -> bytes:
-    always = ("loc", "rem", "li", "n", "status", "reason", "method", "simulated", "draft", "month")
+    always = ("loc", "rem", "li", "n", "status", "reason", "method", "superseded", "simulated", "draft", "month")
     properties: dict[str, dict[str, Any]] = {
         column.name: {
             "type": column.type if column.name in always else [column.type, "null"],

@@ -10,6 +10,7 @@ from statistics import median
 from reportgen.diagnostics.drift import Drift, find_drift
 from reportgen.periods import month_number
 from reportgen.records import LinkResult, Results, known
+from reportgen.wording import signed
 
 SATELLITE, RESET = "change of satellite", "ESDVAR reset"
 JUMP_NS = 1.0
@@ -17,7 +18,7 @@ JUMP_NS = 1.0
 
 @dataclass(frozen=True)
 class Point:
-    """One month of one link, as a − b. `link` is None for a leg. `legs` holds the id, LI and CALR of those it used."""
+    """One month of one link, as a − b. `link` is None for a leg. `legs` holds the ends, LI and CALR of its legs."""
 
     month: str
     id: str
@@ -37,6 +38,16 @@ class Point:
     @property
     def has_tracks(self) -> bool:
         return self.link is None or self.link.first_mjd is not None
+
+    def leg_changes(self, before: "Point") -> str:
+        """Sentences on how the legs differ from those of an earlier month."""
+        return " ".join(
+            f"The CALR of its leg {new[0]}–{new[1]} went from {signed(old[3], 3)} to {signed(new[3], 3)} ns."
+            if old[:3] == new[:3]
+            else f"Its leg is now {new[0]}–{new[1]} on LI {new[2]}, and was {old[0]}–{old[1]} on LI {old[2]}."
+            for old, new in zip(before.legs, self.legs, strict=False)
+            if old != new
+        )
 
     @property
     def address(self) -> str:

@@ -1,15 +1,19 @@
 """labs/: a page and downloads for each laboratory, from its own side."""
 
+import logging
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from reportgen.formats.columns import MONTH_CALR
+from reportgen.names import direction, parse_pair
 from reportgen.records import Results
 from reportgen.report import downloads
 from reportgen.report.downloads import Files
 from reportgen.report.paste import ACTIONS, paste_for
 from reportgen.report.rendering import page
+
+log = logging.getLogger(__name__)
 
 _ORDER = ("review", "new", "insufficient", "confirmed")
 
@@ -29,8 +33,8 @@ def lab_files(root: Path, months: Sequence[Results], ci: Mapping[str, int]) -> F
     for lab, results in chosen.items():
         rows = [row for row in month_rows[results.month] if results.labs[row["loc"]] == lab]
         tables |= downloads.calr_files(lab, results, rows)
-        by_urgency = sorted(rows, key=lambda row: _ORDER.index(row["status"]))
-        counts = Counter(row["status"] for row in rows)
+        by_urgency = sorted(rows, key=lambda row: (row["superseded"], _ORDER.index(row["status"])))
+        counts = Counter(row["status"] for row in rows if not row["superseded"])
         files[f"{lab}.md"] = page(
             root,
             "lab.html",
@@ -45,6 +49,10 @@ def lab_files(root: Path, months: Sequence[Results], ci: Mapping[str, int]) -> F
             legs=[leg for leg in results.legs if lab in (results.labs[leg.loc], results.pivot)],
         )
         overview.append((lab, results, [station for station, own in results.labs.items() if own == lab], counts))
+    for key in ci:
+        ends = parse_pair(key)
+        if not any(direction(ends, (link.loc, link.rem), r.labs) for r in months for link in r.links):
+            log.warning(f"Under [ci] in the settings, {key} is no link that needs a CALR. Check the names.")
     sources = sorted(chosen.values(), key=lambda results: results.month)
     simulated = any(results.simulated for results in sources)
     files["index.md"] = page(root, "labs.html", "labs/", "Laboratories", labs=overview, simulated=simulated)

@@ -1,6 +1,5 @@
 """reports/YYYY-MM/: one month's pages and downloads, and those of its earlier revisions."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -139,7 +138,7 @@ def _data_context(record: Record) -> dict[str, Any]:
         ],
         "outliers": sorted(outliers, key=lambda outlier: -abs(outlier[2]))[: 5 * _MOST_LISTED],
         "n_outliers": len(outliers),
-        "settings": [(key, json.dumps(value)) for key, value in differences.flattened(provenance.settings)],
+        "settings": list(differences.flattened(provenance.settings)),
     }
 
 

@@ -25,9 +25,9 @@ class Paste:
 def paste_for(row: Row, results: Results, numbers: Mapping[str, int]) -> Paste | None:
     """None where there is nothing fit to paste: a value in force that holds, a mean across a step, an old channel."""
     link: LinkResult = row["link"]
-    if link.status not in ("new", "review") or link.doubted or link.id != link.pair:
+    if link.status not in ("new", "review") or link.doubted or link.superseded:
         return None
-    ci = assigned_ci(link, results, numbers)
+    ci = assigned_ci(link, results, numbers) if link.id == link.pair else None
     taken = ci if ci in results.ci_in_use else None
     ci = ci if taken is None else None
     return Paste(

@@ -74,7 +74,7 @@ def noise(months: Sequence[Results]) -> Plot:
 
 def statuses(months: Sequence[Results]) -> Plot:
     verdicts = [verdict_of(results) for results in months]
-    frame = _Frame(months, max(len(results.links) for results in months), 1)
+    frame = _Frame(months, max(sum(verdict.counts.values()) for verdict in verdicts), 1)
     paths = dict.fromkeys(_STACKED, "")
     margin = 0.12 if frame.span < 40 else 0
     for results, verdict in zip(months, verdicts, strict=True):

@@ -28,6 +28,18 @@ def _date(mjd: float, form: str = "%Y-%m-%d") -> str:
     return f"{moment_of(mjd):{form}}"
 
 
+def _setting(value: Any) -> str:
+    """Much as it is typed, without the keys that are not set."""
+    if isinstance(value, dict):
+        given = (f"{key} = {_setting(item)}" for key, item in value.items() if item not in (None, []))
+        return ", ".join(given) or "none"
+    if isinstance(value, list):
+        return (
+            "; ".join(map(_setting, value)) if any(isinstance(item, dict) for item in value) else str(value or "none")
+        )
+    return "none" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
 def _verbatim(text: str) -> Markup:
     return Markup(str(escape(text)).replace("\n", "&#10;"))
 
@@ -51,6 +63,7 @@ def _environment(root: Path) -> jinja2.Environment:
         "link": cache(wording.link_name),
         "counted": wording.count,
         "listing": wording.listing,
+        "setting": _setting,
         "verbatim": _verbatim,
     }
     return environment

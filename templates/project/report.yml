@@ -1,7 +1,6 @@
 # Fetches the daily files, issues the months that are due, and publishes the site to GitHub Pages.
 # Set the repository variable REPORTGEN_SOURCE to what pip should install, such as git+https://HOST/reportgen.git@TAG,
-# and [fetch] and issue_after_days in reportgen.toml. Each run starts without raw files, so fetch.days has to reach
-# back to the start of the month before.
+# and [fetch] and issue_after_days in reportgen.toml. Each run starts without raw files and fetches them anew.
 name: report
 
 on:
