@@ -37,12 +37,12 @@ def calibrate(
     """
     import pandas as pd
 
-    from reportgen import jobs
     from reportgen.formats.columns import CALR
     from reportgen.formats.output import plain
+    from reportgen.jobs import reading, tables
 
     given = [paths] if isinstance(paths, str | PathLike) else list(paths)
-    options = jobs.Options(None if settings is None else Path(settings), pivot=pivot, epochs=epochs)
-    rows = jobs.calibrate([Path(path) for path in given], month, options)
+    options = reading.Options(None if settings is None else Path(settings), pivot=pivot, epochs=epochs)
+    rows = tables.calibrate([Path(path) for path in given], month, options)
     frame = pd.DataFrame([plain(CALR, row) for row in rows], columns=[column.name for column in CALR])
     return frame.astype({column.name: float for column in CALR if column.type == "number"})

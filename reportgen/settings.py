@@ -1,6 +1,7 @@
 """reportgen.toml. Every key is optional."""
 
 import difflib
+import logging
 import re
 import tomllib
 from collections.abc import Mapping
@@ -14,7 +15,9 @@ from reportgen.errors import SettingsError, UsageError
 from reportgen.names import NAME, parse_pair
 from reportgen.periods import DAY_S, FIRST_MJD, LAST_MJD, MJD_ZERO, mjd_of
 from reportgen.records import CAL_TYPE
-from reportgen.text import decode
+from reportgen.text import decode, is_code_page
+
+log = logging.getLogger(__name__)
 
 FILE_NAME = "reportgen.toml"
 
@@ -166,9 +169,14 @@ def load(path: Path | None, **overrides: str | None) -> Settings:
     text = ""
     if path is not None:
         try:
-            text = decode(path.read_bytes())
+            content = path.read_bytes()
         except OSError as error:
             raise SettingsError(f"Cannot read the settings {path}: {error.strerror}.") from None
+        text = decode(content)
+        if is_code_page(content):
+            log.warning(
+                f"{path} is not UTF-8, so it is read as Western European. If letters come out wrong, save it as UTF-8."
+            )
     try:
         values = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

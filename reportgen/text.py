@@ -23,15 +23,20 @@ def _wide_encoding(content: bytes) -> str | None:
     return None
 
 
+def is_code_page(content: bytes) -> bool:
+    """Whether it is in no Unicode encoding. A stray byte among many of UTF-8's letters does not make it so."""
+    if content.isascii() or _wide_encoding(content):
+        return False
+    text = content.decode(errors="replace")
+    return 2 * text.count("\ufffd") > len(text) - len(text.encode("ascii", "ignore"))
+
+
 def decode(content: bytes) -> str:
     """Text with "\\n" as its only line end. Code pages differ only in letters, on which no number depends."""
-    if encoding := _wide_encoding(content):
-        text = content.decode(encoding, "replace")
+    if is_code_page(content):
+        text = content.replace(codecs.BOM_UTF8, b"").decode("cp1252", "replace")
     else:
-        try:
-            text = content.decode()
-        except UnicodeDecodeError:
-            text = content.replace(codecs.BOM_UTF8, b"").decode("cp1252", "replace")
+        text = content.decode(_wide_encoding(content) or "utf-8", "replace")
     if "\r" in text or not text.isascii():
         # Files that were joined carry byte-order marks in the middle too.
         text = _LINE_END.sub("\n", text).replace("\ufeff", "")

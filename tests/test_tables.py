@@ -31,6 +31,8 @@ TABLES = {
     "plain": "loc,rem,calr_ns,u_ns,mjd\nOP,SP,-7127.8,1.5,54581",
     "semicolons": "sep=;\nloc;rem;calr_ns;u_ns;mjd\r\nOP;SP;-7127,800;1,500;25.04.2008\r\n;;;;\r\n",
     "title": 'Calibrations, "2008\n\n Loc , REM ,CALR (ns),u / ns,Date\n\nop,sp,−7127.8,±1.5,2008-04-25\n#OP,SP,1',
+    "units": "loc,rem,calr_ns,u_ns,mjd\n,,[ns],(ns),d\nOP,SP,-7127.8,1.5,54581",
+    "stray byte": "loc,rem,calr_ns,u_ns,mjd,x\nOP,SP,−7127.8,±1.5,54581,".encode() + b"\xe5",
     "thousands": 'loc,rem,calr_ns,u_ns,mjd\nOP,SP,"-7,127.80",1.5,4/25/2008',
     "spaces in numbers": "loc;rem;calr_ns;u_ns;mjd\nOP;SP;-7\u202f127,8;1,5;25 April 2008",
     "UTF-16 and tabs": "rem\tloc\tcalr_ns\tu_ns\tmjd\tnote\nSP\tOP\t-7127.8\t1.5\t2008-04-25T02:00+02:00\tå".encode(
@@ -67,6 +69,7 @@ HEAD = "loc,rem,calr_ns,u_ns,mjd\n"
         (HEAD + "OP,SP,,1,", "line 2: a row needs loc, rem and calr_ns"),
         (HEAD + "OP,SP,1,-1,", "line 2: an uncertainty cannot be negative"),
         ('loc,rem,calr_ns,method\nOP,SP,1,"open\nOP,CH,2,x\n', "line 2: a quotation mark is not closed"),
+        ("calr_ns,loc,rem\n#DIV/0!,OP,SP", "line 2: calr_ns: '#DIV/0!' is not a number"),
         ("a,b\n1,2", "no header row has the columns loc, rem, calr_ns"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
         (workbook(["loc", "rem", "calr_ns"], ["OP", "SP", "=1+1"]), "line 2: calr_ns: '=1\\+1' is not a number"),

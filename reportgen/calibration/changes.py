@@ -1,6 +1,5 @@
 """When a link's ESDVAR, CALR, CI or LI took another value, and how many tracks it had each day."""
 
-
 import numpy as np
 
 from reportgen.calibration.links import Link, Network

@@ -52,7 +52,9 @@ def compare(
         )
         title = f"The reference {reference.loc}–{reference.rem} ({signed(reference.calr_ns, 3)} ns)"
         if not matches:
-            unmatched.append(f"{title} matches no link that has a value to compare. Check its loc and rem.")
+            unmatched.append(
+                f"{title} matches no link that has a CALR to compare. If it should, check its loc and rem."
+            )
         elif len(matches) > 1 or reference.loc == reference.rem:
             names = listing((name for name, _, _ in matches), last="or")
             unmatched.append(f"{title} may mean {names}. Name the stations, or give a column month.")

@@ -13,7 +13,7 @@ from reportgen.formats import columns, output, problems
 from reportgen.periods import FIRST_MJD, LAST_MJD
 
 if TYPE_CHECKING:
-    from reportgen.jobs import Options
+    from reportgen.jobs.reading import Options
 
 app = typer.Typer()
 
@@ -37,7 +37,7 @@ DirectionOption = Annotated[
 
 
 def _options(path: Path | None, pivot: str | None = None, epochs: str | None = None) -> "Options":
-    from reportgen.jobs import Options
+    from reportgen.jobs.reading import Options
     from reportgen.settings import FILE_NAME
 
     if path is None and Path(FILE_NAME).is_file():
@@ -63,9 +63,9 @@ def calibrate(
     form: FormatOption = Format.table,
 ) -> None:
     """Print each link's CALR by triangle closure."""
-    from reportgen import jobs
+    from reportgen.jobs import tables
 
-    rows = jobs.calibrate(paths, month, _options(settings, pivot, epochs))
+    rows = tables.calibrate(paths, month, _options(settings, pivot, epochs))
     # On a screen, a mark gets a column only if it is set, and the long reason comes last.
     last = [column.name for column in columns.CALR].index("reason")
     marks = [c for c in columns.CALR if c.type == "boolean" and any(row[c.name] for row in rows)]
@@ -81,9 +81,9 @@ def compare(
     form: FormatOption = Format.table,
 ) -> None:
     """Compare two tables of CALR values."""
-    from reportgen import jobs
+    from reportgen.jobs import tables
 
-    _print(columns.COMPARISON, jobs.compare(references, values, _options(settings)), form)
+    _print(columns.COMPARISON, tables.compare(references, values, _options(settings)), form)
 
 
 @app.command()
@@ -101,10 +101,10 @@ def bridge(
     form: FormatOption = Format.table,
 ) -> None:
     """Carry a link's CALR across a change of satellite, by GNSS."""
-    from reportgen import jobs
+    from reportgen.jobs import by_gnss
 
-    job = jobs.GnssJob(paths, link, gnss, gnss_direction, u_gnss, _options(settings))
-    _print(columns.BRIDGE, jobs.bridge(job, at, days), form)
+    job = by_gnss.GnssJob(paths, link, gnss, gnss_direction, u_gnss, _options(settings))
+    _print(columns.BRIDGE, by_gnss.bridge(job, at, days), form)
 
 
 @app.command()
@@ -122,10 +122,10 @@ def align(
     form: FormatOption = Format.table,
 ) -> None:
     """Calibrate a TW link by a GNSS link, and the reverse."""
-    from reportgen import jobs
+    from reportgen.jobs import by_gnss
 
-    job = jobs.GnssJob(paths, link, gnss, gnss_direction, u_gnss, _options(settings))
-    _print(columns.ALIGN, jobs.align(job, from_mjd, to_mjd), form)
+    job = by_gnss.GnssJob(paths, link, gnss, gnss_direction, u_gnss, _options(settings))
+    _print(columns.ALIGN, by_gnss.align(job, from_mjd, to_mjd), form)
 
 
 @app.command()
@@ -135,9 +135,9 @@ def check(
     settings: SettingsOption = None,
 ) -> None:
     """List what is wrong in ITU files, by file and line."""
-    from reportgen import jobs
+    from reportgen.jobs import tables
 
-    found, checked = jobs.check(paths, _options(settings))
+    found, checked = tables.check(paths, _options(settings))
     groups = problems.by_kind(found)
     for kind, group in groups.items():
         label = "Fault" if problems.KINDS[kind].fault else "Note"

@@ -17,7 +17,9 @@ def describe(triangle: Triangle, levels: Levels) -> tuple[Closure, TriangleSerie
     t_s, kept = triangle.t_s, triangle.kept
     closure_ns = triangle.x_ns - triangle.calr_ns
     kept_ns = closure_ns[kept]
-    plain = kept & ~triangle.marked
+    # After a step, a whole level may be marked. Those closures are no outliers to a fit.
+    on_a_level = np.abs(triangle.x_ns - levels.level_ns) < 4 * levels.std_ns
+    plain = kept & (~triangle.marked | (on_a_level & bool(levels.steps)))
     fitted = periodic.fit_periodic(t_s, closure_ns, plain)
     normality = distribution.normality(closure_ns[plain])
     operated_ns = (triangle.x_ns - triangle.in_force_ns)[kept]

@@ -9,7 +9,7 @@ from reportgen.calibration.robust import median
 from reportgen.diagnostics.analysis import Analysis
 from reportgen.diagnostics.blame import LinkStep, TrackError
 from reportgen.periods import DAY_S
-from reportgen.records import Finding, LinkResult, rounded
+from reportgen.records import Finding, rounded
 from reportgen.wording import count, link_name, listing, signed, when
 
 # Among twenty thousand closures one lies 5 σ out by chance now and then. It is listed, but blamed on no one.
@@ -115,7 +115,11 @@ def outliers(analysis: Analysis) -> Iterator[Finding]:
         triangles = list(dict.fromkeys(triangle for error in [worst, *errors] for triangle in error.triangles))
         left_out = sum(error.left_out for error in errors)
         fate = "left out" if left_out == len(errors) else "marked or left out" if left_out else "marked but kept"
-        text += f" The outliers in {count(len(triangles), 'triangle')} are {fate}."
+        text += (
+            f" It shows in {count(len(triangles), 'triangle')}, and is {fate}."
+            if len(errors) == 1
+            else f" They show in {count(len(triangles), 'triangle')}, and are {fate}."
+        )
         yield Finding(
             "outlier",
             "warning",
@@ -134,7 +138,10 @@ def noise(analysis: Analysis) -> Iterator[Finding]:
     if not noise_ns:
         return
     usual_ns = median(np.array(list(noise_ns.values())))
-    noisy = {key: ns for key, ns in noise_ns.items() if ns > max(limits.noisy_factor * usual_ns, limits.noisy_ns)}
+    least_ns = max(limits.noisy_factor * usual_ns, limits.noisy_ns)
+    # A standard deviation from N tracks is itself uncertain by 1 / √(2N) of it.
+    margins = {link.id: 1 + 2 / np.sqrt(2 * len(link.tracks) + 1) for link in analysis.network.links}
+    noisy = {key: ns for key, ns in noise_ns.items() if ns > least_ns * margins[key]}
     usual = f"where the network's median is {usual_ns:.2f} ns"
     for station in sorted(analysis.network.labs, key=lambda s: -sum(s in key.split("-") for key in noisy)):
         own = [key for key in noise_ns if station in key.split("-")]
@@ -187,31 +194,3 @@ def drifts(analysis: Analysis) -> Iterator[Finding]:
         sizes = listing(f"{link_name(key)} by {signed(drifts_ns[key], 1)} ns" for key in links)
         text = f"The closure drifts within the period, so that its mean is not its latest value: {sizes}."
         yield Finding("drift", "warning", text, evidence(analysis, links), links, None, rounded(drifts_ns[links[0]]))
-
-
-def shapes(results: Sequence[LinkResult]) -> Iterator[Finding]:
-    """What the paper read from its plots: a triangle that is not Gaussian, and a daily wave."""
-    closures = {result.id: result.closure for result in results if result.closure}
-    for key, closure in closures.items():
-        p, skewness, kurtosis = closure.normality_p, closure.skewness or 0, closure.excess_kurtosis or 0
-        if (
-            p is not None
-            and p < 0.001 / len(closures)
-            and not closure.steps
-            and (abs(skewness) > 0.4 or abs(kurtosis) > 1)
-        ):
-            text = (
-                f"The closures of {link_name(key)} are not Gaussian: skewness {signed(skewness)}, "
-                f"excess kurtosis {signed(kurtosis)}."
-            )
-            yield Finding("not gaussian", "note", text, f"closures.html#{key}", [key])
-    waves = {
-        key: c.daily_ns for key, c in closures.items() if c.daily_ns and c.daily_ns > max(4 * (c.u_daily_ns or 0), 0.02)
-    }
-    if waves:
-        typical_ns = median(np.array(list(waves.values())))
-        text = (
-            f"A daily wave shows in {len(waves)} of {count(len(closures), 'triangle')}, with a median amplitude of "
-            f"{typical_ns:.2f} ns and at most {max(waves.values()):.2f} ns. It averages out over whole days."
-        )
-        yield Finding("daily wave", "note", text, f"closures.html#{max(waves, key=waves.__getitem__)}")

@@ -7,7 +7,7 @@ from statistics import median
 import numpy as np
 
 from reportgen.calibration.comparison import reversed_signs
-from reportgen.diagnostics import doubts, faults, leg_findings, status
+from reportgen.diagnostics import doubts, faults, leg_findings, shapes, status
 from reportgen.diagnostics.analysis import Analysis
 from reportgen.formats import problems
 from reportgen.periods import DAY_S, Period
@@ -45,7 +45,7 @@ def of_report(
         *faults.noise(analysis),
         *_comparisons(comparisons, unmatched),
         *_files(analysis),
-        *faults.shapes(results),
+        *shapes.findings(results),
     ]
 
 

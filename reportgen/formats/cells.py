@@ -55,7 +55,7 @@ def number(cell: Cell, marks: set[str]) -> float:
         text = whole.replace(other, "") + mark + decimals
     text = text.replace(mark, ".")
     if not _PLAIN.fullmatch(text):
-        raise ValueError(f"{cell!r} is not a number")
+        raise ValueError(f"{cell!r} is not a number. Write it like -12.345")
     return float(text)
 
 

@@ -24,6 +24,9 @@ Rows = list[tuple[int, list[Cell]]]
 
 _HEADER_WITHIN = 100
 _MOST_COLUMNS = 200
+# A spreadsheet's error, such as #N/A or #DIV/0!, is no comment.
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$|#*$)|#$")
+_UNITS = {"", "ns", "d", "day", "days", "mjd", "utc"}
 _SYNONYMS = {
     "date": "mjd",
     "calr": "calrns",
@@ -129,7 +132,7 @@ class Table:
             raise self.error(header_line, f"the column {twice[0]} is there twice. Keep one")
         width = max(index for index, cell in enumerate(header) if cell != "") + 1
         for line, row in rows[1:]:
-            if str(row[0]).startswith("#") or row == header:
+            if _COMMENT.match(str(row[0])) or row == header or all(_key(str(cell)) in _UNITS for cell in row):
                 continue
             if any(cell != "" for cell in row[width:]):
                 raise self.error(line, "more cells than the header has. With decimal commas, separate by semicolons")

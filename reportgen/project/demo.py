@@ -72,7 +72,7 @@ def _refuse_real_data(root: Path) -> None:
 def _settings(story: Story) -> str:
     newcomer = story["newcomer"]
     stations = demo_network.european_stations(story)
-    numbers = [f'"{newcomer["station"]}-{other}" = {ci}' for ci, other in enumerate(stations, newcomer["first_ci"])]
+    numbers = [f'"{newcomer["station"]}-{other}" = {ci}' for ci, other in enumerate(stations, story["first_ci"])]
     lines = [
         _MARK,
         'title = "TWSTFT link calibration"',

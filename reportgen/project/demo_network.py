@@ -87,7 +87,7 @@ class _Network:
         for link in self.links.values():
             link.esdvar_ns = {end: [(FIRST_MJD, esdvar_ns[end])] for end in (link.a, link.b) if end in esdvar_ns}
 
-    def add_newcomer(self, station: str, mjd: int, leg: list[Any], noise_ns: float, first_ci: int) -> None:
+    def add_newcomer(self, station: str, mjd: int, leg: list[Any], noise_ns: float) -> None:
         self.add_leg(station, leg[0], leg[1], leg[2], mjd)
         for other in european_stations(self.story):
             calr_ns = leg[0] - self.story["legs"][other][0] + self.random.normal()

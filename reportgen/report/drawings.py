@@ -32,7 +32,7 @@ def miniatures(closures: Mapping[str, Values]) -> dict[str, Miniature]:
 
 
 def _miniature(values: Values, half_ns: float) -> Miniature:
-    width_ps = PAPER_BIN_PS * math.ceil(half_ns / 3) if half_ns > 1 else PAPER_BIN_PS * half_ns / 2
+    width_ps = PAPER_BIN_PS * math.ceil(half_ns / 2) if half_ns > 1 else PAPER_BIN_PS * half_ns / 2
     first, counts = binned(values.inside_ps, width_ps)
     scale, tallest = (_WIDTH / 2 - _EDGE) / (1000 * half_ns), max(counts)
     edges = [round(_WIDTH / 2 + (first + i - 0.5) * width_ps * scale, 1) for i in range(len(counts) + 1)]

@@ -17,7 +17,15 @@ def _axis(title: str, **more: Any) -> dict[str, Any]:
 def _rules(marks: Sequence[tuple[Any, str]]) -> Figure:
     """The layout of labelled vertical lines, from (x, label)."""
     line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "line": {"color": "@soft", "width": 1, "dash": "dash"}}
-    label = {"yref": "paper", "y": 1, "xanchor": "right", "yanchor": "top", "textangle": -90, "showarrow": False}
+    label = {
+        "yref": "paper",
+        "y": 1,
+        "xanchor": "right",
+        "yanchor": "top",
+        "textangle": -90,
+        "showarrow": False,
+        "bgcolor": "@paper",
+    }
     return {
         "shapes": [line | {"x0": x, "x1": x} for x, _ in marks],
         "annotations": [label | {"x": x, "text": text, "font": {"size": 11, "color": "@soft"}} for x, text in marks],

@@ -45,7 +45,7 @@
         marker: { color: "@review" }, hovertemplate: `${text}<extra></extra>`,
       });
       const side = sign < 0 ? "left" : "right";
-      annotations.push({ x, y: beyond.length, text, ax: 0, ay: -70, xanchor: side, align: side, arrowcolor: "@review", arrowwidth: 1, font: { color: "@review", size: 11 } });
+      annotations.push({ x, y: beyond.length, text, ax: 0, ay: -70, xanchor: side, align: side, bgcolor: "@paper", arrowcolor: "@review", arrowwidth: 1, font: { color: "@review", size: 11 } });
     }
     const xaxis = { ...title("Closure (ns)"), range: [low - margin, high + margin] };
     return { data, layout: { xaxis, yaxis: title(`Closures per ${widthPs} ps`), barmode: "overlay", annotations } };

@@ -1,116 +1,26 @@
-"""The work that needs no project folder: calibrate, compare, bridge, align and check."""
+"""bridge and align."""
 
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from reportgen import settings
-from reportgen.archive.inputs import Inputs
-from reportgen.calibration import bridging, comparison
-from reportgen.calibration.legs import overridden, why_no_legs
+from reportgen.calibration import bridging
+from reportgen.calibration.legs import overridden
 from reportgen.calibration.links import Link, Network
-from reportgen.diagnostics import findings
 from reportgen.diagnostics.doubts import unsteadiness
 from reportgen.errors import InputError, UsageError
-from reportgen.formats import gnss, problems, references
-from reportgen.formats.catalog import Catalog
+from reportgen.formats import gnss
 from reportgen.formats.gnss import GnssSeries
-from reportgen.formats.output import calr_rows
 from reportgen.formats.tables import File
+from reportgen.jobs.reading import Options, Rows, find_inputs, read_network
 from reportgen.names import direction, parse_pair
-from reportgen.periods import ALL_TIME, DAY_S, Period, months_of, parse_month, period_of
-from reportgen.records import Problem
+from reportgen.periods import ALL_TIME, DAY_S
 from reportgen.settings import Thresholds
 from reportgen.wording import count, listing
 
 log = logging.getLogger(__name__)
-
-Rows = list[dict[str, Any]]
-
-
-@dataclass(frozen=True)
-class Options:
-    """A settings file, and the flags that override it."""
-
-    path: Path | None
-    pivot: str | None = None
-    epochs: str | None = None
-
-    @cached_property
-    def method(self) -> settings.Method:
-        return settings.load(self.path, pivot=self.pivot, epochs=self.epochs).method
-
-
-def _inputs(paths: Sequence[Path], options: Options) -> Inputs:
-    catalog = Catalog.of_paths(paths)
-    if not catalog.entries:
-        where = listing(map(str, paths)) or "an empty list of paths"
-        raise InputError(f"No ITU-R TF.1153 file was found in {where}. Give the daily files, or a folder of them.")
-    return Inputs(catalog, options.path and options.path.parent)
-
-
-def _network(inputs: Inputs, period: Period, method: settings.Method) -> tuple[Network, bool]:
-    """The links, and whether they are simulated. What is wrong in the files is logged."""
-    lines, network = inputs.network(period, method)
-    undated = [] if period == ALL_TIME else inputs.catalog.undated_problems()
-    for kind, group in problems.by_kind(network.problems + undated).items():
-        if kind == "unpaired":
-            log.info(f"{problems.KINDS[kind].title}: {problems.extent(group)}.")
-        else:
-            log.warning(problems.summary(kind, group, 10))
-    if not len(network.tracks.table):
-        raise InputError(
-            "There is no usable track. A track needs a line from each of its two stations, with the same MJD and "
-            "STTIME, so give both laboratories' files. `reportgen check` shows what is wrong in them."
-        )
-    simulated = method.simulated or any(header.simulated for header in lines.headers)
-    if simulated:
-        log.info("This data is simulated.")
-    return network, simulated
-
-
-def calibrate(paths: Sequence[Path], month: str | None, options: Options) -> Rows:
-    method = options.method
-    period = ALL_TIME if month is None else period_of(parse_month(month), method.months)
-    inputs = _inputs(paths, options)
-    if not inputs.catalog.within(period):
-        months = listing(months_of(inputs.catalog.days, method.months), 12) or "no month"
-        raise InputError(f"There is no data for {month}. The files cover {months}.")
-    network, simulated = _network(inputs, period, method)
-    analysis = inputs.analyse(network, period, method)
-    found = findings.worst_first(findings.of_calibration(analysis))
-    for finding in found:
-        if finding.kind == "bridge" or (analysis.legs and finding.severity != "note"):
-            log.warning(finding.text)
-    if not analysis.legs:
-        raise why_no_legs(network, method.pivot)
-    if not analysis.results:
-        log.warning("Every link in the data is a leg, so there is none to calibrate.")
-    return calr_rows(analysis.results, simulated=simulated)
-
-
-def compare(reference_path: Path, values_path: Path, options: Options) -> Rows:
-    given, values = (references.read(File.read(path, str(path))) for path in (reference_path, values_path))
-    named = [
-        (
-            " ".join(filter(None, [f"{value.loc}-{value.rem}", value.month, f"(LI {value.li})" if value.li else ""])),
-            value,
-        )
-        for value in comparison.one_direction(values, str(values_path))
-    ]
-    rows, unmatched = comparison.compare(given, named, options.method.aliases)
-    for sentence in unmatched:
-        log.warning(sentence)
-    if not rows:
-        raise InputError(f"No row of {reference_path} matches a link in {values_path}. Check loc and rem in both.")
-    log.info(comparison.verdict(rows))
-    return [
-        vars(row) | {"loc": row.reference.loc, "rem": row.reference.rem, "reference_ns": row.reference.calr_ns}
-        for row in rows
-    ]
 
 
 @dataclass(frozen=True)
@@ -128,7 +38,7 @@ class GnssJob:
         """The pair's channels between two instants, the series as a − b, and the start of the result's row."""
         method, wanted = self.options.method, parse_pair(self.link)
         series = self._series(wanted)
-        network, simulated = _network(_inputs(self.paths, self.options), ALL_TIME, method)
+        network, simulated = read_network(find_inputs(self.paths, self.options), ALL_TIME, method)
         whole = [overridden(link, method) for link in network.find_pair(wanted, method.aliases)]
         parts = [link.select((link.t_s >= first_mjd * DAY_S) & (link.t_s <= last_mjd * DAY_S)) for link in whole]
         links = [link for link in parts if len(link.tracks)]
@@ -225,19 +135,3 @@ def align(job: GnssJob, from_mjd: float | None, to_mjd: float | None) -> Rows:
             "u_correction_ns": result.u_correction_ns,
         }
     ]
-
-
-def check(paths: Sequence[Path], options: Options) -> tuple[list[Problem], str]:
-    """What is wrong in the files, and a sentence on what was checked."""
-    inputs = _inputs(paths, options)
-    lines, network = inputs.network(ALL_TIME, options.method)
-    found = list(network.problems)
-    if not len(network.tracks.table):
-        # With one laboratory's files alone, every line lacks its partner.
-        found = [problem for problem in found if problem.kind != "unpaired"]
-    paired = count(len(network.tracks.table), "track") if len(network.tracks.table) else "no track"
-    files = count(len(inputs.catalog.entries), "file")
-    return (
-        found,
-        f"Read {count(len(lines.table), 'line')} in {files}; {paired} could be checked against the other side.",
-    )
