@@ -6,6 +6,8 @@ site_dir: public
 use_directory_urls: false  # so that the site works from file://
 extra_css:
   - assets/reportgen/report.css
+extra_javascript:
+  - assets/reportgen/keyboard.js
 
 theme:
   name: material

@@ -271,6 +271,7 @@ class Input:
     sha256: str
     kind: Literal["itu", "references", "gnss"] = "itu"
     used_sha256: str | None = None
+    size: int | None = None
 
 
 @dataclass(frozen=True)

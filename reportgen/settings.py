@@ -143,6 +143,7 @@ class Fetch(_Table):
     days: Annotated[int, Field(ge=1, le=20000)] = 45
     timeout_s: Annotated[float, Field(gt=0, le=600)] = 30.0
     retries: Annotated[int, Field(ge=0, le=10)] = 2
+    absent: list[int] = [404, 410]
 
 
 class Settings(Method):
@@ -223,6 +224,10 @@ def _explain(fault: Mapping[str, Any], label: str, text: str) -> str:
         nearest = _nearest(key)
         place = "" if "." in nearest or "." not in key else ", which goes above the first [table]"
         return f"{where}unknown setting {key!r}. The nearest valid one is {nearest!r}{place}."
+    if fault["type"] == "list_type" and isinstance(fault["input"], dict):
+        return f"{where}there can be several {key}, so start each with [[{key}]], in double brackets."
+    if fault["type"] in ("model_type", "dict_type"):
+        return f"{where}{key} is a table. Write [{key}] on a line of its own, and its keys below."
     if fault["type"] == "missing":
         return f"{where}{key} is missing. Add it."
     if fault["type"] == "value_error":

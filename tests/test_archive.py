@@ -11,6 +11,7 @@ from reportgen.formats import itu
 from reportgen.periods import Period
 from reportgen.project.build import build
 from reportgen.project.folder import Project
+from reportgen.project.verifying import verify
 
 FROZEN = REPOSITORY / "tests/frozen/format-1"
 MAY = Period(54587, 54590)
@@ -185,3 +186,53 @@ def test_format_1_opens_whole(tmp_path):
     assert all(vars(record.provenance)[name] for name in ("problems", "bad_tracks", "references"))
     assert record.results.issue.reason in (tmp_path / "public/reports/2008-04/revisions.html").read_text()
     assert settings.load(FROZEN / "reportgen.toml").ci == {"OP01-SP01": 301}
+
+
+def test_damage_that_takes_a_file_out_of_its_month_fails_verify(project):
+    shutil.make_archive(project / "data/op", "gztar", project / "data/op")
+    shutil.rmtree(project / "data/op")
+    run("issue", "2008-04", cwd=project)
+    packed = project / "data/op.tar.gz"
+    packed.write_bytes(packed.read_bytes()[:100])
+    (project / RAW).write_text((project / RAW).read_text().replace(" 54558 ", " 54658 "))
+    told = run("verify", cwd=project, status=1).stdout
+    assert all(f"differs: {name} has changed" in told for name in (RAW, "data/op.tar.gz"))
+
+
+def test_a_month_is_not_issued_by_the_calendar_while_a_file_cannot_be_read(project):
+    (project / "reportgen.toml").write_text("issue_after_days = 1")
+    (project / "data/sp.gz").write_bytes(b"\x1f\x8b cut")
+    assert "stays a draft while data/sp.gz cannot be read" in run("build", cwd=project).stderr
+    assert "data/sp.gz" in (project / "public/reports/2008-04/data.html").read_text()
+    assert not (project / "archive").exists()
+
+
+def test_later_days_joined_to_a_file_and_a_bad_new_reference_are_no_change(project, tmp_path):
+    run("issue", "2008-04", cwd=project)
+    (project / "data/references.csv").write_text("loc,rem,calr_ns\nCH,OP,tbd")
+    for days, status in ((MAY, 0), (Period(54570, 54570), 1)):
+        with (project / RAW).open("a") as file:
+            file.write(next(write(tmp_path / str(status), network(), days).glob("ch/*")).read_text())
+        assert (RAW in run("verify", cwd=project, status=status).stdout) == bool(status)
+
+
+def test_a_revision_from_a_fragment_has_to_be_asked_for(issued):
+    for path in issued.glob("data/*/*54.55?"):
+        path.unlink()
+    assert "--allow-missing" in run("issue", "2008-04", "--reason", "Less", cwd=issued, status=1).stderr
+    assert "revision 2" in run("issue", "2008-04", "--reason", "Less", "--allow-missing", cwd=issued).stdout
+
+
+def test_a_published_month_that_is_gone_from_the_archive_stops_every_command(issued):
+    run("build", cwd=issued)
+    shutil.rmtree(issued / "archive/2008-04")
+    for command in (["build"], ["issue", "2008-04"], ["verify"]):
+        assert "archive/2008-04/r1 is missing" in run(*command, cwd=issued, status=1).stderr
+
+
+def test_verify_writes_nothing_to_a_read_only_copy(issued, monkeypatch):
+    shutil.rmtree(issued / ".reportgen")
+    # Permissions do not bind root, who may be running this.
+    monkeypatch.setattr("os.access", lambda *_: False)
+    assert verify(Project.open(issued), None, print)
+    assert not (issued / ".reportgen").exists()

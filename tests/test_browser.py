@@ -137,6 +137,7 @@ def test_the_overview_switches_its_view(demo, visit):
     for view, text in (("As operated", "−2."), ("Status", "!"), ("Std", "0.2")):
         page.get_by_label(view, exact=True).check()
         expect(cell).to_contain_text(text)
+    expect(visit(demo / "public/history/index.html#status").locator(".overview td.s3").first).to_have_text("!")
 
 
 def test_years_at_a_glance_lead_to_their_triangles(tmp_path, visit):
@@ -164,6 +165,16 @@ def test_a_month_prints_as_one_document(demo, visit):
         "[...document.querySelectorAll('.rg table')].every((table) => table.getBoundingClientRect().right <= 691)"
     )
     assert page.pdf(format="A4").startswith(b"%PDF")
+
+
+def test_the_menu_and_the_content_are_in_the_keyboards_reach_on_a_phone(demo, visit):
+    page = visit(demo / "public/labs/OP.html", 390)
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(page.locator("h1")).to_be_focused()
+    page.get_by_role("button", name="Menu").press("Enter")
+    page.locator(".md-sidebar--primary").get_by_role("link", name="History").press("Enter")
+    page.wait_for_url("**/history/index.html")
 
 
 def test_equations_render(demo, visit):

@@ -44,6 +44,8 @@ def http(remote):
                 "page": b"<html>Sorry</html>",
                 "empty": b"",
             }
+            answers["other header, fewer lines"] = b"".join(content.replace(b"NONE", b"NEW").splitlines(True)[:25])
+            answers["cut header"] = content[:200]
             answers["another day"] = content.replace(b" 54557 ", b" 54000 ")
             return self.wfile.write(answers.get(fault, content))
 
@@ -59,8 +61,8 @@ def http(remote):
     server.server_close()
 
 
-def fetch(root, base, last=54557, labs='["CH"]', retries=0, status=0, **options):
-    text = f'[fetch]\nlabs = {labs}\nurls = ["{base}/{LAYOUT}"]\nretries = {retries}\ntimeout_s = 1'
+def fetch(root, base, last=54557, labs='["CH"]', retries=0, status=0, more="", **options):
+    text = f'[fetch]\nlabs = {labs}\nurls = ["{base}/{LAYOUT}"]\nretries = {retries}\ntimeout_s = 1\n{more}'
     (root / "reportgen.toml").write_text(text)
     return run("fetch", "--from", 54557, "--to", last, cwd=root, status=status, **options)
 
@@ -84,7 +86,9 @@ def test_missing_and_changed_days_are_brought(tmp_path, remote, http):
     assert local(tmp_path)["TWCH54.557"] == (remote / "ch/TWCH54.557").read_bytes()
 
 
-@pytest.mark.parametrize("fault", ["cut", "cut, no length", "page", "empty", "another day", "slow", 500, 403])
+@pytest.mark.parametrize(
+    "fault", ["cut", "cut, no length", "page", "empty", "another day", "other header, fewer lines", "slow", 500, 403]
+)
 def test_a_bad_answer_never_replaces_a_good_file(tmp_path, http, fault):
     base = f"http://user:secret@127.0.0.1:{http.server_port}"
     fetch(tmp_path, base)
@@ -94,6 +98,19 @@ def test_a_bad_answer_never_replaces_a_good_file(tmp_path, http, fault):
     assert "secret" not in told
     assert local(tmp_path) == good
     assert http.requests[0].headers["Authorization"] == f"Basic {base64.b64encode(b'user:secret').decode()}"
+
+
+@pytest.mark.parametrize("fault", ["cut, no length", "cut header", "page"])
+def test_a_broken_first_download_is_not_kept(tmp_path, http, fault):
+    http.faults = [fault]
+    fetch(tmp_path, f"http://127.0.0.1:{http.server_port}", status=1)
+    assert local(tmp_path) == {}
+
+
+@pytest.mark.parametrize("answer", [403, "page"])
+def test_a_servers_own_way_to_say_that_a_day_is_absent(tmp_path, http, answer):
+    http.faults = [answer]
+    assert "1 not there" in fetch(tmp_path, f"http://127.0.0.1:{http.server_port}", more="absent = [200, 403]").stdout
 
 
 def test_retries_are_bounded_and_a_failing_server_is_left_alone(tmp_path, http):

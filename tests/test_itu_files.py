@@ -86,6 +86,7 @@ def test_archives_and_joined_days_among_stray_files(exact, packing, caplog):
         ("99999.999", None),
         ("9999.999", None),
         ("+99999999", None),
+        ("9999.99", None),
         ("999.999", 999.999),
         ("+0099.9", 99.9),
     ],
@@ -102,9 +103,10 @@ def test_a_line_cut_anywhere_is_whole_or_reported():
         assert (read, len(lines.problems)) in (([(0.260012345678, -123.456, 224.04)], 0), ([], 1))
 
 
-@pytest.mark.parametrize("lost", range(18))
-def test_a_lost_field_does_not_shift_the_others(lost):
-    fields = LINE.split()
+@pytest.mark.parametrize("pressure", ["1003", "999"])
+@pytest.mark.parametrize("lost", range(16))
+def test_a_lost_field_does_not_shift_the_others(lost, pressure):
+    fields = LINE.replace("1003", pressure).split()
     del fields[lost]
     assert len(parse(" ".join(fields)).table) == 0
 
@@ -229,6 +231,20 @@ def test_check_groups_faults_by_kind_with_file_and_line(project):
     assert "data/op/TWOP54.559: it is named like an ITU file" in told
 
 
+def test_check_notes_slips_that_one_side_shows(project):
+    path = project / "data/op/TWOP54.559"
+    path.write_text(path.read_text().replace(" 54559 ", " 54595 ").replace("  OP01   CH01", "  OP1   CH01", 1))
+    told = run("check", "data/op", cwd=project).stdout
+    assert all(
+        text in told for text in ("its name says MJD 54559, but its lines have 54595", "no other line names OP1")
+    )
+
+
+def test_a_large_stray_file_is_passed_over(project):
+    sparse(project / "data/scan.pdf")
+    assert "data/scan.pdf is passed over" in run("calibrate", "data", cwd=project).stderr
+
+
 def zeros(path, opener, size=400_000_000):
     with opener(path) as stream:
         for _ in range(size // 10**7):
@@ -242,6 +258,7 @@ def zip_of_zeros(path):
 
 def sparse(path):
     with path.open("wb") as stream:
+        stream.write(b"%PDF" if path.suffix else LINE.encode())
         stream.truncate(10**10)
 
 
@@ -249,7 +266,7 @@ TOO_LARGE = {
     "file": sparse,
     "gzip": lambda path: zeros(path, lambda name: gzip.open(name, "wb", 1)),  # noqa: SIM115
     "zip": zip_of_zeros,
-    "lines": lambda path: path.write_bytes(b"\n" * 40_000_000),
+    "lines": lambda path: path.write_bytes(LINE.encode() + b"\n" * 40_000_000),
     "nesting": lambda path: path.write_bytes(gzip.compress(gzip.compress(gzip.compress(gzip.compress(b"x"))))),
     "stations": lambda path: path.write_text("\n".join(line(f"A{n}", "PTB04") for n in range(50_000))),
 }

@@ -33,7 +33,14 @@ def odd_network(chance):
         elif oddity == 4:
             link.declared = []
         elif oddity == 5:
-            declare(link, None, chance.choice(["GPS", "TRIANGLE CLOSURE"]), chance.choice([None, 2.0]), 300 + number, int(at_mjd))
+            declare(
+                link,
+                None,
+                chance.choice(["GPS", "TRIANGLE CLOSURE"]),
+                chance.choice([None, 2.0]),
+                300 + number,
+                int(at_mjd),
+            )
         elif oddity == 6:
             link.esdvar_ns = {link.a: [(54000, 9.0), (at_mjd, 0.0)]}
     return links
@@ -51,7 +58,9 @@ def test_an_odd_network(tmp_path, seed):
     )
     with warnings.catch_warnings(action="error"):
         options = {"seed": seed, "tracks_per_day": chance.choice([12, 12, 24, 3])}
-        records = [month_record(tmp_path, links, DAYS, settings.method, month, **options) for month in ("2008-04", "2008-05")]
+        records = [
+            month_record(tmp_path, links, DAYS, settings.method, month, **options) for month in ("2008-04", "2008-05")
+        ]
         stored = {r.results.month: [store.save(r, tmp_path / r.results.month)] for r in records if r}
         if stored:
             site = Site(tmp_path, settings, stored)

@@ -60,6 +60,8 @@ HEAD = "loc,rem,calr_ns,u_ns,mjd\n"
     [
         (HEAD + "OP,SP,1,1,03/04/2008", "line 2: mjd: '03/04/2008' does not show which is the day"),
         (HEAD + "OP,SP,1,1,25/04/2008\nOP,CH,1,1,04/26/2008", "does not show which is the day"),
+        (HEAD + "OP,SP,1,1,03.04.2008\nOP,CH,1,1,04/26/2008", "line 2: .*does not show which is the day"),
+        ("loc,rem,calr_ns,u_ns,Notes\nCH,OP,-498,2,1", "line 2: .*decimal commas"),
         (HEAD + "OP,SP,1,1,39563", "line 2: mjd: 39563 is neither an MJD"),
         (HEAD + 'OP,SP,"7,127",1.5,', "line 2: calr_ns: in '7,127' the ',' may mark decimals or thousands"),
         ("loc;rem;calr_ns;u_ns\nOP;SP;7.127;1,5", "in '7.127' the '.' may mark decimals or thousands"),
@@ -173,6 +175,8 @@ def test_a_gnss_table_in_any_order_with_gaps_and_dates():
         ('[ci]\n"CH01-OP01" = 1\n"OP01-CH01" = 2', "each link one number"),
         ('[fetch]\nurls = ["file:///x/{MJD}"]', "starts with http"),
         ('[fetch]\nurls = ["https://h/{mjd}"]', "{mjd} is not a field"),
+        ('[legs]\nlink = "OP-PTB"', "start each with [[legs]]"),
+        ("thresholds = 3", "Write [thresholds] on a line"),
         ("pivot = PTB", "line 1"),
     ],
 )
@@ -196,6 +200,13 @@ def test_settings_saved_by_notepad_with_a_date(tmp_path):
 )
 def test_a_tables_name_gives_its_direction(name):
     assert gnss.read(File(f"data/gnss/{name}", b"mjd,ns\n60500,1")).ends == ("PTB", "OP")
+
+
+@pytest.mark.parametrize(
+    "text", ["date;time;ns\n2024-07-09;0:00;1\n2024-07-09;6:00;2", "mjd,sod,ns\n60500,0,1\n60500,21600,2"]
+)
+def test_a_time_of_day_in_its_own_column(text):
+    assert (gnss.read(File("g.csv", text.encode())).t_s / 86400).tolist() == [60500, 60500.25]
 
 
 def test_u_b_is_the_uncertainty_where_a_row_has_it():

@@ -156,6 +156,7 @@ def test_the_users_files_survive_and_ours_are_ignored_by_git(project):
     [
         ("templates/home.html", "{% if %}", "home.html, line 1"),
         ("templates/month/calr.html", "{{ nothing.at_all }}", "The template month/calr.html failed"),
+        ("templates/dictionary.html", "{{ 1 / 0 }}", "division by zero"),
         ("mkdocs.yml", "site_name: [", "Check mkdocs.yml"),
         ("mkdocs.yml", "site_name: x\ndocs_dir: site\nsite_dir: public", "needs use_directory_urls: false"),
         ("data/references.csv", "loc,rem,calr_ns\nCH,OP,x", "data/references.csv, line 2"),
@@ -166,6 +167,13 @@ def test_a_failed_build_leaves_the_last_site(next_month, waiting, name, text, me
     (waiting / name).write_text(text)
     assert message in run("build", cwd=waiting, status=1).stderr
     assert state(waiting)[0] == next_month[1][0]
+
+
+def test_downloads_are_renewed_even_if_the_list_of_generated_files_is_lost(next_month, waiting):
+    (waiting / "site/.gitignore").unlink()
+    (waiting / "public/CNAME").write_text("example.org")
+    assert "No longer in public/: CNAME" in run("build", cwd=waiting, env=FIXED_DATE).stderr
+    assert state(waiting) == next_month[2]
 
 
 def test_later_builds_give_the_bytes_of_plain_mkdocs(waiting):

@@ -138,8 +138,9 @@ def _provenance(
 ) -> Provenance:
     network, bridging = analysis.network, analysis.bridging
     spans = [period, *bridging.windows]
-    files = [Input(entry.name, entry.sha256) for entry in inputs.catalog.within(*spans)]
-    files += [file for file, rows in inputs.reference_files if not set(rows).isdisjoint(references)]
+    files = [Input(entry.name, entry.sha256, size=entry.size) for entry in inputs.catalog.within(*spans)]
+    if references:
+        files += [file for file, rows in inputs.reference_files if not set(rows).isdisjoint(references)]
     files += [Input(name, series.sha256, "gnss", series.digest(spans[1:])) for name, series in bridging.gnss.items()]
     bad_tracks = []
     for error in analysis.track_errors:

@@ -1,5 +1,6 @@
 """Everything that a period's results are computed from, and the way from there to its analysis."""
 
+import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,10 +18,13 @@ from reportgen.formats.itu import Lines
 from reportgen.formats.sources import walk
 from reportgen.formats.tables import File, NoTable
 from reportgen.names import parse_pair
-from reportgen.periods import Period, period_of
+from reportgen.periods import ALL_TIME, Period, period_of
 from reportgen.records import Input, Reference
 from reportgen.settings import Method
 
+log = logging.getLogger(__name__)
+
+_REFERENCES = ("references.csv", "references.xlsx")
 _GNSS_SUFFIXES = (".csv", ".tsv", ".xlsx", ".tfex")
 # These may as well be notes.
 _TEXT_SUFFIXES = (".txt", ".dat")
@@ -33,9 +37,10 @@ class Inputs:
     catalog: Catalog
     root: Path | None = None
 
-    def within(self, periods: Iterable[Period]) -> "Inputs":
-        """Only the files of these periods, which is little enough to hand to another process."""
-        return Inputs(Catalog(self.catalog.within(*periods)), self.root)
+    def within(self, periods: Iterable[Period], names: Iterable[str] = ()) -> "Inputs":
+        """The files of these periods or names, and those of no known day: few enough to hand to another process."""
+        named = filter(None, map(self.catalog.by_name.get, names))
+        return Inputs(Catalog([*self.catalog.within(*periods), *named, *self.catalog.undated]), self.root)
 
     def of_month(self, month: str, method: Method) -> "Inputs":
         period = period_of(month, method.months)
@@ -45,11 +50,10 @@ class Inputs:
     @cached_property
     def reference_files(self) -> list[tuple[Input, list[Reference]]]:
         paths = sorted((self.root / "data").glob("*")) if self.root else []
-        files = [
-            File.read(path, f"data/{path.name}")
-            for path in paths
-            if path.name.lower() in ("references.csv", "references.xlsx")
-        ]
+        files = [File.read(path, f"data/{path.name}") for path in paths if path.name.lower() in _REFERENCES]
+        for path in paths if not files else []:
+            if path.name.lower().startswith("ref") and path.is_file():
+                log.warning(f"data/{path.name} is not read. References go in data/{' or data/'.join(_REFERENCES)}.")
         return [(Input(file.name, file.sha256, "references"), references.read(file)) for file in files]
 
     def references(self, month: str) -> list[Reference]:
@@ -85,6 +89,9 @@ class Inputs:
 
     def network(self, period: Period, method: Method) -> tuple[Lines, Network]:
         lines = catalog.read(self.catalog.within(period))
+        if period != ALL_TIME:
+            # A file that gives no day may have been meant for any.
+            lines.problems.extend(self.catalog.undated_problems())
         return lines, form_network(lines, period, method)
 
     def analyse(self, network: Network, period: Period, method: Method) -> Analysis:

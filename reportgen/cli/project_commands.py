@@ -54,12 +54,15 @@ def serve(port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any 
 def issue(
     month: Annotated[str, typer.Argument(metavar="MONTH", help="YYYY-MM")],
     reason: Annotated[str, typer.Option(metavar="TEXT", help="Why. A revision needs one.")] = "",
+    allow_missing: Annotated[
+        bool, typer.Option("--allow-missing", help="Revise though many raw files are gone.")
+    ] = False,
 ) -> None:
     """Seal a month in archive/, or add a revision to it."""
     from reportgen.project.folder import Project
     from reportgen.project.issuing import issue
 
-    print(issue(Project.open(Path()), month, reason))
+    print(issue(Project.open(Path()), month, reason, allow_missing))
 
 
 @app.command()

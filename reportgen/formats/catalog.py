@@ -1,33 +1,55 @@
 """Which ITU files there are and which days each holds, so that a month reads its own files only."""
 
 import hashlib
+import logging
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from reportgen.errors import InputError
+from reportgen.errors import InputError, LimitError
 from reportgen.formats import itu
 from reportgen.formats.itu_content import day_in_name, days_in, text_of
-from reportgen.formats.sources import Source, unpack, walk
+from reportgen.formats.sources import Source, is_packed, unpack, walk
 from reportgen.periods import ALL_TIME, Period
 from reportgen.records import Problem
+from reportgen.text import decode
+
+log = logging.getLogger(__name__)
+
+_SNIFFED_BYTES = 1 << 16
 
 
 class Entry(NamedTuple):
-    """An ITU file, or something that should have been one. `path` on disk is called `label`, and holds `name`."""
+    """An ITU file, or something that should have been one. `path` on disk is called `label`, and holds `name`.
+
+    What cannot be read at all has no `sha256`.
+    """
 
     path: str
     label: str
     name: str
     sha256: str
+    size: int
     days: Sequence[int]
     error: str
 
 
 def scan(path: str, label: str) -> list[Entry]:
     """The ITU files in one file on disk. Stray files are passed over."""
+    try:
+        return _scan(path, label)
+    except LimitError:
+        with open(path, "rb") as stream:
+            head = stream.read(_SNIFFED_BYTES)
+        if is_packed(head) or day_in_name(label) or days_in(decode(head)) is not None:
+            raise
+        log.warning(f"{label} is passed over: it is above the limit of size, and does not start like an ITU file.")
+        return []
+
+
+def _scan(path: str, label: str) -> list[Entry]:
     entries: list[Entry] = []
     for source in unpack(path, label):
         days = None if source.error else days_in(text_of(source.name, source.content))
@@ -36,13 +58,15 @@ def scan(path: str, label: str) -> list[Entry]:
         if error and source.name == label:
             # Members that came out before the damage showed cannot be trusted.
             lost = sorted({day for entry in entries for day in entry.days} | ({named} if named else set()))
-            return [Entry(path, label, label, "", lost, error)]
+            return [Entry(path, label, label, "", 0, lost, error)]
         if days is None and not error:
             if named is None:
                 continue
             error = "it is named like an ITU file, but holds neither header nor data"
-        sha256 = hashlib.sha256(source.content).hexdigest()
-        entries.append(Entry(path, label, source.name, sha256, days or ([named] if named else []), error))
+        sha256 = "" if source.error else hashlib.sha256(source.content).hexdigest()
+        entries.append(
+            Entry(path, label, source.name, sha256, len(source.content), days or ([named] if named else []), error)
+        )
     return entries
 
 
@@ -50,6 +74,8 @@ class Catalog:
     def __init__(self, entries: Iterable[Entry]) -> None:
         self.entries = sorted(set(map(_frozen, entries)), key=lambda entry: (entry.name, entry.sha256))
         self._by_day: dict[int, list[int]] = defaultdict(list)
+        self.undated = [entry for entry in self.entries if not entry.days]
+        self.by_name = {entry.name: entry for entry in self.entries}
         for index, entry in enumerate(self.entries):
             for day in entry.days:
                 self._by_day[day].append(index)
@@ -64,8 +90,7 @@ class Catalog:
 
     def undated_problems(self) -> list[Problem]:
         """What is wrong with the files that belong to no month, since nothing in them gives a day."""
-        undated = [entry for entry in self.entries if not entry.days]
-        return read(undated).problems if undated else []
+        return read(self.undated).problems if self.undated else []
 
     def within(self, *periods: Period) -> list[Entry]:
         if ALL_TIME in periods:
@@ -80,8 +105,22 @@ def _frozen(entry: Entry) -> Entry:
 
 def read(entries: list[Entry]) -> itu.Lines:
     lines = itu.read(_contents([entry for entry in entries if not entry.error]))
-    unreadable = [Problem("file", entry.name, [], entry.error) for entry in entries if entry.error]
+    unreadable = [
+        Problem("file" if not entry.sha256 else "content", entry.name, [], entry.error)
+        for entry in entries
+        if entry.error
+    ]
     return replace(lines, problems=unreadable + lines.problems)
+
+
+def only_grew(entry: Entry, size: int, sha256: str, periods: Sequence[Period]) -> bool:
+    """Whether the file is the one of this size and hash, with days outside the periods joined to its end."""
+    if entry.error or entry.size <= size or all(any(p.holds(day) for p in periods) for day in entry.days):
+        return False
+    [source] = _contents([entry])
+    added = days_in(text_of(entry.name, source.content[size:]))
+    same_start = hashlib.sha256(source.content[:size]).hexdigest() == sha256
+    return same_start and bool(added) and not any(period.holds(day) for day in added or [] for period in periods)
 
 
 def _contents(entries: list[Entry]) -> Iterator[Source]:

@@ -59,13 +59,29 @@ def number(cell: Cell, marks: set[str]) -> float:
     return float(text)
 
 
-def date_orders(cells: Iterable[Cell]) -> set[str]:
-    """The orders that some date proves: 25/04/2008 puts the day first."""
+def date_orders(cells: Iterable[Cell]) -> set[tuple[str, str]]:
+    """(separator, order) as some date proves them: 25/04/2008 puts the day first in dates with slashes."""
     dates = [match for cell in cells if isinstance(cell, str) and (match := _YEAR_LAST.fullmatch(cell))]
-    return {order for d in dates for order, day in (("day first", d[1]), ("month first", d[2])) if int(day) > 12}
+    return {
+        (date[0][date.end(1)], order)
+        for date in dates
+        for order, day in (("day first", date[1]), ("month first", date[2]))
+        if int(day) > 12
+    }
 
 
-def mjd(cell: Cell, marks: set[str], orders: set[str]) -> float:
+def seconds(cell: Cell) -> float:
+    """A time of day, hh:mm or hh:mm:ss."""
+    try:
+        moment = datetime.fromisoformat(f"2000-01-01T{_time(str(cell))}") if ":" in str(cell) else None
+    except ValueError:
+        moment = None
+    if moment is None or moment.utcoffset():
+        raise ValueError(f"{cell!r} is no time of day in UTC. Write it as hh:mm:ss")
+    return moment.hour * 3600 + moment.minute * 60 + moment.second
+
+
+def mjd(cell: Cell, marks: set[str], orders: set[tuple[str, str]]) -> float:
     """An MJD, or a date with an optional time, which is UTC unless it says otherwise."""
     moment = _moment(cell, orders) if isinstance(cell, str) else cell
     if isinstance(moment, datetime):
@@ -80,14 +96,15 @@ def mjd(cell: Cell, marks: set[str], orders: set[str]) -> float:
     return value
 
 
-def _moment(text: str, orders: set[str]) -> datetime | None:
+def _moment(text: str, orders: set[tuple[str, str]]) -> datetime | None:
     if match := _YEAR_FIRST.fullmatch(text):
         year, month, day = map(int, match.groups()[:3])
     elif match := _YEAR_LAST.fullmatch(text):
         day, month, year = map(int, match.groups()[:3])
-        if year < 100 or (day != month and len(orders) != 1):
+        proven = {order for separator, order in orders if separator == text[match.end(1)]}
+        if year < 100 or (day != month and len(proven) != 1):
             raise ValueError(f"{text!r} does not show which is the day, month and year. Write it as YYYY-MM-DD")
-        if orders == {"month first"}:
+        if proven == {"month first"}:
             day, month = month, day
     elif match := _NAMED_MONTH.fullmatch(text):
         day, year = map(int, re.findall(r"\d+", match[1]))

@@ -7,6 +7,7 @@ import time
 import urllib.error
 import urllib.parse
 import urllib.request
+from collections.abc import Collection
 from typing import IO
 
 from reportgen import limits
@@ -27,14 +28,14 @@ def without_password(url: str) -> str:
     return re.sub(r"//[^/]*@", "//", url)
 
 
-def download(url: str, timeout_s: float, retries: int) -> bytes | None:
-    """The file, or None if the server has no such file. Raises InputError once the retries are spent."""
+def download(url: str, timeout_s: float, retries: int, absent: Collection[int]) -> bytes | None:
+    """The file, or None if it is not there, as the statuses in `absent` say. Raises InputError if all tries fail."""
     for attempt in range(retries + 1):
         time.sleep(min(_FIRST_PAUSE_S * 2 ** (attempt - 1), _LONGEST_PAUSE_S) if attempt else 0)
         try:
             return _ftp(url, timeout_s) if url.startswith("ftp:") else _http(url, timeout_s)
         except urllib.error.HTTPError as error:
-            if error.code in (404, 410):
+            if error.code in absent:
                 return None
             failure = InputError(f"the server answered {error.code} {error.reason}")
             if error.code < 500 and error.code not in (408, 429):

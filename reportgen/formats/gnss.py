@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from reportgen.errors import InputError
 from reportgen.formats import tfex
 from reportgen.formats.itu_content import text_of
+from reportgen.formats.sources import ZIP_MAGIC
 from reportgen.formats.tables import File, Table
 from reportgen.periods import DAY_S, Period
 
@@ -42,7 +43,7 @@ class GnssSeries:
 
 
 def read(file: File) -> GnssSeries:
-    text = "" if file.content.startswith(b"PK") else text_of(file.name, file.content)
+    text = "" if file.content.startswith(ZIP_MAGIC) else text_of(file.name, file.content)
     if is_tfex := tfex.is_tfex(text):
         content = tfex.read(file.name, text)
         points, ends = content.points, content.ends
@@ -74,12 +75,13 @@ def _ends_in_name(name: str) -> tuple[str, str] | None:
 
 
 def _table_points(file: File) -> list[tuple[int, float, float]]:
-    table = Table(file, ("mjd", "ns"))
+    table = Table(file, ("mjd", "ns"), ("sod", "time"))
     points = []
     for line, row in table.rows:
         mjd, ns = table.mjd(line, row), table.number(line, row, "ns")
         if mjd is None:
             raise table.error(line, "the row has no MJD. Add it, or delete the row")
         if ns is not None:
-            points.append((line, mjd, ns))
+            # A fractional MJD has the time in it already.
+            points.append((line, mjd if mjd % 1 else mjd + table.seconds(line, row) / DAY_S, ns))
     return points

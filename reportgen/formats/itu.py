@@ -20,7 +20,7 @@ from reportgen.records import Calibration, Problem
 
 Table = NDArray[Any]
 
-# Title, position in the line and type of the fields that are read. The last three only tell whether it is whole.
+# Title, position in the line and type of the fields that are read. The last four only tell whether it is whole.
 _FIELDS = {
     "loc": ("LOC", 0, "S16"),
     "rem": ("REM", 1, "S16"),
@@ -34,6 +34,7 @@ _FIELDS = {
     "s": ("S", 13, "i4"),
     "calr_ns": ("CALR", 14, "f8"),
     "esdvar_ns": ("ESDVAR", 15, "f8"),
+    "esig": ("ESIG", 16, "S8"),
     "hum": ("HUM", 18, "S8"),
     "pres": ("PRES", 19, "S8"),
     "beyond": ("The end of the line", 20, "S1"),
@@ -42,8 +43,8 @@ _AS_READ = np.dtype([(name, kind) for name, (_, _, kind) in _FIELDS.items()])
 _NUMBERS = [(name, kind) for name, (_, _, kind) in _FIELDS.items() if kind[0] != "S"]
 LINE = np.dtype([("loc", "i4"), ("rem", "i4"), *_NUMBERS, ("file", "i4"), ("line", "i4")])
 
-# 999.999 is a value; from seven nines on, or five without a point, the field is missing.
-_NINES = [float(f"{'9' * a}.{'9' * b}") for a in range(4, 13) for b in range(7) if a + b >= 7 or (a >= 5 and not b)]
+# 999.999 is a value; from four nines before the point on, the field is missing.
+_NINES = [float(f"{'9' * whole}.{'9' * decimals}") for whole in range(4, 13) for decimals in range(7)]
 # Decoded text never holds this character. Put twice after each line, it shows where the line's fields end.
 _END = b"\x1a"
 _PADDING = " \x1a \x1a"
@@ -211,6 +212,10 @@ def _checks(fields: Table) -> Iterable[tuple[str, Table, str]]:
     for name in ("calr_ns", "esdvar_ns"):
         size = np.abs(fields[name])
         yield name, (size < 1e8) | np.isin(size, _NINES), "a value in ns"
+    # With a pressure of 999, which looks like a missing HUM, it is the temperature in ESIG's place that tells.
+    temperatures = [text for text in set(fields["esig"][short].tolist()) if re.fullmatch(rb"[+-]?(?!9+$|0+$)\d+", text)]
+    shifted = short & (fields["hum"] == b"999") & np.isin(fields["esig"], np.array(temperatures, "S8"))
+    yield "esig", ~shifted, "an uncertainty, so a field is lost"
     pressures = [text for text in set(fields["hum"][short].tolist()) if _is_pressure(text)]
     yield "hum", ~(short & np.isin(fields["hum"], np.array(pressures, "S8"))), "a humidity, so a field is lost"
 

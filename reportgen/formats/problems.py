@@ -19,6 +19,7 @@ class Kind:
 
 KINDS = {
     "file": Kind("Files that cannot be read", "Replace the file with a whole copy, or remove it."),
+    "content": Kind("Files without ITU content", "Replace the file with that day's, or remove it."),
     "line": Kind("Unreadable lines, left out", "Correct the line, or delete it."),
     "conflict": Kind("Different lines for one track, all left out", "Delete the wrong line."),
     "header": Kind("Unreadable CAL lines", "Write: * CAL   105 TYPE: PORT ES REL  MJD: 60360  EST. UNCERT.: 0.800 ns"),
@@ -29,6 +30,7 @@ KINDS = {
     "li": Kind("The two sides disagree on LI", "Use the same LI on both sides."),
     "combined": Kind("Combined TW on one side only, left out", "Use S = 5 and combined TW on both sides or neither."),
     "no_cal": Kind("A CALR without a CAL line", "Add the CAL line, which gives its type and uncertainty.", False),
+    "unusual": Kind("Possible slips", "Check the date or the name.", False),
     "missing": Kind("Lines without TW or REFDELAY, left out", "Give the value if it was measured.", False),
     "station": Kind(
         "S = 0 needs Sagnac and transponder terms, so the track counts as uncalibrated and is never a leg",

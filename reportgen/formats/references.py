@@ -1,5 +1,6 @@
 """Tables of CALR values: users' references, and reportgen's own calr.csv."""
 
+import logging
 import re
 from datetime import datetime
 
@@ -8,12 +9,16 @@ from reportgen.formats.tables import File, Table
 from reportgen.records import Reference, known
 from reportgen.wording import printable
 
-_OPTIONAL = ("u_ns", "u_b_ns", "method", "mjd", "source", "li", "month", "status")
+log = logging.getLogger(__name__)
+
+_OPTIONAL = ("u_ns", "u_b_ns", "method", "mjd", "source", "li", "month", "status", "note")
 
 
 def read(file: File) -> list[Reference]:
     """Where a table has both `u_b_ns` and `u_ns`, the stated uncertainty is `u_b_ns`."""
     table = Table(file, ("loc", "rem", "calr_ns"), _OPTIONAL)
+    if table.rows and not any("u_ns" in row or "u_b_ns" in row for _, row in table.rows):
+        log.warning(f"{file.name} has no column u_ns, so its values get no tolerance.")
     references = []
     for line, row in table.rows:
         loc, rem = (_text(row, end).upper() for end in ("loc", "rem"))
@@ -22,9 +27,8 @@ def read(file: File) -> list[Reference]:
             continue
         if not loc or not rem or calr_ns is None:
             raise table.error(line, "a row needs loc, rem and calr_ns. Complete it, or start it with # if it is a note")
-        if _text(row, "method").isdigit() or (
-            _text(row, "source").isdigit() and _text(row, "calr_ns").lstrip("+-−").isdigit()
-        ):
+        whole = _text(row, "calr_ns").lstrip("+-−").isdigit()
+        if whole and any(_text(row, column).isdigit() for column in ("method", "source", "note")):
             raise table.error(line, "a number stands where text belongs. With decimal commas, separate by semicolons")
         u_ns = table.number(line, row, "u_ns" if is_empty(row.get("u_b_ns", "")) else "u_b_ns")
         if u_ns is not None and u_ns < 0:

@@ -16,6 +16,7 @@ from typing import IO, Any
 from reportgen import limits
 from reportgen.errors import InputError, LimitError
 
+ZIP_MAGIC = b"PK\x03\x04"
 _COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
@@ -77,6 +78,14 @@ def unpack(path: str, name: str) -> Iterator[Source]:
         yield Source(name, b"", error.strerror or str(error))
 
 
+def is_packed(head: bytes) -> bool:
+    return head.startswith((*_COMPRESSED, ZIP_MAGIC)) or _is_tar(head)
+
+
+def _is_tar(head: bytes) -> bool:
+    return head[257:262] == b"ustar"
+
+
 def unpack_stream(stream: IO[bytes], name: str) -> Iterator[Source]:
     return _Unpacker(name).open(stream, name, 0)
 
@@ -104,9 +113,9 @@ class _Unpacker:
         if opener:
             with opener(stream) as inner:
                 yield from self._open(inner, name, depth + 1)
-        elif head.startswith(b"PK\x03\x04"):
+        elif head.startswith(ZIP_MAGIC):
             yield from self._zip(stream, name, depth)
-        elif head[257:262] == b"ustar":
+        elif _is_tar(head):
             yield from self._tar(stream, name, depth)
         else:
             content = _read(stream, name)

@@ -18,6 +18,7 @@ from reportgen.errors import InputError, ReportgenError
 from reportgen.formats import cells
 from reportgen.formats.cells import Cell
 from reportgen.formats.itu_content import text_of
+from reportgen.formats.sources import ZIP_MAGIC
 
 T = TypeVar("T")
 Rows = list[tuple[int, list[Cell]]]
@@ -32,6 +33,13 @@ _SYNONYMS = {
     "calr": "calrns",
     "u": "uns",
     "ub": "ubns",
+    "unc": "uns",
+    "uncns": "uns",
+    "notes": "note",
+    "comment": "note",
+    "comments": "note",
+    "remark": "note",
+    "remarks": "note",
     "uncertainty": "uns",
     "uncertaintyns": "uns",
 }
@@ -68,7 +76,7 @@ class Table:
         self.name = file.name
         self._required = required
         self._columns = {_key(column): column for column in (*required, *optional)}
-        sheets = _sheets(file) if file.content.startswith(b"PK\x03\x04") else self._splits(file)
+        sheets = _sheets(file) if file.content.startswith(ZIP_MAGIC) else self._splits(file)
         found = [(rows, delimiter) for sheet, delimiter in sheets if (rows := self._from_header(sheet))]
         if not found:
             raise NoTable(
@@ -94,6 +102,10 @@ class Table:
 
     def mjd(self, line: int, row: dict[str, Cell]) -> float | None:
         return self._value(line, row, "mjd", lambda cell: cells.mjd(cell, self._marks, self._orders))
+
+    def seconds(self, line: int, row: dict[str, Cell]) -> float:
+        """The time of day in a column of its own, if there is one."""
+        return self.number(line, row, "sod") or self._value(line, row, "time", cells.seconds) or 0
 
     def _value(self, line: int, row: dict[str, Cell], column: str, convert: Callable[[Cell], T]) -> T | None:
         cell = row.get(column, "")

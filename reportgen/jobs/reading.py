@@ -13,7 +13,7 @@ from reportgen.calibration.links import Network
 from reportgen.errors import InputError
 from reportgen.formats import problems
 from reportgen.formats.catalog import Catalog
-from reportgen.periods import ALL_TIME, Period
+from reportgen.periods import Period
 from reportgen.wording import listing
 
 log = logging.getLogger(__name__)
@@ -45,8 +45,7 @@ def find_inputs(paths: Sequence[Path], options: Options) -> Inputs:
 def read_network(inputs: Inputs, period: Period, method: settings.Method) -> tuple[Network, bool]:
     """The links, and whether they are simulated. What is wrong in the files is logged."""
     lines, network = inputs.network(period, method)
-    undated = [] if period == ALL_TIME else inputs.catalog.undated_problems()
-    for kind, group in problems.by_kind(network.problems + undated).items():
+    for kind, group in problems.by_kind(network.problems).items():
         if kind == "unpaired":
             log.info(f"{problems.KINDS[kind].title}: {problems.extent(group)}.")
         else:

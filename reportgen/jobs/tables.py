@@ -4,11 +4,16 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from reportgen.calibration import comparison
 from reportgen.calibration.legs import why_no_legs
 from reportgen.diagnostics import findings
 from reportgen.errors import InputError
 from reportgen.formats import references
+from reportgen.formats.catalog import Entry
+from reportgen.formats.itu import Lines
+from reportgen.formats.itu_content import day_in_name
 from reportgen.formats.output import calr_rows
 from reportgen.formats.tables import File
 from reportgen.jobs.reading import Options, Rows, find_inputs, read_network
@@ -60,11 +65,25 @@ def compare(reference_path: Path, values_path: Path, options: Options) -> Rows:
     ]
 
 
+def _slips(entries: Sequence[Entry], lines: Lines) -> list[Problem]:
+    """What one side's files show to be unusual, though it can be read."""
+    found = [
+        Problem("unusual", entry.name, [], f"its name says MJD {day}, but its lines have {listing(entry.days)}")
+        for entry in entries
+        if (day := day_in_name(entry.name)) and day not in entry.days
+    ]
+    uses = np.bincount(np.concatenate([lines.table["loc"], lines.table["rem"]]))
+    for end in ("loc", "rem") if len(lines.table) > 20 else ():
+        rare = lines.table[uses[lines.table[end]] == 1]
+        found += lines.report("unusual", rare, [f"no other line names {lines.stations[n]}" for n in rare[end]])
+    return found
+
+
 def check(paths: Sequence[Path], options: Options) -> tuple[list[Problem], str]:
     """What is wrong in the files, and a sentence on what was checked."""
     inputs = find_inputs(paths, options)
     lines, network = inputs.network(ALL_TIME, options.method)
-    found = list(network.problems)
+    found = network.problems + _slips(inputs.catalog.entries, lines)
     if not len(network.tracks.table):
         # With one laboratory's files alone, every line lacks its partner.
         found = [problem for problem in found if problem.kind != "unpaired"]

@@ -27,10 +27,12 @@ def build(project: Project) -> Path:
     with project.locked(), workers() as pool:
         publisher = Publisher(project.root, project.cache)
         add_site_files(project.root)
+        project.require_whole_archive()
         months = {month: project.archive.revisions(month) for month in project.archive.months()}
         inputs = find_inputs(project, pool)
-        report_problems(inputs.catalog.undated_problems())
         waiting = [month for month in months_of(inputs.catalog.days, settings.months) if month not in months]
+        if not waiting:
+            report_problems(inputs.catalog.undated_problems())
         drafts = compute_drafts(project, waiting, inputs, pool, meanwhile=publisher.warm_up)
         _require_a_calibration(project, inputs, [*drafts.values(), *(stored[-1] for stored in months.values())])
         for revisions in months.values():

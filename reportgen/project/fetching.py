@@ -6,6 +6,7 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from reportgen import storage
@@ -18,6 +19,7 @@ from reportgen.formats.sources import Source, unpack_stream
 from reportgen.periods import FIRST_MJD, LAST_MJD, mjd_of, moment_of, months_of, period_of, today
 from reportgen.project.folder import Project
 from reportgen.settings import Fetch
+from reportgen.text import decode
 from reportgen.wording import count
 
 log = logging.getLogger(__name__)
@@ -108,12 +110,12 @@ class _Fetcher:
         if self.failures[server] >= _GIVE_UP_AFTER:
             return "failed"
         try:
-            content = download(day.url, self.settings.timeout_s, self.settings.retries)
+            content = download(day.url, self.settings.timeout_s, self.settings.retries, self.settings.absent)
         except ReportgenError as error:
             self.failures[server] += _GIVE_UP_AFTER // 2 if isinstance(error, Unreachable) else 1
             return _failed(day, error)
         self.failures[server] = 0
-        if content is None:
+        if content is None or (200 in self.settings.absent and _is_web_page(content)):
             return "not there"
         old = day.target.read_bytes() if day.target.exists() else None
         if content == old:
@@ -132,23 +134,36 @@ def _failed(day: _Day, error: ReportgenError) -> str:
 
 
 def _check(content: bytes, old: bytes | None, day: _Day) -> None:
-    """Refuse what is not that day's ITU file, and what is only a part of the file that is already there."""
+    """Refuse what is not that day's ITU file, is cut short, or has lost the end of the file that is already there."""
     sources = list(unpack_stream(io.BytesIO(content), day.target.name))
     if errors := [source.error for source in sources if source.error]:
         raise InputError(errors[0])
-    found = [days for source in sources if (days := days_in(text_of(source.name, source.content))) is not None]
-    if not found or any(source.content.lstrip()[:1] == b"<" for source in sources):
-        raise InputError("the answer is no ITU file, perhaps an error page")
+    texts = [text_of(source.name, source.content) for source in sources]
+    found = [days for text in texts if (days := days_in(text)) is not None]
+    if not found or _is_web_page(content):
+        raise InputError("the answer is no ITU file. If the server says so of a missing day, set absent under [fetch]")
     if any(found) and not any(day.mjd in days for days in found):
         raise InputError(f"the file has no line of MJD {day.mjd}")
-    if old is None:
-        return
-    (n_old, faults_old), (n_new, faults_new) = _quality(list(unpack_stream(io.BytesIO(old), ""))), _quality(sources)
-    if n_new < n_old and (old.startswith(content) or faults_new > faults_old or not n_new):
-        raise InputError(f"the file is cut short or damaged. To take it all the same, delete {day.target}")
+    unended = texts[-1].rpartition("\n")[2]
+    if unended.strip() and len(unended.split()) < 19 and not (any(found) and unended.lstrip()[0] in "*#"):
+        raise InputError("the file ends in the middle of a line")
+    if old is not None:
+        before, now = _extent(list(unpack_stream(io.BytesIO(old), ""))), _extent(sources)
+        if now.n_lines < before.n_lines and (now.last < before.last or now.n_faults > before.n_faults):
+            raise InputError(f"the file is cut short or damaged. To take it all the same, delete {day.target}")
 
 
-def _quality(sources: list[Source]) -> tuple[int, int]:
-    """How many lines can be read, and how many cannot."""
+def _is_web_page(content: bytes) -> bool:
+    return decode(content[:200]).lstrip().startswith("<")
+
+
+class _Extent(NamedTuple):
+    n_lines: int
+    n_faults: int
+    last: tuple[int, int]
+
+
+def _extent(sources: list[Source]) -> _Extent:
     lines = itu.read(sources)
-    return len(lines.table), sum(len(problem.lines) for problem in lines.problems)
+    last = max(lines.table[["mjd", "sttime"]].tolist(), default=(0, 0))
+    return _Extent(len(lines.table), sum(len(problem.lines) for problem in lines.problems), last)

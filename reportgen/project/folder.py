@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 
 from reportgen import settings, storage
 from reportgen.archive.revisions import Archive
-from reportgen.errors import ReportgenError
+from reportgen.errors import ArchiveError, ReportgenError
 from reportgen.settings import FILE_NAME, Settings
 
 log = logging.getLogger(__name__)
@@ -44,6 +44,16 @@ class Project:
     def cache(self) -> Path:
         """Holds nothing that cannot be made again."""
         return self.root / ".reportgen"
+
+    def require_whole_archive(self) -> None:
+        """A revision that was published must not vanish, or be issued again with other values."""
+        for path in sorted(self.root.glob("site/reports/[0-9]*/r[0-9]*/calr.csv")):
+            record = self.archive.folder.joinpath(*path.parts[-3:-1])
+            if not record.exists():
+                raise ArchiveError(
+                    f"{record} is missing, though it has been published. Restore it from version control or a backup. "
+                    f"If it is to be withdrawn, delete {path.parent} too."
+                )
 
     @contextmanager
     def locked(self) -> Iterator[None]:

@@ -11,13 +11,13 @@ from reportgen.formats.catalog import Catalog, Entry, scan
 from reportgen.formats.sources import walk
 from reportgen.project.folder import Project
 from reportgen.project.workers import Workers
-from reportgen.version import __version__
+from reportgen.resources import code_digest
 
 _FILES_A_TASK = 100
 
 
 def find_inputs(project: Project, pool: Workers, trust_index: bool = True) -> Inputs:
-    """Without `trust_index`, every file is read and hashed again."""
+    """Without `trust_index`, every file is read and hashed again, and nothing is written."""
     index_file = project.cache / "index.json"
     remembered = _remembered(index_file) if trust_index else {}
     prefix = len(str(project.data)) - len("data")
@@ -32,15 +32,15 @@ def find_inputs(project: Project, pool: Workers, trust_index: bool = True) -> In
     tasks = [(unread[i : i + _FILES_A_TASK],) for i in range(0, len(unread), _FILES_A_TASK)]
     for found in pool.start("Reading files", _scan, tasks):
         index |= found
-    if unread or len(index) != len(remembered):
-        storage.replace_file(index_file, json.dumps({__version__: index}).encode())
+    if trust_index and (unread or len(index) != len(remembered)):
+        storage.replace_file(index_file, json.dumps({code_digest(): index}).encode())
     entries = (Entry(paths[label], label, *entry) for label, (_, members) in index.items() for entry in members)
     return Inputs(Catalog(entries), project.root)
 
 
 def _remembered(index_file: Path) -> dict[str, Any]:
     try:
-        return dict(json.loads(index_file.read_bytes())[__version__])
+        return dict(json.loads(index_file.read_bytes())[code_digest()])
     except (OSError, ValueError, KeyError, TypeError):
         return {}
 

@@ -14,17 +14,21 @@ from reportgen.project.drafts import report_problems
 from reportgen.project.folder import Project
 from reportgen.project.index import find_inputs
 from reportgen.project.workers import workers
-from reportgen.records import Record
+from reportgen.records import Provenance, Record
 from reportgen.wording import count, listing, printable
 
 log = logging.getLogger(__name__)
 
+# Withdrawing a bad file is ordinary. Losing more than this leaves is more likely an accident.
+_LEAST_SHARE = 0.8
 
-def issue(project: Project, month: str, reason: str) -> str:
+
+def issue(project: Project, month: str, reason: str, allow_missing: bool) -> str:
     """Seal the month, or add a revision, and say what was done."""
     parse_month(month)
     reason = " ".join(printable(reason).split())
     with project.locked(), workers() as pool:
+        project.require_whole_archive()
         earlier = project.archive.revisions(month)
         draft = _draft(project, month, find_inputs(project, pool), bool(earlier))
         if earlier and not _differs(earlier[-1].record(), draft):
@@ -34,13 +38,22 @@ def issue(project: Project, month: str, reason: str) -> str:
                 f"{month} is already issued, and its inputs, settings or results now differ. "
                 f'To add a revision, say why: reportgen issue {month} --reason "..."'
             )
-        if earlier and (
-            gone := differences.of_inputs(earlier[-1].provenance().inputs, draft.provenance.inputs).missing
-        ):
-            log.warning(f"This revision is without {count(len(gone), 'file')} of the one before: {listing(gone)}.")
+        if earlier:
+            _check_losses(month, earlier[-1].provenance(), draft.provenance, allow_missing)
         report_problems(draft.provenance.problems)
         stored = project.archive.seal(draft, reason, today())
     return f"Issued {month} as revision {len(earlier) + 1} in {stored.folder}. Run `reportgen build` to publish it."
+
+
+def _check_losses(month: str, old: Provenance, new: Provenance, allow_missing: bool) -> None:
+    if gone := differences.of_inputs(old.inputs, new.inputs).missing:
+        told = f"{count(len(gone), 'file')} of the last revision of {month} cannot be found: {listing(gone)}."
+        if new.n_lines < _LEAST_SHARE * old.n_lines and not allow_missing:
+            raise InputError(
+                f"{told} A revision would have {new.n_lines} of its {old.n_lines} lines. "
+                "Put the files back, or add --allow-missing."
+            )
+        log.warning(told)
 
 
 def _draft(project: Project, month: str, inputs: Inputs, issued: bool) -> Record:
@@ -75,12 +88,15 @@ def _differs(sealed: Record, draft: Record) -> bool:
 
 
 def issue_due(project: Project, drafts: dict[str, Stored], day: date) -> dict[str, Stored]:
-    """Seal the drafts that ended `issue_after_days` ago. One without a leg is left for the coordinator."""
+    """Seal the drafts that ended `issue_after_days` ago. One that plainly lacks something is left as it is."""
     after_days, sealed = project.settings.issue_after_days, {}
     for month, draft in drafts.items():
         if after_days is None or mjd_of(day) - draft.results.last_mjd < max(after_days, 1):
             continue
-        if draft.results.legs:
+        unreadable = [problem.file for problem in draft.provenance().problems if problem.kind == "file"]
+        if unreadable:
+            log.warning(f"{month} is due, but stays a draft while {listing(unreadable)} cannot be read.")
+        elif draft.results.legs:
             sealed[month] = project.archive.seal(draft.record(), "", day)
             for finding in draft.results.findings:
                 if finding.kind == "days" and finding.severity != "note":
@@ -101,5 +117,6 @@ def warn_of_changes(stored: Stored, inputs: Inputs) -> None:
     if told:
         log.warning(
             f"The inputs of {month} have changed since it was issued: {'; '.join(told)}. It is published as issued. "
-            f'To revise it: reportgen issue {month} --reason "..."'
+            + (f"{count(len(changes.missing), 'other file')} of it cannot be found. " if changes.missing else "")
+            + f'To revise it: reportgen issue {month} --reason "..."'
         )

@@ -1,6 +1,8 @@
 """`reportgen verify`: every revision's hashes, and the newest revision against the raw files."""
 
+import os
 from collections.abc import Callable
+from contextlib import nullcontext
 
 from reportgen.archive.store import Stored
 from reportgen.archive.verification import Verdict, verify_record
@@ -14,14 +16,20 @@ from reportgen.wording import count, listing, printable
 
 def verify(project: Project, month: str | None, say: Callable[[str], None]) -> bool:
     """Whether nothing differs. Missing raw files are reported, but fail nothing."""
-    with project.locked(), workers() as pool:
+    # An auditor's copy may be read-only, and then no other run can change it.
+    lock = project.locked() if os.access(project.root, os.W_OK) else nullcontext()
+    with lock, workers() as pool:
+        project.require_whole_archive()
         months = project.archive.months()
         if month is not None and parse_month(month) not in months:
             raise ArchiveError(f"{month} is not in archive/. Issued months: {listing(months, 12) or 'none'}.")
         revisions = {name: project.archive.inspect(name) for name in ([month] if month else months)}
         inputs = find_inputs(project, pool, trust_index=False)
         newest = {name: found[-1] for name, found in revisions.items() if isinstance(found[-1], Stored)}
-        calls = [(stored, inputs.within(stored.provenance().spans)) for stored in newest.values()]
+        calls = [
+            (stored, inputs.within((p := stored.provenance()).spans, [file.name for file in p.inputs]))
+            for stored in newest.values()
+        ]
         verdicts = dict(zip(newest, list(pool.start("Verifying months", verify_record, calls)), strict=True))
     failed = 0
     for name, found in revisions.items():

@@ -81,7 +81,7 @@ def _alike(months: Sequence[Results], timelines: Sequence[Timeline]) -> Iterator
                     groups[point.month, "recalibration"].add(timeline.pair)
                 last_ns[point.li] = point.in_force_ns
     texts = {
-        "recalibration": ("Another CALR came into force on {}.", "calr.html"),
+        "recalibration": ("A new CALR came into force on {}.", "calr.html"),
         SATELLITE: ("{} moved to another satellite channel.", "data.html#changes"),
         RESET: ("ESDVAR was reset on {}, which moves the CALR and not the link.", "calr.html"),
     }

@@ -1,6 +1,6 @@
 """Generated files under site/, told apart from the user's own.
 
-A folder's .gitignore lists what was generated in it. That keeps it out of git, and says what may be replaced.
+A folder's .gitignore lists what was generated in it. That keeps it out of git, and says what to remove later.
 """
 
 import logging
@@ -44,7 +44,7 @@ class GeneratedFolder:
         theirs = {name for name, content in present.items() if not self._is_ours(name, content)}
         for name in sorted(theirs & files.keys()):
             log.warning(f"{self.folder / name} is your own, so it is kept in place of the generated one.")
-        # Listed before they are written, so that a killed run leaves nothing that looks like the user's.
+        # Listed before they are written, so that a killed run leaves nothing behind for good.
         self._save((self._names | files.keys()) - theirs, None)
         for name in present.keys() - files.keys() - theirs:
             (self.folder / name).unlink()
@@ -55,10 +55,10 @@ class GeneratedFolder:
                 storage.write(self.folder / name, content)
         self._save(files.keys() - theirs, None if theirs else key)
 
-    def _is_ours(self, name: str, content: bytes) -> bool:
-        if name.endswith(".md") and content:
-            return PAGE_MARK.encode() in content[:200]
-        return name in self._names
+    @staticmethod
+    def _is_ours(name: str, content: bytes) -> bool:
+        """Only a page can be the user's: a download left as it is would quietly give old values."""
+        return not name.endswith(".md") or not content or PAGE_MARK.encode() in content[:200]
 
     def _save(self, names: set[str], key: str | None) -> None:
         own = self._own_lines + ("\n" if self._own_lines[-1:] not in ("", "\n") else "")

@@ -1,5 +1,6 @@
 """From site/ to public/: built beside it, and put in its place in one step."""
 
+import logging
 import os
 import shutil
 from collections.abc import Iterator
@@ -9,6 +10,9 @@ from pathlib import Path
 
 from reportgen import storage
 from reportgen.errors import ReportgenError
+from reportgen.wording import listing
+
+log = logging.getLogger(__name__)
 
 MARK = "assets/generated/built-by-reportgen.txt"
 
@@ -45,6 +49,8 @@ class Publisher:
             if not (self.staging / MARK).exists():
                 raise ReportgenError(f"mkdocs.yml keeps {MARK} out of the site. Take it out of exclude_docs.")
             self._keep_hidden_files()
+            if dropped := sorted(p.name for p in self.public.glob("*") if not (self.staging / p.name).exists()):
+                log.warning(f"No longer in public/: {listing(dropped)}. Files of your own belong in site/.")
             storage.replace_folder(self.public, self.staging)
         finally:
             storage.remove_folder(self.staging)

@@ -74,7 +74,9 @@ def render(project_root: Path, template: str, **context: Any) -> str:
         return _environment(project_root).get_template(template).render(context)
     except jinja2.TemplateSyntaxError as error:
         raise ReportgenError(f"{error.filename}, line {error.lineno}: {error.message}. Correct or remove it.") from None
-    except jinja2.TemplateError as error:
+    except Exception as error:  # A template can do whatever Python can.
+        if not (project_root / "templates").is_dir():
+            raise
         raise ReportgenError(
             f"The template {template} failed: {error}. Correct your version in templates/, or remove it."
         ) from None

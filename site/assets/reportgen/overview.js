@@ -13,7 +13,11 @@
     }
   }
   for (const radio of all("input[name=metric]")) {
-    radio.addEventListener("change", () => show(radio));
+    radio.addEventListener("change", () => {
+      history.replaceState(null, "", `#${radio.parentNode.id}`);
+      show(radio);
+    });
+    radio.checked ||= location.hash === `#${radio.parentNode.id}`;
     addEventListener("pageshow", () => radio.checked && !radio.defaultChecked && show(radio));
   }
 
