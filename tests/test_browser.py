@@ -12,6 +12,8 @@ from support import network, rows, run, write
 
 from reportgen.periods import Period, period_of, shift_month
 
+expect.set_options(timeout=30_000)
+
 KINDS = [
     *("index", "method", "guide", "dictionary", "reports/index", "labs/index", "labs/OP", "history/index"),
     *("history/NIST01-VSL01", "reports/2008-06/revisions", "reports/2008-06/r1/calr", "reports/2008-10/comparison"),

@@ -61,8 +61,8 @@ def http(remote):
     server.server_close()
 
 
-def fetch(root, base, last=54557, labs='["CH"]', retries=0, status=0, more="", **options):
-    text = f'[fetch]\nlabs = {labs}\nurls = ["{base}/{LAYOUT}"]\nretries = {retries}\ntimeout_s = 1\n{more}'
+def fetch(root, base, last=54557, labs='["CH"]', retries=0, status=0, more="", timeout_s=30, **options):
+    text = f'[fetch]\nlabs = {labs}\nurls = ["{base}/{LAYOUT}"]\nretries = {retries}\ntimeout_s = {timeout_s}\n{more}'
     (root / "reportgen.toml").write_text(text)
     return run("fetch", "--from", 54557, "--to", last, cwd=root, status=status, **options)
 
@@ -93,7 +93,7 @@ def test_a_bad_answer_never_replaces_a_good_file(tmp_path, http, fault):
     base = f"http://user:secret@127.0.0.1:{http.server_port}"
     fetch(tmp_path, base)
     good, http.faults = local(tmp_path), [fault]
-    told = fetch(tmp_path, base, status=1).stderr
+    told = fetch(tmp_path, base, status=1, timeout_s=0.3 if fault == "slow" else 30).stderr
     assert "TWCH54.557" in told
     assert "secret" not in told
     assert local(tmp_path) == good

@@ -5,6 +5,7 @@ import io
 import lzma
 import math
 import random
+import re
 import resource
 import shutil
 import tarfile
@@ -172,7 +173,7 @@ def test_no_line_of_a_damaged_file_is_lost_unreported(seed):
     content = damaged(ONE_DAY.encode(), seed)
     lines = itu.read([Source("day", content)])
     tracks = form_tracks(lines, ALL_TIME)
-    text = content.rstrip(b"\0").replace(b"\x1a", b"").replace(b"\r", b"\n").decode("cp1252", "replace")
+    text = re.sub(b"\r+\n|\r", b"\n", content).rstrip(b"\0").replace(b"\x1a", b"").decode("cp1252", "replace")
     data = {n for n, row in enumerate(text.split("\n"), 1) if row.strip() and row.strip()[0] not in "*#"}
     rows = {*tracks.table["row_a"], *tracks.table["row_b"]} - {-1}
     reported = {n for problem in lines.problems + tracks.problems for n in problem.lines}
