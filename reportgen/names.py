@@ -28,6 +28,11 @@ def direction(wanted: tuple[str, str], ends: tuple[str, str], aliases: Mapping[s
     return 0
 
 
+def pair_of(link_id: str) -> str:
+    """CH01-IT02 of any of its channels, such as CH01-IT02-10."""
+    return "-".join(link_id.split("-")[:2])
+
+
 def parse_pair(text: str) -> tuple[str, str]:
     names = [name.strip() for name in re.split("[-–−]", text.upper())]
     if len(names) != 2 or not all(NAME.fullmatch(name) for name in names) or names[0] == names[1]:

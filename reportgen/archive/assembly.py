@@ -66,7 +66,7 @@ def assemble(month: str, inputs: Inputs, method: Method, references: list[Refere
         first_mjd=period.first_mjd,
         last_mjd=period.last_mjd,
         pivot=method.pivot,
-        simulated=method.simulated or any(header.simulated for header in lines.headers),
+        simulated=method.simulated or lines.simulated,
         issue=None,
         labs=network.labs,
         links=links,

@@ -39,8 +39,8 @@ class Inputs:
 
     def within(self, periods: Iterable[Period], names: Iterable[str] = ()) -> "Inputs":
         """The files of these periods or names, and those of no known day: few enough to hand to another process."""
-        named = filter(None, map(self.catalog.by_name.get, names))
-        return Inputs(Catalog([*self.catalog.within(*periods), *named, *self.catalog.undated]), self.root)
+        entries = [*self.catalog.within(*periods), *self.catalog.named(names), *self.catalog.undated]
+        return Inputs(Catalog(entries), self.root)
 
     def of_month(self, month: str, method: Method) -> "Inputs":
         period = period_of(month, method.months)
@@ -51,8 +51,8 @@ class Inputs:
     def reference_files(self) -> list[tuple[Input, list[Reference]]]:
         paths = sorted((self.root / "data").glob("*")) if self.root else []
         files = [File.read(path, f"data/{path.name}") for path in paths if path.name.lower() in _REFERENCES]
-        for path in paths if not files else []:
-            if path.name.lower().startswith("ref") and path.is_file():
+        for path in paths:
+            if not files and path.name.lower().startswith("ref") and path.is_file():
                 log.warning(f"data/{path.name} is not read. References go in data/{' or data/'.join(_REFERENCES)}.")
         return [(Input(file.name, file.sha256, "references"), references.read(file)) for file in files]
 

@@ -30,7 +30,7 @@ def input_changes(month: str, provenance: Provenance, inputs: Inputs) -> InputCh
     spans = provenance.spans
     recorded = {file.name: file for file in provenance.inputs if file.kind == "itu"}
     # By name too, since damage can take a file out of its month.
-    entries = {*inputs.catalog.within(*spans), *filter(None, map(inputs.catalog.by_name.get, recorded))}
+    entries = {*inputs.catalog.within(*spans), *inputs.catalog.named(recorded)}
     now = []
     for entry in entries:
         old = recorded.get(entry.name)

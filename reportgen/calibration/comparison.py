@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from reportgen.calibration.tracks import ROUNDING_NS
 from reportgen.errors import InputError
 from reportgen.names import direction, lab_of
 from reportgen.records import Comparison, Reference, known, rounded
@@ -18,7 +19,7 @@ def one_direction(values: Iterable[Reference], name: str) -> list[Reference]:
         if value.loc > value.rem:
             value = replace(value, loc=value.rem, rem=value.loc, calr_ns=-value.calr_ns)
         first = kept.setdefault((value.loc, value.rem, value.li, value.month), value)
-        if abs(first.calr_ns - value.calr_ns) > 0.0015:
+        if abs(first.calr_ns - value.calr_ns) > ROUNDING_NS:
             raise InputError(
                 f"{name} gives {value.loc}-{value.rem} both as {first.calr_ns:.3f} and as {value.calr_ns:.3f} ns, "
                 "where CALR(i,j) = −CALR(j,i). Keep one value for each link."

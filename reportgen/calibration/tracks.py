@@ -27,7 +27,8 @@ TRACK = np.dtype(
     ]
 )
 _CONTENT = ("li", "ntl_s", "tw_s", "refdelay_s", "ci", "s", "calr_ns", "esdvar_ns")
-_ROUNDING_NS = 0.0015
+# Two CALR values that differ by no more than their last digit are the same.
+ROUNDING_NS = 0.0015
 # A signal takes about 0.26 s by way of a geostationary satellite; a combined TW is a difference of two such times.
 _ONE_WAY_S = 0.1
 
@@ -163,7 +164,7 @@ def _values(lines: Lines, row_a: Table, row_b: Table, problems: list[Problem]) -
 
     for kind, faulty, title, name in (
         ("s", ~agreed, "S", "s"),
-        ("calr", tracks["calr_mismatch_ns"] > _ROUNDING_NS, "CALR", "calr_ns"),
+        ("calr", tracks["calr_mismatch_ns"] > ROUNDING_NS, "CALR", "calr_ns"),
         ("ci", calibrated & (a["ci"] != b["ci"]), "CI", "ci"),
     ):
         problems += _report_both(lines, kind, a[faulty], b[faulty], title, name)

@@ -81,16 +81,29 @@ class Analysis:
         }
 
     @cached_property
+    def leg_ids(self) -> set[str]:
+        return {leg.link.id for leg in self.legs}
+
+    @cached_property
+    def late_changes(self) -> dict[str, list[str]]:
+        """By id, of the triangles that have no step to speak for such a change."""
+        return {
+            key: doubts.late_changes(triangle, self.method.thresholds)
+            for key, triangle in self.sufficient.items()
+            if not self.levels[triangle].steps
+        }
+
+    @cached_property
     def leg_doubts(self) -> dict[Leg, list[doubts.LegDoubt]]:
         return {leg: list(doubts.of_leg(leg, self.network, self.bridging, self.method.thresholds)) for leg in self.legs}
 
     @cached_property
     def results(self) -> list[LinkResult]:
-        leg_ids = {leg.link.id for leg in self.legs} - self.bridged_legs.keys()
+        without_row = self.leg_ids - self.bridged_legs.keys()
         return [
             replace(self._result(link), superseded=self.network.is_superseded(link))
             for link in self.network.links
-            if link.id not in leg_ids
+            if link.id not in without_row
         ]
 
     def _result(self, link: Link) -> LinkResult:
@@ -105,7 +118,8 @@ class Analysis:
             return LinkResult(
                 **_as_reported(link), status="insufficient", reason=reason, n=triangle.n if triangle else 0
             )
-        reasons = doubts.of_closures(triangle, self.levels[triangle].steps, self.steps, limits)
+        late = self.late_changes.get(link.id, [])
+        reasons = doubts.of_closures(triangle, self.levels[triangle].steps, self.steps, late, limits)
         reasons += doubts.of_legs_used(triangle.terms, self.leg_doubts)
         leg_loc, leg_rem = (leg.link.id if leg else None for leg in triangle.legs)
         return replace(

@@ -77,7 +77,9 @@ def of_legs_used(terms: Sequence[tuple[Leg, int]], leg_doubts: Mapping[Leg, list
     return [f"the leg {link_name(leg.link.id)} {doubt.fault}" for leg, _ in terms for doubt in leg_doubts[leg]]
 
 
-def of_closures(triangle: Triangle, steps: Sequence[Step], blamed: Sequence[LinkStep], limits: Thresholds) -> list[str]:
+def of_closures(
+    triangle: Triangle, steps: Sequence[Step], blamed: Sequence[LinkStep], late: Sequence[str], limits: Thresholds
+) -> list[str]:
     reasons = [
         f"a step of {abs(step.size_ns):.2f} ns between MJD {step.from_mjd:.2f} and {step.to_mjd:.2f}" for step in steps
     ]
@@ -85,7 +87,7 @@ def of_closures(triangle: Triangle, steps: Sequence[Step], blamed: Sequence[Link
         # A noisy triangle can hide a step that the others show to be in its leg.
         stepped = [found.link for found in blamed if not found.rivals and _spans(triangle, found.step)]
         reasons += [f"a step on the leg {link_name(leg.link.id)}" for leg, _ in triangle.terms if leg.link in stepped]
-        reasons += [f"{change}, which the closures do not bear out" for change in late_changes(triangle, limits)]
+    reasons += [f"{change}, which the closures do not bear out" for change in late]
     if left_out_share(triangle) > limits.max_left_out:
         reasons.append(f"{left_out_share(triangle):.0%} of the closures are left out")
     return reasons

@@ -22,10 +22,9 @@ def evidence(analysis: Analysis, link_ids: Sequence[str]) -> str:
 
 
 def _subject(analysis: Analysis, link_id: str, rivals: Sequence[str] = ()) -> str:
-    is_leg = any(leg.link.id == link_id for leg in analysis.legs)
     if rivals:
         return listing(map(link_name, [link_id, *rivals]), last="or")
-    return f"the leg {link_name(link_id)}" if is_leg else link_name(link_id)
+    return f"the leg {link_name(link_id)}" if link_id in analysis.leg_ids else link_name(link_id)
 
 
 def _sentence(text: str, undecided: bool = False) -> str:
@@ -36,14 +35,13 @@ def _sentence(text: str, undecided: bool = False) -> str:
 
 def steps(analysis: Analysis) -> Iterator[Finding]:
     waiting = list(analysis.steps)
-    leg_ids = {leg.link.id for leg in analysis.legs}
     while waiting:
         lead = waiting[0]
         alike = [
             other
             for other in waiting
             if not other.rivals
-            and other.link.id not in leg_ids
+            and other.link.id not in analysis.leg_ids
             and other.esdvar == lead.esdvar
             and other.step.from_mjd <= lead.step.to_mjd
         ]

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from reportgen.calibration.legs import settings_for, touches_pivot
-from reportgen.diagnostics import doubts
 from reportgen.diagnostics.analysis import Analysis
 from reportgen.diagnostics.faults import evidence
 from reportgen.names import parse_pair
@@ -34,10 +33,9 @@ def legs(analysis: Analysis) -> Iterator[Finding]:
 
 def late_changes(analysis: Analysis) -> Iterator[Finding]:
     affected: dict[str, list[str]] = {}
-    for key, triangle in analysis.sufficient.items():
-        if not analysis.levels[triangle].steps:
-            for change in doubts.late_changes(triangle, analysis.method.thresholds):
-                affected.setdefault(change, []).append(key)
+    for key, changes in analysis.late_changes.items():
+        for change in changes:
+            affected.setdefault(change, []).append(key)
     for change, keys in affected.items():
         text = (
             f"The last tracks have {change}, which the closures do not bear out. "
@@ -66,9 +64,9 @@ def settings(analysis: Analysis) -> Iterator[Finding]:
                 text = (
                     f"The settings give the leg {link_name(link.id)} a CALR of {signed(given_ns, 3)} ns, where the "
                     f"files have {signed(filed_ns, 3)} ns."
-                    + " The sign is reversed: check which is right."
-                    * bool(is_reversed)
                 )
+                if is_reversed:
+                    text += " The sign is reversed: check which is right."
                 size_ns = rounded(given_ns - filed_ns)
                 yield Finding(
                     "override", "action" if is_reversed else "warning", text, "calr.html#legs", [link.id], None, size_ns
@@ -91,9 +89,10 @@ def satellite(analysis: Analysis) -> Iterator[Finding]:
             f"{count(len(moved), 'link')} moved to another satellite channel from {when(moved[0].mjd)} on. "
             "The links before and after are calibrated apart."
         )
-        leg_ids = {leg.link.id for leg in analysis.legs}
         lost = not any(window.holds(moved[0].mjd) for window in bridging.windows) and any(
-            touches_pivot(link, network, analysis.method.pivot) and link.id not in leg_ids and old.id in leg_ids
+            touches_pivot(link, network, analysis.method.pivot)
+            and link.id not in analysis.leg_ids
+            and old.id in analysis.leg_ids
             for link in network.links
             if (old := network.predecessor(link))
         )

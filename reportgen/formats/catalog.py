@@ -75,7 +75,7 @@ class Catalog:
         self.entries = sorted(set(map(_frozen, entries)), key=lambda entry: (entry.name, entry.sha256))
         self._by_day: dict[int, list[int]] = defaultdict(list)
         self.undated = [entry for entry in self.entries if not entry.days]
-        self.by_name = {entry.name: entry for entry in self.entries}
+        self._by_name = {entry.name: entry for entry in self.entries}
         for index, entry in enumerate(self.entries):
             for day in entry.days:
                 self._by_day[day].append(index)
@@ -91,6 +91,9 @@ class Catalog:
     def undated_problems(self) -> list[Problem]:
         """What is wrong with the files that belong to no month, since nothing in them gives a day."""
         return read(self.undated).problems if self.undated else []
+
+    def named(self, names: Iterable[str]) -> list[Entry]:
+        return [self._by_name[name] for name in names if name in self._by_name]
 
     def within(self, *periods: Period) -> list[Entry]:
         if ALL_TIME in periods:

@@ -66,6 +66,10 @@ class Lines:
         files = [self.files[index] for index in rows["file"].tolist()]
         return problems.gather(kind, zip(files, rows["line"].tolist(), details, strict=True))
 
+    @property
+    def simulated(self) -> bool:
+        return any(header.simulated for header in self.headers)
+
     def place(self, row: Any) -> str:
         return f"{self.files[row['file']]}, line {row['line']}"
 

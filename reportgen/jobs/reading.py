@@ -55,7 +55,7 @@ def read_network(inputs: Inputs, period: Period, method: settings.Method) -> tup
             "There is no usable track. A track needs a line from each of its two stations, with the same MJD and "
             "STTIME, so give both laboratories' files. `reportgen check` shows what is wrong in them."
         )
-    simulated = method.simulated or any(header.simulated for header in lines.headers)
+    simulated = method.simulated or lines.simulated
     if simulated:
         log.info("This data is simulated.")
     return network, simulated

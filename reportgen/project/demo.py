@@ -18,7 +18,7 @@ from reportgen.project.build import build
 from reportgen.project.demo_network import Story
 from reportgen.project.folder import Project
 from reportgen.project.index import find_inputs
-from reportgen.project.scaffold import add_site_files
+from reportgen.project.scaffold import add_site_files, refuse_a_file
 from reportgen.project.workers import workers
 from reportgen.settings import FILE_NAME
 from reportgen.simulate import COMMENT, Simulator
@@ -53,8 +53,7 @@ def make_demo(root: Path) -> Path:
 
 
 def _refuse_real_data(root: Path) -> None:
-    if root.exists() and not root.is_dir():
-        raise ReportgenError(f"{root} is a file. Name a folder.")
+    refuse_a_file(root)
     settings = root / FILE_NAME
     entries = Catalog.of_paths([root / "data"]).entries if (root / "data").exists() else []
     if settings.exists() and settings.read_bytes().startswith(_MARK.encode()):

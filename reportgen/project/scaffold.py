@@ -26,9 +26,13 @@ def add_site_files(root: Path) -> list[str]:
     ]
 
 
-def init(root: Path, github: bool = False) -> None:
+def refuse_a_file(root: Path) -> None:
     if root.exists() and not root.is_dir():
         raise ReportgenError(f"{root} is a file. Name a folder.")
+
+
+def init(root: Path, github: bool = False) -> None:
+    refuse_a_file(root)
     for folder in ("data", "archive"):
         (root / folder).mkdir(parents=True, exist_ok=True)
     starters = {FILE_NAME: FILE_NAME, ".gitignore": "gitignore"}

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from reportgen.names import pair_of
 from reportgen.records import LegResult, LinkResult, Results
 from reportgen.report.histograms import PAPER_BIN_PS, Values, binned
 
@@ -56,7 +57,7 @@ class Node:
 def _current(results: Results) -> dict[frozenset[str], LinkResult | LegResult]:
     """Each pair's latest channel, whose id has no LI."""
     every: list[LinkResult | LegResult] = [*results.links, *results.legs]
-    return {frozenset((link.loc, link.rem)): link for link in every if link.id.count("-") == 1}
+    return {frozenset((link.loc, link.rem)): link for link in every if link.id == pair_of(link.id)}
 
 
 def network(results: Results) -> dict[str, object]:

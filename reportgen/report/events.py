@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from reportgen.names import pair_of
 from reportgen.records import Results
 from reportgen.report.history import RESET, SATELLITE, Timeline
 from reportgen.wording import count, link_name, listing, signed
@@ -28,10 +29,6 @@ def events_of(months: Sequence[Results], timelines: Sequence[Timeline]) -> list[
     return sorted(found, key=lambda event: event.month, reverse=True)
 
 
-def _pair(link_id: str) -> str:
-    return "-".join(link_id.split("-")[:2])
-
-
 def _names(pairs: Sequence[str]) -> str:
     return listing(map(link_name, pairs), 3) if len(pairs) < 5 else f"{len(pairs)} links"
 
@@ -42,7 +39,7 @@ def _within_months(months: Sequence[Results]) -> Iterator[Event]:
         for finding in results.findings:
             if finding.kind == "step":
                 yield Event(
-                    results.month, "step", finding.text, list(map(_pair, finding.links)), folder + finding.evidence
+                    results.month, "step", finding.text, list(map(pair_of, finding.links)), folder + finding.evidence
                 )
         if results.issue and results.issue.revision > 1:
             text = f"Revision {results.issue.revision}, of {results.issue.date}: {results.issue.reason}"
@@ -70,7 +67,7 @@ def _alike(months: Sequence[Results], timelines: Sequence[Timeline]) -> Iterator
     for results in months:
         for change in results.changes:
             if change.field == "CALR" and change.new is not None:
-                groups[results.month, "recalibration"].add(_pair(change.link))
+                groups[results.month, "recalibration"].add(pair_of(change.link))
     for timeline in timelines:
         last_ns: dict[int, float | None] = {}
         for stretch in timeline.stretches:

@@ -8,6 +8,7 @@ from itertools import pairwise
 from statistics import median
 
 from reportgen.diagnostics.drift import Drift, find_drift
+from reportgen.names import pair_of
 from reportgen.periods import month_number
 from reportgen.records import LinkResult, Results, known
 from reportgen.wording import signed
@@ -118,7 +119,7 @@ def timelines(months: Sequence[Results]) -> list[Timeline]:
     by_pair: dict[str, dict[str, list[Point]]] = defaultdict(lambda: defaultdict(list))
     for results in months:
         for point in _points(results):
-            by_pair["-".join(point.id.split("-")[:2])][point.month].append(point)
+            by_pair[pair_of(point.id)][point.month].append(point)
     return [Timeline(pair, _stretches(list(points.values()))) for pair, points in sorted(by_pair.items())]
 
 

@@ -25,7 +25,7 @@ from mkdocs.theme import Theme
 
 from reportgen import storage
 from reportgen.errors import ReportgenError, SettingsError
-from reportgen.report.generated import PAGE_MARK
+from reportgen.report.generated import is_generated_page
 from reportgen.report.rendering import BODY_START
 
 log = logging.getLogger(__name__)
@@ -110,7 +110,7 @@ def _fingerprint(files: Files, config: MkDocsConfig) -> str:
     parts += [version(name).encode() for name in ("mkdocs", "mkdocs-material")]
     # The navigation may take its titles from the user's own pages.
     pages = (file for file in files.documentation_pages() if not _MONTH_FILE.match(file.src_uri))
-    parts += [content for file in pages if PAGE_MARK.encode() not in (content := file.content_bytes)[:200]]
+    parts += [content for file in pages if not is_generated_page(content := file.content_bytes)]
     return hashlib.sha256(b"\0".join(parts)).hexdigest()
 
 

@@ -58,6 +58,7 @@ def _environment(root: Path) -> jinja2.Environment:
     environment.filters |= {
         "ns": _number,
         "signed": lambda value, decimals=3: _number(value, decimals, "+"),
+        "stated": lambda u_b_ns: "–" if u_b_ns is None else f"{u_b_ns:g}",
         "date": _date,
         "month": cache(month_name),
         "link": cache(wording.link_name),
