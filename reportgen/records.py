@@ -287,6 +287,8 @@ class BadTrack:
 
 @dataclass(frozen=True)
 class Provenance:
+    """`old_legs` are legs of earlier months whose CALR this month's files still give, on another channel."""
+
     inputs: list[Input]
     spans: list[Period]
     references: list[Reference]
@@ -298,6 +300,7 @@ class Provenance:
     problems: list[Problem]
     bad_tracks: list[BadTrack]
     coverage: dict[str, list[int]]
+    old_legs: list[LegResult] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

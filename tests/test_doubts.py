@@ -17,6 +17,8 @@ from support import (
     edit_lines,
     month_record,
     network,
+    rows,
+    run,
     write,
 )
 
@@ -46,6 +48,43 @@ def test_a_legs_calr_left_over_on_a_new_channel(tmp_path):
     record = month_record(tmp_path, left_over(tmp_path), AROUND_THE_CHANGE)
     assert (by_id(record)["OP01-SP01"].status, by_id(record)["OP01-SP01"].doubted) == ("review", True)
     assert "has on LI 12 the CALR that it had on LI 10" in texts(record)
+
+
+def statuses(root):
+    tables = sorted(root.glob("public/reports/*/calr.csv"))
+    return [rows(path.read_text())["OP01", "SP01"]["status"] for path in tables]
+
+
+@pytest.mark.parametrize(("at", "expected"), [(END - 3, ["review"] * 3), (END, ["new", "review", "review"])])
+def test_it_stays_in_doubt_in_later_months(tmp_path, at, expected):
+    links = left_over(tmp_path)
+    for key, link in links.items():
+        setattr(link, "from_mjd" if key.startswith("new") else "to_mjd", at)
+    for days in (Period(END - 6, END + 3), Period(END + 31, END + 34)):
+        write(tmp_path / "data", links, days)
+    run("issue", "2008-06", cwd=tmp_path)
+    assert "has on LI 12 the CALR that it had on LI 10" in run("build", cwd=tmp_path).stderr
+    assert statuses(tmp_path) == expected
+    # The record holds what it took from the earlier months.
+    for path in tmp_path.glob("data/*/TW*54.5*"):
+        path.unlink()
+    assert "recomputed from the raw files, and equal" in run("verify", cwd=tmp_path).stdout
+
+
+@pytest.mark.parametrize("how", ["settings", "CAL line"])
+def test_a_calr_can_be_confirmed_for_a_new_channel(tmp_path, how):
+    links, entries = left_over(tmp_path), []
+    for key in ("OP01-PTB04", "PTB04-SP01"):
+        if how == "settings":
+            entries.append(f'[[legs]]\nlink = "{key}"\nli = 12\ncalr_ns = {links[key].calr_ns}\nu_ns = 1.0\n')
+        else:
+            links[f"new {key}"].declared = []
+            declare(links[f"new {key}"], links[key].calr_ns, from_mjd=CHANGE)
+    (tmp_path / "reportgen.toml").write_text("".join(entries))
+    for days in (FIVE_DAYS, Period(END, END + 3)):
+        write(tmp_path / "data", links, days)
+    run("build", cwd=tmp_path)
+    assert statuses(tmp_path) == ["new", "new"]
 
 
 @pytest.mark.parametrize(

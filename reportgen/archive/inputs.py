@@ -1,7 +1,7 @@
 """Everything that a period's results are computed from, and the way from there to its analysis."""
 
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -19,7 +19,7 @@ from reportgen.formats.sources import walk
 from reportgen.formats.tables import File, NoTable
 from reportgen.names import parse_pair
 from reportgen.periods import ALL_TIME, Period, period_of
-from reportgen.records import Input, Reference
+from reportgen.records import Input, LegResult, Reference
 from reportgen.settings import Method
 
 log = logging.getLogger(__name__)
@@ -32,15 +32,16 @@ _TEXT_SUFFIXES = (".txt", ".dat")
 
 @dataclass(frozen=True)
 class Inputs:
-    """The ITU files, and the folder (if any) whose data/ has the references and GNSS series."""
+    """The ITU files, the folder (if any) whose data/ has the references and GNSS series, and legs of earlier months."""
 
     catalog: Catalog
     root: Path | None = None
+    old_legs: Sequence[LegResult] = ()
 
     def within(self, periods: Iterable[Period], names: Iterable[str] = ()) -> "Inputs":
         """The files of these periods or names, and those of no known day: few enough to hand to another process."""
         entries = [*self.catalog.within(*periods), *self.catalog.named(names), *self.catalog.undated]
-        return Inputs(Catalog(entries), self.root)
+        return replace(self, catalog=Catalog(entries))
 
     def of_month(self, month: str, method: Method) -> "Inputs":
         period = period_of(month, method.months)
@@ -101,4 +102,4 @@ class Inputs:
         bridging = bridge_changes(network, period, method, lambda: self.directed_gnss(method.gnss), around)
         legs = find_legs(network, method, bridging.legs)
         triangles = close_all(network, legs, method, common_epochs(network, legs, method))
-        return Analysis(network, method, bridging, legs, triangles)
+        return Analysis(network, method, bridging, legs, triangles, self.old_legs)

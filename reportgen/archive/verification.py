@@ -1,6 +1,6 @@
 """An issued record against the files that are there now."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pydantic import ValidationError
 
@@ -68,6 +68,7 @@ def verify_record(stored: Stored, inputs: Inputs) -> Verdict:
     if needed.intersection(changes.missing):
         verdict.unchecked.append("without every input, the month was not recomputed")
         return verdict
+    inputs = replace(inputs, old_legs=provenance.old_legs)
     try:
         again = assemble(month, inputs, Method.model_validate(provenance.settings), provenance.references)
     except ValidationError:

@@ -1,5 +1,6 @@
 """One period from its links to the status of each: the calibration and the diagnostics that it depends on."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -17,7 +18,7 @@ from reportgen.diagnostics.noise import LinkNoise, link_noise
 from reportgen.diagnostics.steps import Levels, find_levels
 from reportgen.formats.itu import Table
 from reportgen.periods import DAY_S
-from reportgen.records import Bridge, Change, LinkResult, known, rounded
+from reportgen.records import Bridge, Change, LegResult, LinkResult, known, rounded
 from reportgen.settings import Method
 
 
@@ -30,6 +31,7 @@ class Analysis:
     bridging: Bridging
     legs: list[Leg]
     triangles: dict[str, Triangle]
+    old_legs: Sequence[LegResult]
 
     @cached_property
     def levels(self) -> dict[Triangle, Levels]:
@@ -95,7 +97,8 @@ class Analysis:
 
     @cached_property
     def leg_doubts(self) -> dict[Leg, list[doubts.LegDoubt]]:
-        return {leg: list(doubts.of_leg(leg, self.network, self.bridging, self.method.thresholds)) for leg in self.legs}
+        context = self.network, self.bridging, self.old_legs, self.method.thresholds
+        return {leg: list(doubts.of_leg(leg, *context)) for leg in self.legs}
 
     @cached_property
     def results(self) -> list[LinkResult]:

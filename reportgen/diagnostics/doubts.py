@@ -14,7 +14,7 @@ from reportgen.diagnostics.blame import LinkStep
 from reportgen.diagnostics.steps import find_levels
 from reportgen.formats.itu import Table
 from reportgen.periods import DAY_S
-from reportgen.records import Step
+from reportgen.records import LegResult, Step, rounded
 from reportgen.settings import Thresholds
 from reportgen.wording import link_name
 
@@ -50,7 +50,9 @@ def unsteadiness(t_s: Table, difference_ns: Table, limits: Thresholds) -> str | 
     return f"TW − GNSS scatters by {levels.std_ns:.1f} ns" if levels.std_ns > _WIDE_SCATTER_NS else None
 
 
-def of_leg(leg: Leg, network: Network, bridging: Bridging, limits: Thresholds) -> Iterator[LegDoubt]:
+def of_leg(
+    leg: Leg, network: Network, bridging: Bridging, old_legs: Sequence[LegResult], limits: Thresholds
+) -> Iterator[LegDoubt]:
     link = leg.link
     if leg.calibration.u_ns is None:
         remedy = "Add its CAL line to the files, or give u_ns under [[legs]] in the settings."
@@ -63,14 +65,22 @@ def of_leg(leg: Leg, network: Network, bridging: Bridging, limits: Thresholds) -
                 remedy = "Mend the series, or use fewer days under [[satellite_changes]] in the settings."
                 yield LegDoubt(f"is bridged while {fault}", remedy, "comparison.html#bridges")
     if leg.origin == "files":
-        old = network.predecessor(link)
-        if old and link.left_over(old).mean() > limits.max_left_out:
+        if (old_li := _channel_of_calr(leg, network, old_legs, limits)) is not None:
             remedy = "Bridge it under [[satellite_changes]] in the settings, or confirm its CALR under [[legs]]."
-            yield LegDoubt(f"has on LI {link.li} the CALR that it had on LI {old.li}", remedy, "data.html#changes")
+            yield LegDoubt(f"has on LI {link.li} the CALR that it had on LI {old_li}", remedy, "calr.html#legs")
         if any(predates(leg.calibration, change) for change in bridging.blind):
             fault = "has a CALR from before a change of satellite whose files are missing"
             remedy = "Restore those days' files, or remove the change from the settings if every leg's CALR is right."
             yield LegDoubt(fault, remedy, "data.html#settings")
+
+
+def _channel_of_calr(leg: Leg, network: Network, old_legs: Sequence[LegResult], limits: Thresholds) -> int | None:
+    """The channel that the leg has its CALR from, if that is another: one left within the period, or before it."""
+    link, old = leg.link, network.predecessor(leg.link)
+    if old and link.left_over(old).mean() > limits.max_left_out:
+        return old.li
+    own = leg.station, leg.pivot_station, rounded(leg.sign * link.calr_ns[-1])
+    return next((was.li for was in old_legs if (was.loc, was.rem, was.calr_ns) == own and was.li != link.li), None)
 
 
 def of_legs_used(terms: Sequence[tuple[Leg, int]], leg_doubts: Mapping[Leg, list[LegDoubt]]) -> list[str]:

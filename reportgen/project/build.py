@@ -7,13 +7,14 @@ from reportgen.archive.inputs import Inputs
 from reportgen.archive.store import Stored
 from reportgen.calibration.legs import why_no_legs
 from reportgen.errors import InputError
-from reportgen.periods import months_of, period_of, today
-from reportgen.project.drafts import compute_drafts, report_problems
+from reportgen.periods import period_of, today
+from reportgen.project.drafts import Drafts, report_problems
 from reportgen.project.folder import Project
 from reportgen.project.index import find_inputs
 from reportgen.project.issuing import issue_due, warn_of_changes
 from reportgen.project.scaffold import add_site_files
 from reportgen.project.workers import workers
+from reportgen.records import Results
 from reportgen.report import month_pages, site_pages
 from reportgen.report.publishing import Publisher
 from reportgen.wording import count
@@ -30,10 +31,8 @@ def build(project: Project) -> Path:
         project.require_whole_archive()
         months = {month: project.archive.revisions(month) for month in project.archive.months()}
         inputs = find_inputs(project, pool)
-        waiting = [month for month in months_of(inputs.catalog.days, settings.months) if month not in months]
-        if not waiting:
-            report_problems(inputs.catalog.undated_problems())
-        drafts = compute_drafts(project, waiting, inputs, pool, meanwhile=publisher.warm_up)
+        issued = [revisions[-1].results for revisions in months.values()]
+        drafts = _compute_drafts(Drafts(project, inputs, pool), issued, publisher)
         _require_a_calibration(project, inputs, [*drafts.values(), *(stored[-1] for stored in months.values())])
         for revisions in months.values():
             warn_of_changes(revisions[-1], inputs)
@@ -55,6 +54,18 @@ def build(project: Project) -> Path:
     for sentence in latest.unmatched:
         log.warning(f"{latest.month}: {sentence}")
     return home
+
+
+def _compute_drafts(drafts: Drafts, issued: list[Results], publisher: Publisher) -> dict[str, Stored]:
+    if not (waiting := drafts.waiting(issued)):
+        report_problems(drafts.inputs.catalog.undated_problems())
+    computed = drafts.compute(waiting, issued, meanwhile=publisher.warm_up)
+    drafts.forget_others()
+    for month, found in drafts.problems.items():
+        if month not in computed:
+            log.warning(f"{month} is left out: no track has a usable line from both of its stations.")
+        report_problems(found, f"{month}: ")
+    return computed
 
 
 def _require_a_calibration(project: Project, inputs: Inputs, records: list[Stored]) -> None:

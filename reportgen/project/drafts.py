@@ -2,7 +2,8 @@
 
 import hashlib
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from reportgen import storage
@@ -10,47 +11,72 @@ from reportgen.archive import store
 from reportgen.archive.assembly import assemble
 from reportgen.archive.inputs import Inputs
 from reportgen.archive.store import Stored
+from reportgen.diagnostics.left_over import old_legs
 from reportgen.errors import ArchiveError
 from reportgen.formats import problems
-from reportgen.periods import period_of
+from reportgen.periods import months_of, period_of
 from reportgen.project.folder import Project
 from reportgen.project.workers import Workers
-from reportgen.records import Problem, Reference
+from reportgen.records import LegResult, Problem, Reference, Results
 from reportgen.resources import code_digest
 from reportgen.settings import Method
 
 log = logging.getLogger(__name__)
 
 
-def compute_drafts(
-    project: Project, months: list[str], inputs: Inputs, pool: Workers, meanwhile: Callable[[], object]
-) -> dict[str, Stored]:
-    """The months that have a usable track. `meanwhile` is called while the workers are busy."""
-    method, folder = project.settings.method, project.cache / "drafts"
-    gnss = [(series.name, series.sha256) for series in inputs.gnss_series] if method.satellite_changes else []
-    drafts, calls, wanted = {}, [], set()
-    for month in months:
-        own, references = inputs.of_month(month, method), inputs.references(month)
-        files = [(entry.name, entry.sha256, entry.error) for entry in own.catalog.entries]
-        tables = [file for file, _ in inputs.reference_files] if references else []
-        key = hashlib.sha256(repr((files, tables, gnss, method, code_digest())).encode()).hexdigest()
-        place = folder / f"{month}-{key[:16]}"
-        wanted.add(place)
-        try:
-            drafts[month] = store.load(place)
-        except ArchiveError:
-            calls.append((month, own, method, references, place))
-    for old in set(folder.glob("*")) - wanted:
-        storage.remove_folder(old)
-    computed = pool.start("Calibrating months", _compute, calls)
-    meanwhile()
-    for (stored, found), (month, *_) in zip(computed, calls, strict=True):
-        if stored:
-            drafts[month] = stored
-        else:
-            log.warning(f"{month} is left out: no track has a usable line from both of its stations.")
-        report_problems(found, f"{month}: ")
-    return dict(sorted(drafts.items()))
+@dataclass
+class Drafts:
+    """`problems` holds, by month, what is wrong in the files that had to be read."""
+
+    project: Project
+    inputs: Inputs
+    pool: Workers
+    problems: dict[str, list[Problem]] = field(default_factory=dict)
+    _used: set[Path] = field(default_factory=set)
+
+    def waiting(self, issued: Sequence[Results]) -> list[str]:
+        in_data = months_of(self.inputs.catalog.days, self.project.settings.months)
+        return sorted({*in_data} - {results.month for results in issued})
+
+    def compute(
+        self, months: Sequence[str], issued: Sequence[Results], meanwhile: Callable[[], object] | None = None
+    ) -> dict[str, Stored]:
+        """The months that have a usable track. `meanwhile` is called while the workers are busy."""
+        drafts = self._compute({month: [] for month in months}, meanwhile)
+        # Months are computed side by side. The rare one that depends on those before it is computed again.
+        known = [*issued, *(draft.results for draft in drafts.values())]
+        again = {month: legs for month, draft in drafts.items() if (legs := old_legs(draft.results, known))}
+        return dict(sorted((drafts | self._compute(again, None)).items()))
+
+    def forget_others(self) -> None:
+        for old in set(self.project.cache.glob("drafts/*")) - self._used:
+            storage.remove_folder(old)
+
+    def _compute(
+        self, months: Mapping[str, list[LegResult]], meanwhile: Callable[[], object] | None
+    ) -> dict[str, Stored]:
+        method, inputs = self.project.settings.method, self.inputs
+        gnss = [(series.name, series.sha256) for series in inputs.gnss_series] if method.satellite_changes else []
+        drafts, calls = {}, []
+        for month, legs in months.items():
+            own, references = replace(inputs.of_month(month, method), old_legs=legs), inputs.references(month)
+            files = [(entry.name, entry.sha256, entry.error) for entry in own.catalog.entries]
+            tables = [file for file, _ in inputs.reference_files] if references else []
+            key = hashlib.sha256(repr((files, tables, gnss, legs, method, code_digest())).encode()).hexdigest()
+            place = self.project.cache / f"drafts/{month}-{key[:16]}"
+            self._used.add(place)
+            try:
+                drafts[month] = store.load(place)
+            except ArchiveError:
+                calls.append((month, own, method, references, place))
+        computed = self.pool.start("Calibrating months", _compute_month, calls)
+        if meanwhile:
+            meanwhile()
+        for (stored, found), (month, *_) in zip(computed, calls, strict=True):
+            self.problems[month] = found
+            if stored:
+                drafts[month] = stored
+        return drafts
 
 
 def report_problems(found: list[Problem], prefix: str = "") -> None:
@@ -59,7 +85,7 @@ def report_problems(found: list[Problem], prefix: str = "") -> None:
             log.warning(prefix + problems.summary(kind, group, 5))
 
 
-def _compute(
+def _compute_month(
     month: str, inputs: Inputs, method: Method, references: list[Reference], place: Path
 ) -> tuple[Stored | None, list[Problem]]:
     record = assemble(month, inputs, method, references)

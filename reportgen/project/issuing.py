@@ -1,6 +1,7 @@
 """Sealing months: by command, or by the calendar."""
 
 import logging
+from dataclasses import replace
 from datetime import date
 
 from reportgen.archive import differences
@@ -8,13 +9,14 @@ from reportgen.archive.assembly import assemble
 from reportgen.archive.inputs import Inputs
 from reportgen.archive.store import Stored
 from reportgen.archive.verification import input_changes
+from reportgen.diagnostics.left_over import old_legs
 from reportgen.errors import InputError
 from reportgen.periods import mjd_of, moment_of, months_of, parse_month, period_of, today
-from reportgen.project.drafts import report_problems
+from reportgen.project.drafts import Drafts, report_problems
 from reportgen.project.folder import Project
 from reportgen.project.index import find_inputs
-from reportgen.project.workers import workers
-from reportgen.records import Provenance, Record
+from reportgen.project.workers import Workers, workers
+from reportgen.records import Provenance, Record, Results
 from reportgen.wording import count, listing, printable
 
 log = logging.getLogger(__name__)
@@ -30,7 +32,7 @@ def issue(project: Project, month: str, reason: str, allow_missing: bool) -> str
     with project.locked(), workers() as pool:
         project.require_whole_archive()
         earlier = project.archive.revisions(month)
-        draft = _draft(project, month, find_inputs(project, pool), bool(earlier))
+        draft = _draft(project, month, pool, bool(earlier))
         if earlier and not _differs(earlier[-1].record(), draft):
             return f"{month} is already issued as revision {len(earlier)}, and nothing has changed. Nothing was done."
         if earlier and not reason:
@@ -56,8 +58,8 @@ def _check_losses(month: str, old: Provenance, new: Provenance, allow_missing: b
         log.warning(told)
 
 
-def _draft(project: Project, month: str, inputs: Inputs, issued: bool) -> Record:
-    method = project.settings.method
+def _draft(project: Project, month: str, pool: Workers, issued: bool) -> Record:
+    method, inputs = project.settings.method, find_inputs(project, pool)
     last_mjd = period_of(month, method.months).last_mjd
     draft = assemble(month, inputs, method, inputs.references(month))
     if draft is None:
@@ -71,7 +73,16 @@ def _draft(project: Project, month: str, inputs: Inputs, issued: bool) -> Record
             f"{month} has no calibrated link to the pivot {method.pivot}, so there is nothing to issue. "
             "Check pivot in the settings, and that its files are in data/."
         )
+    if legs := old_legs(draft.results, _months_before(month, Drafts(project, inputs, pool))):
+        return assemble(month, replace(inputs, old_legs=legs), method, inputs.references(month)) or draft
     return draft
+
+
+def _months_before(month: str, drafts: Drafts) -> list[Results]:
+    archive = drafts.project.archive
+    issued = [archive.revisions(name)[-1].results for name in archive.months() if name < month]
+    waiting = [name for name in drafts.waiting(issued) if name < month]
+    return issued + [draft.results for draft in drafts.compute(waiting, issued).values()]
 
 
 def _differs(sealed: Record, draft: Record) -> bool:
