@@ -5,6 +5,9 @@ from collections.abc import Iterable, Sequence
 
 from reportgen.periods import moment_of
 
+# Where a status has no room for its word, the best first. report.css has the same signs.
+STATUS_SIGNS = {"confirmed": "✓", "new": "◆", "insufficient": "×", "review": "!"}
+
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 

@@ -226,8 +226,9 @@ def test_a_revision_from_a_fragment_has_to_be_asked_for(issued):
 def test_a_published_month_that_is_gone_from_the_archive_stops_every_command(issued):
     run("build", cwd=issued)
     shutil.rmtree(issued / "archive/2008-04")
-    for command in (["build"], ["issue", "2008-04"], ["verify"]):
+    for command in (["build"], ["issue", "2008-04"], ["verify", "2008-04"]):
         assert "archive/2008-04/r1 is missing" in run(*command, cwd=issued, status=1).stderr
+    assert "FAILED: archive/2008-04/r1 is missing" in run("verify", cwd=issued, status=1).stdout
 
 
 def test_verify_writes_nothing_to_a_read_only_copy(issued, monkeypatch):

@@ -31,16 +31,24 @@ def plotted(page, chart, expression):
     return page.evaluate(f"(({{data, layout}}) => {expression})(document.getElementById('{chart}'))")
 
 
+def serious_violations(page, **options):
+    found = Axe().run(page, options={"preload": False, "resultTypes": ["violations"], **options}).response["violations"]
+    return [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")]
+
+
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize(("width", "scheme"), [(1440, "light"), (390, "dark")])
-def test_each_kind_of_page_fits_and_is_accessible(demo, visit, kind, width, scheme):
-    page = visit(demo / f"public/{kind}.html", width, color_scheme=scheme, reduced_motion="reduce")
+@pytest.mark.parametrize(("width", "schemes"), [(1440, ("light", "dark")), (390, ("dark", "light"))])
+def test_each_kind_of_page_fits_and_is_accessible(demo, visit, kind, width, schemes):
+    page = visit(demo / f"public/{kind}.html", width, color_scheme=schemes[0], reduced_motion="reduce")
     page.wait_for_function(ALL_DRAWN)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     # Rows beyond the first few repeat the same markup, and only cost axe time.
     page.evaluate("document.querySelectorAll('.rg tbody tr:nth-child(n+13)').forEach((row) => row.remove())")
-    violations = Axe().run(page, options={"preload": False, "resultTypes": ["violations"]}).response["violations"]
-    assert [(v["id"], v["nodes"][0]["html"]) for v in violations if v["impact"] in ("serious", "critical")] == []
+    assert serious_violations(page) == []
+    # The other scheme changes nothing but colours.
+    page.get_by_title(f"Switch to {schemes[1]} mode").click()
+    page.wait_for_function("document.getAnimations().every((animation) => animation.playState !== 'running')")
+    assert serious_violations(page, runOnly=["color-contrast", "link-in-text-block"]) == []
 
 
 def test_a_triangle_in_depth(demo, visit):
@@ -98,6 +106,14 @@ def test_calr_tables_sort_and_filter(demo, visit):
     assert values == sorted(values)
     page.get_by_label("Laboratory").select_option("OP")
     assert page.locator("table.calr tbody tr:visible th:first-child").all_inner_texts() == ["OP01"] * 8
+
+
+def test_a_phone_shows_every_digit_and_every_warning(demo, visit):
+    page = visit(demo / "public/labs/OP.html", 390)
+    assert page.locator(".scroll:has(.cards)").evaluate("(box) => box.scrollWidth <= box.clientWidth")
+    page = visit(demo / "public/reports/2008-12/calr.html", 390)
+    assert page.locator("table.calr tr:has(b.review) th:first-child").all_inner_texts() == ["CH01", "IT02"]
+    expect(page.locator(".md-tabs__item--active")).to_have_text("Reports")
 
 
 def test_tables_and_downloads_work_without_scripts(demo, visit):

@@ -45,15 +45,19 @@ class Project:
         """Holds nothing that cannot be made again."""
         return self.root / ".reportgen"
 
+    def lost_revisions(self, month: str | None = None) -> list[str]:
+        """A sentence on each revision that was published from this folder and is not in the archive."""
+        return [
+            f"{record} is missing, though it has been published. Restore it from version control or a backup. "
+            f"If it is to be withdrawn, delete {path.parent} too."
+            for path in sorted(self.root.glob(f"site/reports/{month or '[0-9]*'}/r[0-9]*/calr.csv"))
+            if not (record := self.archive.folder.joinpath(*path.parts[-3:-1])).exists()
+        ]
+
     def require_whole_archive(self) -> None:
         """A revision that was published must not vanish, or be issued again with other values."""
-        for path in sorted(self.root.glob("site/reports/[0-9]*/r[0-9]*/calr.csv")):
-            record = self.archive.folder.joinpath(*path.parts[-3:-1])
-            if not record.exists():
-                raise ArchiveError(
-                    f"{record} is missing, though it has been published. Restore it from version control or a backup. "
-                    f"If it is to be withdrawn, delete {path.parent} too."
-                )
+        if lost := self.lost_revisions():
+            raise ArchiveError("\n".join(lost))
 
     @contextmanager
     def locked(self) -> Iterator[None]:

@@ -19,10 +19,10 @@ def verify(project: Project, month: str | None, say: Callable[[str], None]) -> b
     # An auditor's copy may be read-only, and then no other run can change it.
     lock = project.locked() if os.access(project.root, os.W_OK) else nullcontext()
     with lock, workers() as pool:
-        project.require_whole_archive()
-        months = project.archive.months()
-        if month is not None and parse_month(month) not in months:
-            raise ArchiveError(f"{month} is not in archive/. Issued months: {listing(months, 12) or 'none'}.")
+        months, lost = project.archive.months(), project.lost_revisions(month and parse_month(month))
+        if month is not None and month not in months:
+            absent = f"{month} is not in archive/. Issued months: {listing(months, 12) or 'none'}."
+            raise ArchiveError("\n".join(lost) or absent)
         revisions = {name: project.archive.inspect(name) for name in ([month] if month else months)}
         inputs = find_inputs(project, pool, trust_index=False)
         newest = {name: found[-1] for name, found in revisions.items() if isinstance(found[-1], Stored)}
@@ -43,6 +43,8 @@ def verify(project: Project, month: str | None, say: Callable[[str], None]) -> b
         for label, lines in (("differs", faults), ("not checked", verdict.unchecked)):
             for line in lines:
                 say(f"  {label}: {printable(line)}")
+    for sentence in lost:
+        say(f"FAILED: {sentence}")
     recomputed = sum(verdict.recomputed for verdict in verdicts.values())
-    say(f"{count(len(revisions), 'issued month')}: {recomputed} recomputed, {failed} failed.")
-    return not failed
+    say(f"{count(len(revisions), 'issued month')}: {recomputed} recomputed, {failed + len(lost)} failed.")
+    return not failed and not lost

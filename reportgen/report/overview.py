@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from reportgen.report.history import Point, Timeline
-from reportgen.wording import signed
+from reportgen.wording import STATUS_SIGNS, signed
 
 STD_STEPS_NS = (0.5, 0.75, 1.0)
 OPERATED_STEPS_NS = (0.5, 1.0, 2.0)
 N_STEPS = (24, 120, 240)
 # A table of ten years takes a browser seconds to lay out, and cannot be taken in at a glance.
 MONTHS_A_TABLE = 24
-_STATUS = {"confirmed": "0✓", "new": "1◆", "insufficient": "2×", "review": "3!"}
+_STATUS = {status: f"{shade}{sign}" for shade, (status, sign) in enumerate(STATUS_SIGNS.items())}
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from itertools import groupby
 from reportgen.periods import month_name, month_number
 from reportgen.records import Results
 from reportgen.report.verdict import verdict_of
+from reportgen.wording import STATUS_SIGNS
 
 LEFT, RIGHT, TOP, BOTTOM = 52, 474, 10, 220
-_STACKED = ("confirmed", "new", "insufficient", "review")
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class Plot:
     y_ticks: list[tuple[float, str]]
     paths: dict[str, str]
     months: list[tuple[float, float, str]]
+    box: tuple[int, int, int, int] = LEFT, RIGHT, TOP, BOTTOM
 
 
 class _Frame:
@@ -75,11 +76,11 @@ def noise(months: Sequence[Results]) -> Plot:
 def statuses(months: Sequence[Results]) -> Plot:
     verdicts = [verdict_of(results) for results in months]
     frame = _Frame(months, max(sum(verdict.counts.values()) for verdict in verdicts), 1)
-    paths = dict.fromkeys(_STACKED, "")
+    paths = dict.fromkeys(STATUS_SIGNS, "")
     margin = 0.12 if frame.span < 40 else 0
     for results, verdict in zip(months, verdicts, strict=True):
         left, right, below = frame.x(results, margin), frame.x(results, 1 - margin), 0
-        for status in _STACKED:
+        for status in paths:
             if n := verdict.counts[status]:
                 paths[status] += f"M{left} {frame.y(below)}H{right}V{frame.y(below + n)}H{left}Z"
                 below += n

@@ -55,7 +55,9 @@ def _environment(root: Path) -> jinja2.Environment:
         auto_reload=False,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "sort_keys": True}
+    environment.globals["status_key"] = ", ".join(f"{sign}\xa0{name}" for name, sign in wording.STATUS_SIGNS.items())
     environment.filters |= {
+        "sign": wording.STATUS_SIGNS.get,
         "ns": _number,
         "signed": lambda value, decimals=3: _number(value, decimals, "+"),
         "stated": lambda u_b_ns: "–" if u_b_ns is None else f"{u_b_ns:g}",

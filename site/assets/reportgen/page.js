@@ -9,6 +9,11 @@
     return;
   }
 
+  // The theme marks a section only on the page that its navigation lists.
+  for (const link of all(".md-tabs__item:not(:first-child) > a[href$='index.html']")) {
+    if (location.href.startsWith(new URL(".", link.href))) link.parentNode.classList.add("md-tabs__item--active");
+  }
+
   for (const control of all("[data-needs-script]")) control.hidden = false;
 
   const valueOf = (cell) => {
