@@ -55,6 +55,19 @@ class Step:
     from_mjd: float
     to_mjd: float
 
+    @property
+    def middle_mjd(self) -> float:
+        return (self.from_mjd + self.to_mjd) / 2
+
+
+@dataclass(frozen=True)
+class Declared:
+    """What one station's line gives, from its own side."""
+
+    station: str
+    ci: int | None
+    calr_ns: float | None
+
 
 @dataclass(frozen=True)
 class Closure:
@@ -83,7 +96,8 @@ class LinkResult:
     """One link's calibration, from the side of `loc`, the first of its stations in the alphabet.
 
     `doubted` says that the new CALR itself is in doubt, and not only the one in force. `superseded` says that the
-    stations moved on to another channel within the period.
+    stations moved on to another channel within the period. `disagreement` has both lines of the last track, if they
+    are not of one calibration.
     """
 
     id: str
@@ -115,6 +129,7 @@ class LinkResult:
     r: float = 0.0
     noise_ns: float | None = None
     closure: Closure | None = None
+    disagreement: list[Declared] = field(default_factory=list)
 
     @property
     def pair(self) -> str:
@@ -154,7 +169,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Reference:
-    """A CALR from another source, which may name laboratories or stations."""
+    """A CALR from another source, which may name laboratories or stations. `superseded` is as in LinkResult."""
 
     loc: str
     rem: str
@@ -165,6 +180,7 @@ class Reference:
     mjd: float | None = None
     li: int | None = None
     month: str | None = None
+    superseded: bool = False
 
 
 @dataclass(frozen=True)

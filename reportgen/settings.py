@@ -36,6 +36,8 @@ def _pair(text: str) -> str:
 
 
 def _mjd(value: object) -> object:
+    if isinstance(value, str):
+        raise ValueError("write an MJD or a date such as 2024-07-19, without quotation marks")
     if isinstance(value, datetime):
         return (value.replace(tzinfo=None) - MJD_ZERO).total_seconds() / DAY_S - (
             offset.total_seconds() / DAY_S if (offset := value.utcoffset()) else 0
@@ -182,6 +184,10 @@ def load(path: Path | None, **overrides: str | None) -> Settings:
         values = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise SettingsError(f'{path}: {error}. Settings are TOML: key = "text" or key = 1.5, one a line.') from None
+    for table in ("aliases", "gnss"):
+        # Any key may stand in these, so that a setting would be swallowed.
+        if isinstance(values.get(table), dict) and (astray := values[table].keys() & Settings.model_fields):
+            raise SettingsError(f"{path}: {min(astray)} stands under [{table}]. Move it above the first [table].")
     given = {key: value for key, value in overrides.items() if value is not None}
     for source, label, error_type in ((given, "", UsageError), (values | given, str(path), SettingsError)):
         try:

@@ -188,6 +188,14 @@ def test_format_1_opens_whole(tmp_path):
     assert settings.load(FROZEN / "reportgen.toml").ci == {"OP01-SP01": 301}
 
 
+def test_format_1_keeps_its_optional_fields():
+    """Simulated with the legs' CALR of LI 10 left on LI 12, and CI 301 taken up by OP01 alone."""
+    record = store.load(REPOSITORY / "tests/frozen/format-1-old-legs/archive/2008-05/r1").record()
+    assert [(leg.loc, leg.li) for leg in record.provenance.old_legs] == [("OP01", 10), ("SP01", 10)]
+    [link] = record.results.links
+    assert [(side.ci, side.calr_ns) for side in link.disagreement] == [(301, 111.0), (None, None)]
+
+
 def test_damage_that_takes_a_file_out_of_its_month_fails_verify(project):
     shutil.make_archive(project / "data/op", "gztar", project / "data/op")
     shutil.rmtree(project / "data/op")

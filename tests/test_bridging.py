@@ -38,7 +38,7 @@ def test_bridge_and_align_in_either_direction(files, link, loc, sign):
     bridged = result(files, "bridge", link, "OP-PTB.csv", "--at", CHANGE)
     assert (bridged["loc"], float(bridged["calr_ns"])) == (loc, pytest.approx(sign * 55.5, abs=0.08))
     assert float(bridged["u_ns"]) == pytest.approx(math.sqrt(1 + 1 + 0.2**2 / 96 + 0.2**2 / 156), abs=0.001)
-    aligned = result(files, "align", link, "OP-PTB.csv", "--from", CHANGE)
+    aligned = result(files, "align", link, "OP-PTB.csv", "--from", "2008-04-24")
     assert float(aligned["calr_ns"]) == pytest.approx(sign * (55.5 + GNSS_OFFSET_NS), abs=0.06)
     assert (aligned["u_ns"], aligned["gnss_correction_ns"]) == ("5.000", "")
     before = result(files, "align", link, "OP-PTB.csv", "--to", CHANGE, "--u-gnss", 2)

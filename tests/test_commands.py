@@ -6,9 +6,10 @@ import sys
 import urllib.request
 
 import pytest
-from support import COMMAND, edit_lines, rows, run
+from support import COMMAND, edit_lines, network, rows, run, write
 
 import reportgen
+from reportgen.periods import Period
 
 COLUMNS = "loc,rem,li,calr_ns,calr_reset_ns,esdvar_ns,std_ns,n,eps_ns,u_ns,u_b_ns,in_force_ns,status,reason"
 
@@ -111,3 +112,27 @@ def test_a_terminal_gets_a_progress_bar_and_a_log_does_not():
     screen, terminal = pty.openpty()
     subprocess.run([sys.executable, "-c", code], stderr=terminal, env=os.environ | {"TERM": "xterm"}, check=True)
     assert b"100%" in os.read(screen, 10_000)
+
+
+def test_init_keeps_raw_files_out_of_a_repository_that_has_its_own_gitignore(project):
+    (project / ".gitignore").write_text("*.pyc\n")
+    (project / "data/references.csv").touch()
+    assert "/public/" in run("init", cwd=project).stderr
+    subprocess.run(["git", "init", "-q"], cwd=project, check=True)
+    seen = subprocess.check_output(
+        ["git", "ls-files", "--others", "--exclude-standard", "data"], cwd=project, text=True
+    )
+    assert (seen.split(), (project / ".gitignore").read_text()) == (
+        ["data/.gitignore", "data/references.csv"],
+        "*.pyc\n",
+    )
+
+
+def test_two_months_downloads_can_be_compared(tmp_path):
+    links = network()
+    links["CH01-OP01"].steps = [(54587, 2.0)]
+    write(tmp_path / "data", links, Period(54584, 54589))
+    run("build", cwd=tmp_path)
+    tables = "public/reports/2008-04/calr.csv", "public/reports/2008-05/calr.json"
+    table = rows(run("compare", *tables, "--format", "csv", cwd=tmp_path).stdout)
+    assert (table["CH01", "OP01"]["difference_ns"], table["CH01", "IT02"]["difference_ns"]) == ("2.000", "0.000")

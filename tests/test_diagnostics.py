@@ -80,6 +80,31 @@ def test_steps_are_found_with_size_and_time(planted):
     )
 
 
+@pytest.mark.parametrize(("drift_ns", "step_ns"), [(1.5, -1.5), (2, -6), (6, 3), (3, 1.5)])
+def test_a_step_and_a_drift_are_told_apart(drift_ns, step_ns):
+    levels = find_levels(T_S, 0.25 * noise() + drift_ns * DAYS / 30 + step_ns * (DAYS > 15), 1.0)
+    assert [*(step.size_ns for step in levels.steps), levels.drift_ns] == pytest.approx([step_ns, drift_ns], abs=0.3)
+
+
+@pytest.mark.parametrize(("n", "sizes_ns"), [(2, []), (3, [6]), (5, [6])])
+def test_three_last_closures_make_a_step(n, sizes_ns):
+    steps = find_levels(T_S, 0.2 * noise() + 6 * (np.arange(360) >= 360 - n), 1.0).steps
+    assert [step.size_ns for step in steps] == pytest.approx(sizes_ns, abs=0.4)
+
+
+@pytest.mark.parametrize("days", [2, 30])
+def test_a_large_daily_wave_gives_no_step(days):
+    day = np.arange(24 * days) / 24
+    for seed in range(24):
+        x = 0.2 * noise(seed, len(day)) + 2 * np.sin(2 * np.pi * (day + seed / 24))
+        assert find_levels(T_S[0] + day * 86400, x, 1.0).steps == []
+
+
+def test_a_ramp_from_mid_month_is_drift():
+    levels = find_levels(T_S, 0.2 * noise() + np.maximum(DAYS - 15, 0) / 7.5, 1.0)
+    assert (levels.steps, levels.drift_ns) == ([], pytest.approx(2, abs=0.2))
+
+
 def test_drift_and_a_small_step_are_no_steps():
     levels = find_levels(T_S, 0.3 * noise() + 0.15 * DAYS, 1.0)
     assert (levels.steps, levels.drift_ns) == ([], pytest.approx(4.5, abs=0.2))
@@ -214,3 +239,43 @@ def test_a_silent_laboratory_a_one_sided_link_and_one_track_are_reported(tmp_pat
     assert "CH01–IT02: no track has a usable line from both stations" in texts
     assert by_id(record)["CH01-OP01"].reason == "only 1 closure of the 24 needed"
     assert by_id(record)["IT02-OP01"].status == "new"
+
+
+def test_a_step_hides_no_bad_track_and_no_wrong_calr(tmp_path):
+    links = network(SEVEN, 0.15)
+    link = links["CH01-OP01"]
+    link.steps, link.outliers = [(54571.3, 3.0)], [(54561.5, 7.0)]
+    declare(link, link.calr_ns + 6, "TRIANGLE CLOSURE", 2.0)
+    found = {f.kind: (f.links, f.size_ns) for f in blamed(month_record(tmp_path, links))}
+    # The step lowers the mean by 3 ns for 52 % of the month.
+    sizes_ns = {"step": 3, "outlier": 7, "in force": 7.6}
+    assert found == {kind: (["CH01-OP01"], pytest.approx(ns, abs=0.4)) for kind, ns in sizes_ns.items()}
+
+
+@pytest.mark.parametrize("key", ["CH01-PTB04", "CH01-OP01"])
+def test_a_drift_is_laid_at_its_own_link_and_is_no_noise(tmp_path, key):
+    links = network(SEVEN, 0.15)
+    links[key].drift_ns_per_day = (APRIL.first_mjd, 0.1)
+    [finding] = blamed(month_record(tmp_path, links))
+    assert (finding.kind, finding.links, finding.size_ns) == ("drift", [key], pytest.approx(3, abs=0.15))
+
+
+@pytest.mark.parametrize(("second", "days"), [("CH01-OP01", 3), ("OP01-PTB04", 0.3), ("OP01-PTB04", 1)])
+def test_steps_close_in_time_are_each_named_once(tmp_path, second, days):
+    links = network(SEVEN, 0.15)
+    links["CH01-PTB04"].steps, links[second].steps = [(54570.3, 3.0)], [(54570.3 + days, 2.0)]
+    found = [f for f in blamed(month_record(tmp_path, links)) if f.kind != "outlier"]
+    assert [(f.kind, f.links) for f in found] == [("step", ["CH01-PTB04"]), ("step", [second])]
+    assert [f.size_ns for f in found] == pytest.approx([3, 2], abs=0.3)
+
+
+def test_two_noisy_stations_do_not_hide_each_other(tmp_path):
+    links = network(SEVEN, 0.15)
+    for link in links.values():
+        link.noise_ns = 1.2 if {link.a, link.b} & {"CH01", "OP01"} else 0.15
+    assert sorted(f.station for f in blamed(month_record(tmp_path, links))) == ["CH01", "OP01"]
+
+
+def test_a_network_that_is_noisy_throughout_is_called_that(tmp_path):
+    [finding] = blamed(month_record(tmp_path, network(SEVEN, 1.3)))
+    assert (finding.links, finding.size_ns) == ([], pytest.approx(1.3, abs=0.1))

@@ -122,7 +122,7 @@ def test_a_jump_in_the_gnss_series_spoils_the_bridge(tmp_path):
     assert "TW − GNSS steps by 8.0 ns" in texts(record)
 
 
-@pytest.mark.parametrize("tracks", [1, 3])
+@pytest.mark.parametrize("tracks", [1, 2])
 def test_a_reset_of_esdvar_in_the_last_tracks(tmp_path, tracks):
     links, at = network(noise_ns=0.1), END - tracks / 12
     links["CH01-OP01"].esdvar_ns, links["CH01-OP01"].steps = {"CH01": [(54000, 12.5), (at, 0.0)]}, [(at, -6.25)]
@@ -206,3 +206,26 @@ def test_a_reference_meets_the_channel_in_use_and_a_reversed_sign_is_pointed_out
     rows, _ = compare([Reference("SP", "OP", 69.4, 1), Reference("OP", "SP", -498, 1, li=10)], values, {})
     assert [(row.link, row.agrees) for row in rows] == [("new", False), ("old", True)]
     assert "With its sign reversed, the reference SP–OP would agree" in verdict(rows)
+
+
+@pytest.mark.parametrize(("steps", "status"), [([], "new"), ([(54581.5, 6.0)], "review")])
+def test_tracks_after_a_leg_changes_its_channel_are_still_looked_at(tmp_path, steps, status):
+    links = network(noise_ns=0.1)
+    links["later"] = replace(links["CH01-PTB04"], li=12, calr_ns=55.5, from_mjd=54575, declared=[])
+    declare(links["later"], from_mjd=54575)
+    links["CH01-PTB04"].to_mjd, links["CH01-OP01"].steps = 54575, steps
+    record = month_record(tmp_path, links)
+    assert (by_id(record)["CH01-OP01"].status, by_id(record)["CH01-IT02"].status) == (status, "new")
+    assert [finding.size_ns for finding in blamed(record)] == pytest.approx([-ns for _, ns in steps], abs=0.1)
+
+
+def test_closures_that_end_early_for_lack_of_a_leg_are_pointed_out(tmp_path):
+    links = network(noise_ns=0.1)
+    links["CH01-PTB04"].to_mjd = 54575
+    assert "the closures of CH01–IT02 and CH01–OP01 end early" in texts(month_record(tmp_path, links))
+
+
+def test_a_reference_is_not_set_against_a_channel_that_was_left():
+    values = [("old", Reference("OP01", "SP01", -498, 2, li=10, superseded=True))]
+    rows, unmatched = compare([Reference("OP", "SP", 69.4, 1), Reference("OP", "SP", -498, 1, li=10)], values, {})
+    assert ([row.reference.li for row in rows], len(unmatched)) == ([10], 1)

@@ -45,6 +45,8 @@ def http(remote):
                 "empty": b"",
             }
             answers["other header, fewer lines"] = b"".join(content.replace(b"NONE", b"NEW").splitlines(True)[:25])
+            answers["another laboratory"] = (remote / "op/TWOP54.557").read_bytes()
+            answers["the last line alone"] = b"".join(content.splitlines(True)[-1:])
             answers["cut header"] = content[:200]
             answers["another day"] = content.replace(b" 54557 ", b" 54000 ")
             return self.wfile.write(answers.get(fault, content))
@@ -87,7 +89,11 @@ def test_missing_and_changed_days_are_brought(tmp_path, remote, http):
 
 
 @pytest.mark.parametrize(
-    "fault", ["cut", "cut, no length", "page", "empty", "another day", "other header, fewer lines", "slow", 500, 403]
+    "fault",
+    [
+        *("cut", "cut, no length", "page", "empty", "slow", 500, 403),
+        *("another day", "another laboratory", "other header, fewer lines", "the last line alone"),
+    ],
 )
 def test_a_bad_answer_never_replaces_a_good_file(tmp_path, http, fault):
     base = f"http://user:secret@127.0.0.1:{http.server_port}"
@@ -105,6 +111,10 @@ def test_a_broken_first_download_is_not_kept(tmp_path, http, fault):
     http.faults = [fault]
     fetch(tmp_path, f"http://127.0.0.1:{http.server_port}", status=1)
     assert local(tmp_path) == {}
+
+
+def test_a_laboratory_without_any_file_is_named(tmp_path, http):
+    assert "No file of UNSO" in fetch(tmp_path, f"http://127.0.0.1:{http.server_port}", labs='["CH", "UNSO"]').stderr
 
 
 @pytest.mark.parametrize("answer", [403, "page"])

@@ -297,3 +297,19 @@ def test_limits_on_sums(exact, monkeypatch, limit):
 def test_s_0_is_never_a_leg_and_the_message_says_why(project):
     edit_lines(project / "data", lambda f: [*f[:13], "0", *f[14:]] if f[13] == "1" else f)
     assert "S = 0 does not count: it needs Sagnac" in run("calibrate", "data", cwd=project, status=1).stderr
+
+
+def test_check_finds_a_mistyped_day_and_a_second_cal_line(project):
+    path = project / "data/op/TWOP54.558"
+    lines = path.read_text().splitlines()
+    lines[-1] = lines[-1].replace(" 54558 ", " 54585 ")
+    cal = next(text for text in lines if text.startswith("* CAL"))
+    path.write_text("\n".join([cal.replace("1.000", "5.000"), *lines]))
+    told = run("check", path, cwd=project, status=1).stdout
+    assert f"line {len(lines) + 1}: MJD is 54585" in told
+    assert f"line {lines.index(cal) + 2}: this header has another CAL 106" in told
+
+
+def test_an_archive_of_another_kind_is_not_passed_over(project):
+    (project / "data/sp.7z").write_bytes(b"7z\xbc\xaf\x27\x1c" + bytes(40))
+    assert "sp.7z: it is packed with 7-Zip" in run("calibrate", "data", cwd=project).stderr

@@ -68,6 +68,19 @@ def test_no_ci_is_invented_or_used_twice_and_no_mean_across_a_step_is_offered(tm
     assert "250, is in use already" in (tmp_path / "public/labs/CH.html").read_text()
 
 
+def test_a_ci_that_one_side_has_taken_up_stays_the_links_own(tmp_path):
+    links = network()
+    declare(links["CH01-OP01"], cal_type="TRIANGLE CLOSURE", ci=301)
+    edit_lines(
+        write(tmp_path / "data", links),
+        lambda f: [*f[:12], "999 9 999999999", *f[15:]] if f[:2] == ["CH01", "OP01"] else f,
+    )
+    (tmp_path / "reportgen.toml").write_text('[ci]\n"CH-OP" = 301')
+    run("build", cwd=tmp_path)
+    assert pasted(tmp_path)["CH01", "OP01"][1] == "301 1   202.250 99999.999"
+    assert "CH01 gives no CALR and OP01 gives −202.250 ns with CI 301" in (tmp_path / "public/labs/CH.html").read_text()
+
+
 def test_fields_keep_their_widths():
     assert itu_writer.calibration_fields(7, 1, -7128.663, None) == "007 1 -7128.663 99999.999"
     assert itu_writer.calibration_fields(301, 5, -12345.678, -0.0) == "301 5 -12345.68     0.000"

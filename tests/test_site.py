@@ -8,7 +8,7 @@ from html.parser import HTMLParser
 from urllib.parse import urlsplit
 
 import pytest
-from support import FOUR, declare, hashes, month_record, network, paper, rows, run
+from support import FOUR, SEVEN, declare, hashes, month_record, network, paper, rows, run
 
 from reportgen.archive.revisions import Archive
 from reportgen.periods import Period, period_of, shift_month
@@ -111,6 +111,22 @@ def test_resets_satellites_legs_and_jumps_are_not_called_drift(tmp_path):
         ("2008-09", "step", "The CALR of IT02–OP01 moved by −2.00 ns since its last value."),
         ("2008-11", "lost link", "VSL01 is silent, and 5 links lost."),
     ]
+
+
+def test_a_legs_jump_is_one_event_and_a_reset_hides_no_step(tmp_path):
+    may, links = 54587, network(SEVEN)
+    links["CH01-PTB04"].steps = [(may, 3.0)]
+    links["OP01-SP01"].esdvar_ns, links["OP01-SP01"].steps = {"OP01": [(54000, 8), (may, 0)]}, [(may, -4 + 1.8)]
+    links["IT02-OP01"].esdvar_ns = {"OP01": [(54000, 8), (may, 0)]}
+    months = [month_record(tmp_path, links, Period(may - 3, may + 2), month=m).results for m in ("2008-04", "2008-05")]
+    lines = {line.pair: line for line in timelines(months)}
+    assert [event.text.split(", seen")[0] for event in events_of(months, list(lines.values()))] == [
+        "The CALR of 5 of 5 links of CH01 moved by about +3.0 ns",
+        "The CALR of OP01–SP01 moved by −1.80 ns since its last value.",
+        "ESDVAR was reset on OP01–SP01, which moves the CALR and not the link.",
+    ]
+    before, after = lines["IT02-OP01"].points
+    assert after.esdvar_changes(before) == "ESDVAR of OP01 went from +8.000 to +0.000 ns."
 
 
 def test_the_data_page_gives_each_inputs_hash(project):

@@ -31,6 +31,9 @@ TABLES = {
     "plain": "loc,rem,calr_ns,u_ns,mjd\nOP,SP,-7127.8,1.5,54581",
     "semicolons": "sep=;\nloc;rem;calr_ns;u_ns;mjd\r\nOP;SP;-7127,800;1,500;25.04.2008\r\n;;;;\r\n",
     "title": 'Calibrations, "2008\n\n Loc , REM ,CALR (ns),u / ns,Date\n\nop,sp,−7127.8,±1.5,2008-04-25\n#OP,SP,1',
+    "numpy": "# loc rem calr_ns u_ns mjd\nOP SP -7127.8 1.5 54581\n# that is all for this month",
+    "numbered": "# loc rem calr_ns u_ns mjd\n1 OP SP -7127.8 1.5 54581",
+    "json": '[\n{"loc":"OP","rem":"SP","calr_ns":-7127.8,"u_ns":1.5,"mjd":54581,"li":null}\n]',
     "units": "loc,rem,calr_ns,u_ns,mjd\n,,[ns],(ns),d\nOP,SP,-7127.8,1.5,54581",
     "stray byte": "loc,rem,calr_ns,u_ns,mjd,x\nOP,SP,−7127.8,±1.5,54581,".encode() + b"\xe5",
     "thousands": 'loc,rem,calr_ns,u_ns,mjd\nOP,SP,"-7,127.80",1.5,4/25/2008',
@@ -211,3 +214,9 @@ def test_a_time_of_day_in_its_own_column(text):
 
 def test_u_b_is_the_uncertainty_where_a_row_has_it():
     assert [row.u_ns for row in read("loc,rem,calr_ns,u_ns,u_b_ns\nOP,SP,1,1.4,2\nOP,CH,1,1.5,")] == [2, 1.5]
+
+
+def test_a_setting_typed_below_the_aliases_is_not_taken_for_one(tmp_path):
+    (tmp_path / "s.toml").write_text('[aliases]\nSDR01 = "PTB"\npivot = "OP"')
+    with pytest.raises(SettingsError, match=r"pivot stands under \[aliases\]"):
+        settings.load(tmp_path / "s.toml")

@@ -8,7 +8,7 @@ import numpy as np
 from reportgen.archive.inputs import Inputs
 from reportgen.calibration import uncertainty
 from reportgen.calibration.bridging import plotted
-from reportgen.calibration.changes import coverage
+from reportgen.calibration.changes import coverage, disagreement
 from reportgen.calibration.comparison import compare
 from reportgen.calibration.legs import is_direct
 from reportgen.diagnostics import findings
@@ -50,11 +50,13 @@ def assemble(month: str, inputs: Inputs, method: Method, references: list[Refere
         usable = method.model_copy(update={"epochs": None})
     analysis = inputs.analyse(network, period, usable)
     described = {key: describe(triangle, analysis.levels[triangle]) for key, triangle in analysis.sufficient.items()}
+    by_id = {link.id: link for link in network.links}
     links = [
         replace(
             link,
             noise_ns=known(analysis.noise.noise_ns.get(link.id)),
             closure=described[link.id][0] if link.id in described else None,
+            disagreement=disagreement(by_id[link.id], lines),
         )
         for link in analysis.results
     ]
@@ -111,7 +113,8 @@ def _compare(analysis: Analysis, references: list[Reference]) -> tuple[list[Comp
     for link in analysis.results:
         if link.id not in analysis.sufficient or link.calr_ns is None:
             continue
-        values.append((link.id, Reference(link.loc, link.rem, link.calr_ns, link.u_b_ns, li=link.li)))
+        value = Reference(link.loc, link.rem, link.calr_ns, link.u_b_ns, li=link.li, superseded=link.superseded)
+        values.append((link.id, value))
         cal = link.in_force
         if cal and link.in_force_ns is not None and is_direct(cal) and cal.type:
             source = f"CAL line {cal.ci} in the ITU files"

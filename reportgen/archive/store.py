@@ -88,7 +88,7 @@ def load(folder: Path) -> Stored:
         )
     listed = re.fullmatch("".join(rf"([0-9a-f]{{64}})  {re.escape(name)}\n" for name in _PARTS).encode(), sums)
     if listed is None:
-        raise ArchiveError(f"{folder / SUMS} is damaged: it does not list the record's three files. {_RESTORE}")
+        raise ArchiveError(f"{folder / SUMS} is damaged: it is not the list of hashes that was issued. {_RESTORE}")
     for name, expected in zip(_PARTS, listed.groups(), strict=True):
         if _sha256(_read(folder / name)) != expected.decode():
             raise ArchiveError(

@@ -1,5 +1,6 @@
 """An issued record against the files that are there now."""
 
+import os
 from dataclasses import dataclass, field, replace
 
 from pydantic import ValidationError
@@ -23,6 +24,7 @@ class Verdict:
     faults: list[str] = field(default_factory=list)
     unchecked: list[str] = field(default_factory=list)
     recomputed: bool = False
+    equal: bool = False
 
 
 def input_changes(month: str, provenance: Provenance, inputs: Inputs) -> InputChanges:
@@ -44,7 +46,7 @@ def input_changes(month: str, provenance: Provenance, inputs: Inputs) -> InputCh
         as_recorded = [file for file in used.values() if file.kind == "references"]
         now += [file for file, _ in inputs.reference_files] if dropped else as_recorded
     changes = differences.of_inputs(provenance.inputs, now)
-    unreadable = (entry.name for entry in inputs.catalog.undated if entry.error)
+    unreadable = (entry.name for entry in inputs.catalog.undated if entry.error and os.path.exists(entry.path))
     changes.changed.extend(name for name in unreadable if any(m.startswith(f"{name}/") for m in changes.missing))
     return changes
 
@@ -61,11 +63,12 @@ def verify_record(stored: Stored, inputs: Inputs) -> Verdict:
     verdict.faults += [f"{name} was not there when the month was issued" for name in changes.added]
     raw = [file.name for file in provenance.inputs if file.kind == "itu"]
     needed = {file.name for file in provenance.inputs if file.kind != "references"}
-    if set(raw) <= set(changes.missing):
+    # Files that were joined or split are both missing and new, and may still give the same values.
+    if set(raw) <= set(changes.missing) and not changes.added:
         verdict.unchecked.append(f"all {len(raw)} ITU files are missing, so the month was not recomputed")
         return verdict
     verdict.unchecked += [f"{name} is missing" for name in changes.missing]
-    if needed.intersection(changes.missing):
+    if needed.intersection(changes.missing) and not changes.added:
         verdict.unchecked.append("without every input, the month was not recomputed")
         return verdict
     inputs = replace(inputs, old_legs=provenance.old_legs)
@@ -81,5 +84,6 @@ def verify_record(stored: Stored, inputs: Inputs) -> Verdict:
     if found and (version := provenance.versions.get("reportgen")) != __version__:
         found.append(f"the record is from reportgen {version}, and this is {__version__}")
     verdict.faults += found
+    verdict.equal = not found
     verdict.recomputed = True
     return verdict

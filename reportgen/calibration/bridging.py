@@ -18,7 +18,7 @@ from reportgen.names import direction
 from reportgen.periods import DAY_S
 from reportgen.records import Bridge, BridgeSeries, Calibration, known, rounded
 from reportgen.settings import Thresholds
-from reportgen.wording import count, link_name, listing
+from reportgen.wording import count, link_name, listing, when
 
 
 @dataclass(frozen=True)
@@ -57,8 +57,9 @@ def offset(link: Link, tw_ns: Table, series: GnssSeries, limits: Thresholds, par
     if len(tw_ns) < limits.min_closures:
         raise InputError(
             f"{name} has {count(len(tw_ns), 'track')} with a value from {series.name}, "
-            f"and needs {limits.min_closures}. "
-            f"The series has to cover those days, with points at most {limits.max_gap_h:g} h apart."
+            f"and needs {limits.min_closures}. The series runs from {when(series.t_s[0] / DAY_S)} to "
+            f"{when(series.t_s[-1] / DAY_S)}. "
+            f"It has to cover the tracks, with points at most {limits.max_gap_h:g} h apart."
         )
     if robust_std(tw_ns - gnss_ns) > max(3 * robust_std(tw_ns + gnss_ns), 0.1):
         raise InputError(

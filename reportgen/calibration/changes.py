@@ -1,12 +1,13 @@
-"""When a link's ESDVAR, CALR, CI or LI took another value, and how many tracks it had each day."""
+"""What the files say of a link over the period: changes of its fields, their last state, and tracks by day."""
 
 import numpy as np
 
 from reportgen.calibration.links import Link, Network
-from reportgen.formats.itu import Table
+from reportgen.calibration.tracks import ROUNDING_NS
+from reportgen.formats.itu import Lines, Table
 from reportgen.formats.itu_header import NO_CI
 from reportgen.periods import DAY_S, Period
-from reportgen.records import Change, known, rounded
+from reportgen.records import Change, Declared, known, rounded
 
 # Some stations measure ESDVAR for every track. Such a field gets one entry.
 _MOST_LISTED = 5
@@ -32,6 +33,20 @@ def _changes(link: Link, field: str, values: Table, station: str | None) -> list
         Change(link.id, field, rounded(link.t_s[i] / DAY_S, 5), known(values[i - 1]), known(values[j]), station, times)
         for i, j, times in spans
     ]
+
+
+def disagreement(link: Link, lines: Lines) -> list[Declared]:
+    """Both lines of the last track if they differ, as when one side has taken up a new CALR before the other."""
+    rows = link.tracks[["row_a", "row_b"]][-1].tolist() if len(link.tracks) else (-1,)
+    if min(rows) < 0:
+        return []
+    a, b = (
+        Declared(station, None if line["ci"] == NO_CI else int(line["ci"]), known(line["calr_ns"]))
+        for station, line in zip(link.ends, lines.table[list(rows)], strict=True)
+    )
+    if a.calr_ns is None or b.calr_ns is None:
+        return [] if a.calr_ns is b.calr_ns else [a, b]
+    return [] if a.ci == b.ci and abs(a.calr_ns + b.calr_ns) <= ROUNDING_NS else [a, b]
 
 
 def coverage(link: Link, period: Period) -> list[int]:

@@ -44,7 +44,7 @@ def compare(
             (name, value, sign)
             for name, value in by_labs[frozenset(lab_of(end, aliases) for end in ends)]
             if (sign := direction(ends, (value.loc, value.rem), aliases))
-            and (None in (reference.li, value.li) or reference.li == value.li)
+            and (not value.superseded if reference.li is None else value.li in (None, reference.li))
             and (None in (reference.month, value.month) or reference.month == value.month)
         ]
         # Of one pair's channels, the last is the one in use.

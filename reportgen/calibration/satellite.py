@@ -72,13 +72,16 @@ def bridge_changes(
         moved = [(link, *parts) for link in waiting if (parts := window.parts(link)) and link.left_over(parts[0]).any()]
         blind = window.is_blind and any(link.t_s[-1] > change.mjd * DAY_S for link in links)
         # Other links are bridged only to be compared, which is of interest while their legs are bridged.
-        if not (during or blind or any(window.was_leg(old) for _, old, _ in moved)):
+        lost = [] if blind else [link for link in waiting if window.lacks_a_side(link)]
+        if not (during or blind or lost or any(window.was_leg(old) for _, old, _ in moved)):
             continue
         result.windows.append(window_of(change))
         if blind:
             result.blind.append(change)
         elif not any(map(window.network.predecessor, window.network.links)):
             result.idle.append(change)
+        why = f"Its old channel lacks one side's files in the {change.days} days before the change. Restore them."
+        result.failures += [(link.id, why) for link in lost]
         for link, old, new in moved:
             _bridge_link(link, old, new, window, gnss(), result)
     return result
@@ -101,6 +104,15 @@ class _Window:
         new = next((own for own in self.network.links if (own.ends, own.li) == (link.ends, link.li)), None)
         old = self.network.predecessor(new) if new else None
         return (overridden(old, self.method), new) if old and new else None
+
+    def lacks_a_side(self, link: Link) -> bool:
+        """Whether this may be a leg to bridge, whose old channel is reported by one station alone."""
+        return (
+            any({loc, rem} == {*link.ends} and li != link.li for loc, rem, li in self.network.tracks.lone)
+            and touches_pivot(link, self.network, self.method.pivot)
+            and bool(np.isnan(link.calr_ns).all())
+            and not self.parts(link)
+        )
 
     def was_leg(self, old: Link) -> bool:
         return touches_pivot(old, self.network, self.method.pivot) and any(is_direct(c) for _, c in old.calibrations)

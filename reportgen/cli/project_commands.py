@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from reportgen.cli.dates import day
+
 app = typer.Typer()
 
 Folder = Annotated[
@@ -77,9 +79,9 @@ def verify(month: Annotated[str | None, typer.Argument(metavar="[MONTH]", help="
 @app.command()
 def fetch(
     from_mjd: Annotated[
-        int | None, typer.Option("--from", metavar="MJD", help="Default: the month of fetch.days ago.")
+        int | None, typer.Option("--from", metavar="MJD", parser=day, help="Default: the month of fetch.days ago.")
     ] = None,
-    to_mjd: Annotated[int | None, typer.Option("--to", metavar="MJD", help="Default: today.")] = None,
+    to_mjd: Annotated[int | None, typer.Option("--to", metavar="MJD", parser=day, help="Default: today.")] = None,
 ) -> None:
     """Bring new and changed daily files into data/."""
     from reportgen.project.fetching import fetch

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from reportgen.cli.dates import instant
 from reportgen.console import log
 from reportgen.formats import columns, output, problems
-from reportgen.periods import FIRST_MJD, LAST_MJD
 
 if TYPE_CHECKING:
     from reportgen.jobs.reading import Options
@@ -91,7 +91,7 @@ def bridge(
     paths: Paths,
     link: LinkOption,
     gnss: GnssOption,
-    at: Annotated[float, typer.Option(metavar="MJD", min=FIRST_MJD, max=LAST_MJD, help="When the change was.")],
+    at: Annotated[float, typer.Option(metavar="MJD", parser=instant, help="When the change was.")],
     days: Annotated[float | None, typer.Option(min=0.1, help="Days to use on either side. Default: all.")] = None,
     u_gnss: Annotated[
         float, typer.Option(metavar="NS", min=0, max=1e6, help="How far the GNSS link may wander.")
@@ -113,9 +113,11 @@ def align(
     link: LinkOption,
     gnss: GnssOption,
     from_mjd: Annotated[
-        float | None, typer.Option("--from", metavar="MJD", help="Use tracks from this instant.")
+        float | None, typer.Option("--from", metavar="MJD", parser=instant, help="Use tracks from this instant.")
     ] = None,
-    to_mjd: Annotated[float | None, typer.Option("--to", metavar="MJD", help="Use tracks up to this instant.")] = None,
+    to_mjd: Annotated[
+        float | None, typer.Option("--to", metavar="MJD", parser=instant, help="Use tracks up to this instant.")
+    ] = None,
     u_gnss: Annotated[float, typer.Option(metavar="NS", min=0, max=1e6, help="The GNSS link's uncertainty.")] = 5.0,
     gnss_direction: DirectionOption = None,
     settings: SettingsOption = None,

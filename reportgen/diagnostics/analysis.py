@@ -14,8 +14,10 @@ from reportgen.calibration.links import Link, Network
 from reportgen.calibration.satellite import Bridging
 from reportgen.calibration.triangles import Triangle
 from reportgen.diagnostics import blame, doubts, status
+from reportgen.diagnostics.bad_tracks import TrackError, blame_outliers
 from reportgen.diagnostics.noise import LinkNoise, link_noise
 from reportgen.diagnostics.steps import Levels, find_levels
+from reportgen.diagnostics.tails import Tail, find_tails
 from reportgen.formats.itu import Table
 from reportgen.periods import DAY_S
 from reportgen.records import Bridge, Change, LegResult, LinkResult, known, rounded
@@ -56,8 +58,8 @@ class Analysis:
         return blame.blame_steps(self.levels, self.method.thresholds)
 
     @cached_property
-    def track_errors(self) -> list[blame.TrackError]:
-        return blame.blame_outliers(self.levels, self.method.thresholds)
+    def track_errors(self) -> list[TrackError]:
+        return blame_outliers(self.levels, self.method.thresholds)
 
     @cached_property
     def changes(self) -> list[Change]:
@@ -69,7 +71,7 @@ class Analysis:
         values_ns: dict[str, Table] = {key: link.raw_ns for key, link in links.items()}
         values_ns |= {leg.link.id: leg.value_ns for leg in self.legs}
         for blamed in self.steps:
-            after = links[blamed.link.id].t_s > (blamed.step.from_mjd + blamed.step.to_mjd) / 2 * DAY_S
+            after = links[blamed.link.id].t_s > blamed.step.middle_mjd * DAY_S
             values_ns[blamed.link.id] = values_ns[blamed.link.id] - blamed.step.size_ns * after
         return link_noise(list(links.values()), values_ns, self.method.thresholds)
 
@@ -94,6 +96,10 @@ class Analysis:
             for key, triangle in self.sufficient.items()
             if not self.levels[triangle].steps
         }
+
+    @cached_property
+    def tails(self) -> dict[str, Tail]:
+        return find_tails(self.sufficient, self.network, self.legs, self.method)
 
     @cached_property
     def leg_doubts(self) -> dict[Leg, list[doubts.LegDoubt]]:
@@ -124,6 +130,8 @@ class Analysis:
         late = self.late_changes.get(link.id, [])
         reasons = doubts.of_closures(triangle, self.levels[triangle].steps, self.steps, late, limits)
         reasons += doubts.of_legs_used(triangle.terms, self.leg_doubts)
+        if (tail := self.tails.get(link.id)) and tail.off_ns is not None:
+            reasons.append(f"its last tracks, closed with other legs, are {abs(tail.off_ns):.2f} ns from this value")
         leg_loc, leg_rem = (leg.link.id if leg else None for leg in triangle.legs)
         return replace(
             self._calibrated(link, triangle.calr_ns, triangle.u_ns(limits), reasons),

@@ -23,11 +23,12 @@ _WIDE_SCATTER_NS = 2.0
 
 
 class LegDoubt(NamedTuple):
-    """`fault` follows the leg's name in a sentence."""
+    """`fault` follows the leg's name in a sentence. `of_value` is false if only its uncertainty is in doubt."""
 
     fault: str
     remedy: str
     evidence: str
+    of_value: bool = True
 
 
 def has_uneven_calr(link: Link, limits: Thresholds) -> bool:
@@ -56,7 +57,7 @@ def of_leg(
     link = leg.link
     if leg.calibration.u_ns is None:
         remedy = "Add its CAL line to the files, or give u_ns under [[legs]] in the settings."
-        yield LegDoubt("states no uncertainty (the setting is u_ns under [[legs]])", remedy, "calr.html#legs")
+        yield LegDoubt("states no uncertainty (the setting is u_ns under [[legs]])", remedy, "calr.html#legs", False)
     if has_uneven_calr(link, limits):
         yield LegDoubt("has CALR values that are not opposite", "Find which side is wrong.", "data.html#problems")
     if leg.origin == "bridge":
@@ -104,7 +105,7 @@ def of_closures(
 
 
 def _spans(triangle: Triangle, step: Step) -> bool:
-    return bool(triangle.t_s[0] < step.from_mjd * DAY_S and triangle.t_s[-1] > step.to_mjd * DAY_S)
+    return bool(triangle.t_s[0] < step.from_mjd * DAY_S and triangle.t_s[-1] > step.middle_mjd * DAY_S)
 
 
 def late_changes(triangle: Triangle, limits: Thresholds) -> list[str]:

@@ -7,7 +7,8 @@ import numpy as np
 
 from reportgen.calibration.robust import median
 from reportgen.diagnostics.analysis import Analysis
-from reportgen.diagnostics.blame import LinkStep, TrackError
+from reportgen.diagnostics.bad_tracks import TrackError
+from reportgen.diagnostics.blame import LinkStep, blame_drifts
 from reportgen.periods import DAY_S
 from reportgen.records import Finding, rounded
 from reportgen.wording import count, link_name, listing, signed, when
@@ -112,7 +113,8 @@ def outliers(analysis: Analysis) -> Iterator[Finding]:
             text = f"{len(errors)} tracks on {subject} are off, the worst by {size} ns at {when(mjd)}."
         triangles = list(dict.fromkeys(triangle for error in [worst, *errors] for triangle in error.triangles))
         left_out = sum(error.left_out for error in errors)
-        fate = "left out" if left_out == len(errors) else "marked or left out" if left_out else "marked but kept"
+        kept = "marked but kept" if all(error.marked or error.left_out for error in errors) else "kept"
+        fate = "left out" if left_out == len(errors) else "partly left out" if left_out else kept
         text += (
             f" It shows in {count(len(triangles), 'triangle')}, and is {fate}."
             if len(errors) == 1
@@ -135,23 +137,32 @@ def noise(analysis: Analysis) -> Iterator[Finding]:
     yield from _undetermined_noise(analysis)
     if not noise_ns:
         return
-    usual_ns = median(np.array(list(noise_ns.values())))
+    all_ns = np.array(list(noise_ns.values()))
+    # Two noisy stations in a small network have half its links, which must not pass for the usual.
+    quiet_ns = all_ns[all_ns <= limits.noisy_ns]
+    mostly_noisy = len(all_ns) / 5 <= len(quiet_ns) < len(all_ns) / 2
+    usual_ns = median(quiet_ns if mostly_noisy else all_ns)
+    if usual_ns > 2 * limits.noisy_ns:
+        text = f"The whole network is noisy: its median link scatters by {usual_ns:.2f} ns."
+        yield Finding("noise", "warning", text, "closures.html#noise", size_ns=rounded(usual_ns))
     least_ns = max(limits.noisy_factor * usual_ns, limits.noisy_ns)
     # A standard deviation from N tracks is itself uncertain by 1 / √(2N) of it.
     margins = {link.id: 1 + 2 / np.sqrt(2 * len(link.tracks) + 1) for link in analysis.network.links}
     noisy = {key: ns for key, ns in noise_ns.items() if ns > least_ns * margins[key]}
-    usual = f"where the network's median is {usual_ns:.2f} ns"
+    usual = f"where the median of the {'quiet links' if mostly_noisy else 'network'} is {usual_ns:.2f} ns"
+    unexplained = dict(noisy)
     for station in sorted(analysis.network.labs, key=lambda s: -sum(s in key.split("-") for key in noisy)):
         own = [key for key in noise_ns if station in key.split("-")]
         bad = sorted((key for key in own if key in noisy), key=lambda key: -noisy[key])
-        if len(bad) >= max(2, len(own) / 2):
-            values = [noisy.pop(key) for key in bad]
+        if sum(key in unexplained for key in bad) >= max(2, len(own) / 2):
+            values = [noisy[key] for key in bad]
+            unexplained = {key: ns for key, ns in unexplained.items() if key not in bad}
             text = (
                 f"The station {station} is noisy: {len(bad)} of its {len(own)} links scatter by "
                 f"{values[-1]:.2f} to {values[0]:.2f} ns, {usual}."
             )
             yield Finding("noise", "warning", text, evidence(analysis, bad), bad, station, rounded(values[0]))
-    for key, ns in noisy.items():
+    for key, ns in unexplained.items():
         text = _sentence(f"{_subject(analysis, key)} is noisy: its tracks scatter by {ns:.2f} ns, {usual}.")
         seen_in = [t.link.id for t in analysis.triangles.values() if any(side.link.id == key for side in t.sides)]
         yield Finding("noise", "warning", text, evidence(analysis, seen_in), [key], size_ns=rounded(ns))
@@ -182,13 +193,17 @@ def _undetermined_noise(analysis: Analysis) -> Iterator[Finding]:
 
 
 def drifts(analysis: Analysis) -> Iterator[Finding]:
-    drifts_ns = {
-        triangle.link.id: levels.drift_ns
-        for triangle, levels in analysis.levels.items()
-        if abs(levels.drift_ns) >= analysis.method.thresholds.step_ns
-    }
-    if drifts_ns:
-        links = sorted(drifts_ns, key=lambda key: -abs(drifts_ns[key]))
-        sizes = listing(f"{link_name(key)} by {signed(drifts_ns[key], 1)} ns" for key in links)
-        text = f"The closure drifts within the period, so that its mean is not its latest value: {sizes}."
-        yield Finding("drift", "warning", text, evidence(analysis, links), links, None, rounded(drifts_ns[links[0]]))
+    for drift in blame_drifts(analysis.levels, analysis.method.thresholds):
+        size = f"{abs(drift.size_ns):.1f}" if drift.rivals else signed(drift.size_ns, 1)
+        text = (
+            f"{_subject(analysis, drift.link.id, drift.rivals)} drifts by {size} ns within the period. "
+            f"It shows in {count(len(drift.triangles), 'triangle')}, whose mean is therefore not the latest value."
+        )
+        yield Finding(
+            "drift",
+            "warning",
+            _sentence(text, bool(drift.rivals)),
+            evidence(analysis, drift.triangles),
+            [drift.link.id, *drift.rivals],
+            size_ns=rounded(drift.size_ns),
+        )

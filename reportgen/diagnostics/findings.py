@@ -2,17 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from statistics import median
 
 import numpy as np
 
 from reportgen.calibration.comparison import reversed_signs
 from reportgen.diagnostics import doubts, faults, leg_findings, shapes, status
+from reportgen.diagnostics.alike import by_station
 from reportgen.diagnostics.analysis import Analysis
 from reportgen.formats import problems
 from reportgen.periods import DAY_S, Period
 from reportgen.records import Comparison, Finding, LinkResult, rounded
-from reportgen.wording import count, link_name, listing, signed
+from reportgen.wording import count, link_name, listing, signed, when
 
 _SEVERITIES = ("action", "warning", "note")
 
@@ -25,6 +25,7 @@ def of_calibration(analysis: Analysis) -> list[Finding]:
         *leg_findings.late_changes(analysis),
         *faults.steps(analysis),
         *_in_force(analysis),
+        *_tails(analysis),
         *_left_out(analysis),
         *_insufficient(analysis),
         *faults.outliers(analysis),
@@ -54,39 +55,59 @@ def worst_first(findings: Sequence[Finding]) -> list[Finding]:
 
 
 def _in_force(analysis: Analysis) -> Iterator[Finding]:
-    """Only a new CALR beyond doubt can fault the one in force. Links that are off alike point to their station."""
     links = {link.id: link for link in analysis.network.links}
     off = {
         result.id: excess
         for result in analysis.results
         if result.calr_ns is not None
-        and not result.doubted
         and (excess := status.excess(links[result.id], result.calr_ns, result.u_b_ns))
+        and (not result.doubted or _is_off_regardless(analysis, result))
     }
-    for station in analysis.network.labs:
-        own = [
-            key
-            for key in analysis.sufficient
-            if station in links[key].ends and status.in_force(links[key])[0] is not None
-        ]
-        errors_ns = {key: off[key][0] * (1 if links[key].a == station else -1) for key in own if key in off}
-        usual_ns = median(errors_ns.values()) if errors_ns else 0
-        errors_ns = {key: ns for key, ns in errors_ns.items() if abs(ns - usual_ns) < abs(usual_ns) / 4}
-        if len(errors_ns) >= max(3, len(own) / 2):
-            mean_ns = sum(errors_ns.values()) / len(errors_ns)
-            text = (
-                f"The CALR in force is off by about {signed(mean_ns, 1)} ns on {len(errors_ns)} of {len(own)} links "
-                f"of {station}, seen from that station. One change in its leg, or in the leg's CALR, would explain all."
-            )
-            keys = list(errors_ns)
-            yield Finding("in force", "action", text, faults.evidence(analysis, keys), keys, station, rounded(mean_ns))
-            off = {key: excess for key, excess in off.items() if key not in errors_ns}
+    calibrated = [key for key in analysis.sufficient if status.in_force(links[key])[0] is not None]
+    for group in by_station({key: error_ns for key, (error_ns, _) in off.items()}, calibrated):
+        keys, station = group.links, group.station
+        text = (
+            f"The CALR in force is off by about {signed(group.size_ns, 1)} ns on {len(keys)} of {group.n_links} links "
+            f"of {station}, seen from that station. One change in its leg, or in the leg's CALR, would explain all."
+        )
+        yield Finding(
+            "in force", "action", text, faults.evidence(analysis, keys), keys, station, rounded(group.size_ns)
+        )
+        off = {key: excess for key, excess in off.items() if key not in keys}
     for key, (error_ns, allowed_ns) in off.items():
         text = (
             f"The CALR in force on {link_name(key)} is off by {signed(error_ns)} ns (in force − new), "
             f"more than its uncertainty of {allowed_ns:g} ns."
         )
         yield Finding("in force", "action", text, faults.evidence(analysis, [key]), [key], size_ns=rounded(error_ns))
+
+
+def _is_off_regardless(analysis: Analysis, result: LinkResult) -> bool:
+    """With the new CALR in doubt, the one in force is at fault only if it fits no level that sound legs give."""
+    triangle = analysis.sufficient.get(result.id)
+    if triangle is None or analysis.late_changes.get(result.id) or result.id in analysis.tails:
+        return False
+    if any(doubt.of_value for leg, _ in triangle.terms for doubt in analysis.leg_doubts[leg]):
+        return False
+    levels = analysis.levels[triangle]
+    levels_ns = levels.level_ns[[0, *levels.cuts, -1]].tolist()
+    return all(status.excess(triangle.link, level_ns, result.u_b_ns) for level_ns in levels_ns)
+
+
+def _tails(analysis: Analysis) -> Iterator[Finding]:
+    for key, tail in analysis.tails.items():
+        if tail.off_ns is not None:
+            text = (
+                f"The new CALR of {link_name(key)} rests on tracks before {when(tail.from_mjd)}. "
+                f"With other legs, its last tracks give a value that differs by {signed(tail.off_ns)} ns."
+            )
+            yield Finding("tail", "action", text, faults.evidence(analysis, [key]), [key], size_ns=rounded(tail.off_ns))
+    if unchecked := {key: tail.from_mjd for key, tail in analysis.tails.items() if not tail.checked}:
+        text = (
+            f"For lack of a leg, the closures of {listing(map(link_name, unchecked))} end early, the first at "
+            f"{when(min(unchecked.values()))}. A later change would not be seen."
+        )
+        yield Finding("tail", "warning", text, "data.html#coverage", list(unchecked))
 
 
 def _left_out(analysis: Analysis) -> Iterator[Finding]:

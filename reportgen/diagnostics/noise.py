@@ -49,12 +49,12 @@ def link_noise(links: list[Link], values_ns: Mapping[str, Table], limits: Thresh
 def _triangles(
     links: list[Link], values_ns: Mapping[str, Table], limits: Thresholds
 ) -> Iterator[tuple[list[int], list[float], float, int]]:
-    """(links, shares, variance, N) of a–b + b–c − a–c, at the epochs of a–b, without outliers and daily wave."""
+    """(links, shares, variance, N) of a–b + b–c − a–c, at the epochs of a–b, without outliers, drift and daily wave."""
     between: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for index, link in enumerate(links):
         between[link.a][link.b].append(index)
     for ab, link in enumerate(links):
-        terms = np.hstack([np.ones((len(link.t_s), 1)), daily_terms(link.t_s)])
+        terms = np.hstack([np.vander((link.t_s - link.t_s.mean()) / np.ptp(link.t_s), 2), daily_terms(link.t_s)])
         for c, from_b in between[link.b].items():
             for bc, ac in product(from_b, between[link.a].get(c, [])):
                 second, third = (sample(links[i].t_s, link.t_s, limits.max_gap_s) for i in (bc, ac))

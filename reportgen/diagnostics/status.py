@@ -7,7 +7,7 @@ import numpy as np
 from reportgen.calibration.links import Link
 from reportgen.calibration.triangles import Triangle
 from reportgen.diagnostics.doubts import has_uneven_calr
-from reportgen.diagnostics.steps import SHORTEST
+from reportgen.diagnostics.segmentation import SHORTEST
 from reportgen.records import Calibration, Status, known
 from reportgen.settings import Thresholds
 from reportgen.wording import count, listing

@@ -1,29 +1,30 @@
-"""Steps in a closure series, by seeded binary segmentation."""
+"""A closure series as levels with steps between them, on a common slope."""
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from reportgen.calibration.robust import LEAST_STD_NS, robust_std
+from reportgen.calibration.robust import LEAST_STD_NS, median, robust_std
 from reportgen.diagnostics.periodic import daily_terms, least_squares
+from reportgen.diagnostics.segmentation import SHORTEST, SIGNIFICANCE, best_gain, find_cuts, inflation, level_of
 from reportgen.formats.itu import Table
 from reportgen.periods import DAY_S
 from reportgen.records import Step, rounded
 
-# A level has to hold for this many closures; anything shorter is outliers.
-SHORTEST = 6
-_SIGNIFICANCE = 4.5
-_MOST_STEPS = 12
+# The last level has had no time to prove itself. One bad track on a leg can spoil two closures.
+_SHORTEST_AT_THE_END = 3
 # The interval takes in every position whose χ² is within this of the best.
 _INTERVAL_CHI2 = 12.0
 
 
 @dataclass(frozen=True)
 class Levels:
-    """A series as constant levels. `smooth_ns` is the series without spikes and daily wave; `std_ns` its scatter."""
+    """`level_ns` has the steps and the drift. `smooth_ns` is the series without spikes, daily wave and drift.
+
+    `tilt_ns` is the change over the whole series along the slope, and `drift_ns` the same if it is significant, else 0.
+    """
 
     steps: list[Step]
     cuts: list[int]
@@ -31,21 +32,48 @@ class Levels:
     smooth_ns: Table
     std_ns: float
     drift_ns: float
+    tilt_ns: float
+    u_tilt_ns: float
+
+
+@dataclass(frozen=True)
+class _Model:
+    """`fitted` has the tilt only if that is `drift`."""
+
+    cuts: list[int]
+    fitted: Table
+    drift: float
+    tilt: float
+    u_tilt: float
 
 
 def find_levels(t_s: Table, x_ns: Table, least_step_ns: float) -> Levels:
-    """Steps of at least `least_step_ns`. A change that a straight line explains better is drift, and no step."""
-    centre_ns = float(np.sort(x_ns)[len(x_ns) // 2])
-    y = _smooth(t_s, x_ns - centre_ns)
-    cuts = _prune(t_s, y, _candidates(y, least_step_ns), least_step_ns)
-    bounds = [0, *cuts, len(y)]
-    level = _level(y, bounds)
-    std_ns = max(float((y - level).std()), LEAST_STD_NS)
+    """Steps of at least `least_step_ns`, and the drift beside them."""
+    centre_ns, ramp = median(x_ns), (t_s - t_s[0]) / (t_s[-1] - t_s[0]) - 0.5
+    plain = _without_wave(t_s, x_ns - centre_ns)
+    y = _without_spikes(plain)
+    model = _best_model(ramp, y, least_step_ns)
+    std_ns, cuts = max(float((y - model.fitted).std()), LEAST_STD_NS), model.cuts
+    if n := _last_level(plain - model.fitted, max(5 * std_ns, least_step_ns), std_ns):
+        y[-n:], cuts = plain[-n:], [*cuts, len(y) - n]
+    drift = model.drift * ramp
+    y, bounds = y - drift, [0, *cuts, len(y)]
     steps = [_step(t_s, y, bounds[i], cut, bounds[i + 2], std_ns) for i, cut in enumerate(cuts)]
-    return Levels(steps, cuts, level + centre_ns, y + centre_ns, std_ns, _drift(t_s, y, bounds, std_ns))
+    level_ns = level_of(y, bounds) + drift + centre_ns
+    return Levels(steps, cuts, level_ns, y + centre_ns, std_ns, model.drift, model.tilt, model.u_tilt)
 
 
-def _smooth(t_s: Table, y: Table) -> Table:
+def _without_wave(t_s: Table, y: Table) -> Table:
+    """The daily wave is fitted to the changes between neighbours, among which a step is just one outlier."""
+    if len(y) < 2 * SHORTEST or t_s[-1] - t_s[0] < 1.5 * DAY_S:
+        return y
+    terms, changes = daily_terms(t_s), np.diff(y)
+    usable = np.abs(changes - median(changes)) <= 5 * robust_std(changes)
+    wave = terms @ least_squares(np.diff(terms, axis=0)[usable], changes[usable])[0]
+    return np.asarray(y - wave + wave.mean())
+
+
+def _without_spikes(y: Table) -> Table:
     width = 2 * SHORTEST - 1
     if len(y) < width:
         return np.clip(y, -5 * robust_std(y), 5 * robust_std(y))
@@ -53,90 +81,75 @@ def _smooth(t_s: Table, y: Table) -> Table:
     running = running[np.clip(np.arange(len(y)) - (SHORTEST - 1), 0, len(running) - 1)]
     off = y - running
     limit = 4 * max(robust_std(off), robust_std(np.diff(y)) / math.sqrt(2))
-    spike = np.abs(off) > limit
-    y = np.where(spike, running, y)
-    if t_s[-1] - t_s[0] < 3 * DAY_S:
-        return y
-    # The wave is fitted to what is left of each day's mean, so that a large step does not leak into it.
-    day = np.unique(t_s // DAY_S, return_inverse=True)[1]
-    within_day = y - (np.bincount(day, y) / np.bincount(day))[day]
-    terms = daily_terms(t_s)
-    usable = np.abs(within_day) <= 5 * robust_std(within_day)
-    return np.asarray(y - terms @ least_squares(terms[usable], within_day[usable])[0])
+    return np.where(np.abs(off) > limit, running, y)
 
 
-@lru_cache(maxsize=256)
-def _seeded(n: int) -> tuple[Table, Table, Table]:
-    """(start, cut, end) for every cut in overlapping intervals of every scale."""
-    parts = [np.empty((3, 0), int)]
-    length = n
-    while length >= 2 * SHORTEST:
-        starts = np.linspace(0, n - length, 2 * math.ceil(n / length) - 1).astype(int)[:, None]
-        cuts = starts + np.arange(SHORTEST, length - SHORTEST + 1)
-        parts.append(np.stack(np.broadcast_arrays(starts, cuts, starts + length)).reshape(3, -1))
-        length //= 2
-    start, cut, end = np.concatenate(parts, axis=1).astype("i4")
-    return start, cut, end
+def _best_model(ramp: Table, y: Table, least_step_ns: float) -> _Model:
+    """A slope can hide a step, or pass for several. So steps are also sought with the likeliest slope taken out."""
+    flat = _fit(ramp, y, find_cuts(ramp, y, least_step_ns))
+    tilt, _ = _tilt_beside_a_cut(ramp, y, flat.cuts)
+    if abs(tilt) < least_step_ns / 4:
+        return flat
+    cuts = find_cuts(ramp, y - tilt * ramp, least_step_ns)
+    if cuts == flat.cuts or not (tilted := _fit(ramp, y, cuts)).drift:
+        return flat
+    residual = min(y - flat.fitted, y - tilted.fitted, key=np.var)
+    price = SIGNIFICANCE**2 * _variance(residual)
+
+    def cost(model: _Model) -> float:
+        return float(np.square(y - model.fitted).sum()) + price * (len(model.cuts) + bool(model.drift))
+
+    best = min(tilted, _fit(ramp, y, []), key=cost)
+    # Slow wander can look like a sawtooth, so the plainer account has the benefit of the doubt.
+    return best if cost(best) + 2 * price < cost(flat) else flat
 
 
-def _contrast(sums: Table, start: Table | int, cut: Table, end: Table | int) -> tuple[Table, Table]:
-    """The difference of the means on either side of a cut, and the fall in the sum of squares that it brings."""
-    left, right = (cut - start) * 1.0, (end - cut) * 1.0
-    size = (sums[end] - sums[cut]) / right - (sums[cut] - sums[start]) / left
-    return size, size**2 * left * right / (left + right)
+def _fit(ramp: Table, y: Table, cuts: list[int]) -> _Model:
+    bounds = [0, *cuts, len(y)]
+    tilt, u_tilt = _tilt(ramp, y, cuts)
+    spread, residual = ramp - level_of(ramp, bounds), y - level_of(y, bounds)
+    is_drift = abs(tilt) > SIGNIFICANCE * u_tilt
+    # A step too small to report tilts a line too. If it fits better, the slope has to hold beside it.
+    if is_drift and tilt**2 * (spread @ spread) <= best_gain(residual):
+        beside, u_beside = _tilt_beside_a_cut(ramp, y, cuts)
+        is_drift = beside * np.sign(tilt) > SIGNIFICANCE * u_beside
+    drift = tilt if is_drift else 0.0
+    return _Model(cuts, y - residual + drift * spread, drift, tilt, u_tilt)
 
 
-def _sums(y: Table) -> Table:
-    return np.concatenate([[0], np.cumsum(y)])
+def _tilt(ramp: Table, y: Table, cuts: list[int]) -> tuple[float, float]:
+    """The slope that the levels have in common, and its uncertainty."""
+    bounds = [0, *cuts, len(y)]
+    spread, residual = ramp - level_of(ramp, bounds), y - level_of(y, bounds)
+    weight = max(float(spread @ spread), 1e-12)
+    tilt = float(spread @ residual) / weight
+    return tilt, math.sqrt(_variance(residual - tilt * spread) / weight)
 
 
-def _candidates(y: Table, least_step_ns: float) -> list[int]:
-    start, cut, end = _seeded(len(y))
-    size, gain = _contrast(_sums(y), start, cut, end)
-    if not len(gain):
-        return []
-    gain[(np.abs(size) < least_step_ns / 2) | (gain < 8 * robust_std(np.diff(y)) ** 2)] = 0
-    cuts: list[int] = []
-    while gain.max() > 0 and len(cuts) < _MOST_STEPS:
-        cuts.append(int(cut[gain.argmax()]))
-        gain[((start < cuts[-1]) & (cuts[-1] < end)) | (np.abs(cut - cuts[-1]) < SHORTEST)] = 0
-    return sorted(cuts)
+def _tilt_beside_a_cut(ramp: Table, y: Table, cuts: list[int]) -> tuple[float, float]:
+    """The same with one more cut, at the place where that and the slope together fit best."""
+    bounds = [0, *cuts, len(y)]
+    spread, residual = ramp - level_of(ramp, bounds), y - level_of(y, bounds)
+    residual -= spread * (spread @ residual) / (spread @ spread)
+    lengths = np.repeat(np.diff(bounds), np.diff(bounds))
+    left = np.arange(1, len(y) + 1) - np.repeat(bounds[:-1], np.diff(bounds))
+    leverage = left * (lengths - left) / lengths - np.cumsum(spread) ** 2 / (spread @ spread)
+    gain = np.cumsum(residual) ** 2 / np.maximum(leverage, 1e-6)
+    return _tilt(ramp, y, sorted({*cuts, 1 + int(gain[:-1].argmax())}))
 
 
-def _level(y: Table, bounds: list[int]) -> Table:
-    lengths = np.diff(bounds)
-    return np.repeat(np.add.reduceat(y, bounds[:-1]) / lengths, lengths)
+def _variance(residual: Table) -> float:
+    """That of white noise which would scatter a mean as much."""
+    return max(float(residual.var()), LEAST_STD_NS**2) * inflation(residual)
 
 
-def _inflation(residual: Table) -> float:
-    """By how much correlation between neighbours raises the variance of a mean."""
-    rho = float(np.clip(residual[1:] @ residual[:-1] / max(residual @ residual, 1e-12), 0, 0.9))
-    return (1 + rho) / (1 - rho)
-
-
-def _prune(t_s: Table, y: Table, cuts: list[int], least_step_ns: float) -> list[int]:
-    """Put each cut at its best place between its neighbours, and drop the weakest until all that are left hold."""
-    sums = _sums(y)
-    while cuts:
-        bounds = [0, *cuts, len(y)]
-        for i in range(1, len(bounds) - 1):
-            places = np.arange(bounds[i - 1] + SHORTEST, bounds[i + 1] - SHORTEST + 1)
-            bounds[i] = int(places[_contrast(sums, bounds[i - 1], places, bounds[i + 1])[1].argmax()])
-        cuts, edges = bounds[1:-1], np.array(bounds)
-        size, gain = _contrast(sums, edges[:-2], edges[1:-1], edges[2:])
-        residual = y - _level(y, bounds)
-        variance = max(float(residual.var()), LEAST_STD_NS**2) * _inflation(residual)
-        holds = (gain >= _SIGNIFICANCE**2 * variance) & (np.abs(size) >= least_step_ns)
-        holds &= gain > [_line_gain(t_s[s:e], y[s:e]) for s, e in zip(bounds, bounds[2:], strict=False)]
-        if holds.all():
-            break
-        del cuts[int(np.where(holds, np.inf, gain).argmin())]
-    return cuts
-
-
-def _line_gain(t_s: Table, y: Table) -> float:
-    t = t_s - t_s.mean()
-    return float((t @ y) ** 2 / (t @ t))
+def _last_level(residual: Table, least_ns: float, std_ns: float) -> int:
+    """How many of the last few closures agree on a level of their own, far from the others. 0 if too few do."""
+    tail = residual[: -SHORTEST - 1 : -1]
+    size_ns = median(tail[:_SHORTEST_AT_THE_END])
+    alike = (np.abs(tail - size_ns) <= min(4 * std_ns + abs(size_ns) / 20, abs(size_ns) / 2)).tolist()
+    n = [*alike, False].index(False)
+    return n if _SHORTEST_AT_THE_END <= n < len(tail) and abs(size_ns) >= least_ns else 0
 
 
 def _step(t_s: Table, y: Table, start: int, cut: int, end: int, std_ns: float) -> Step:
@@ -144,16 +157,6 @@ def _step(t_s: Table, y: Table, start: int, cut: int, end: int, std_ns: float) -
     part = y[start:end]
     chi2 = np.cumsum((part - before) ** 2 - (part - after) ** 2)[:-1] / std_ns**2
     residual = part - np.where(np.arange(start, end) < cut, before, after)
-    last_before = start + np.flatnonzero(chi2 <= chi2.min() + _INTERVAL_CHI2 * _inflation(residual))
+    last_before = start + np.flatnonzero(chi2 <= chi2.min() + _INTERVAL_CHI2 * inflation(residual))
     from_mjd, to_mjd = t_s[last_before[0]] / DAY_S, t_s[last_before[-1] + 1] / DAY_S
     return Step(rounded(after - before), math.floor(from_mjd * 100) / 100, math.ceil(to_mjd * 100) / 100)
-
-
-def _drift(t_s: Table, y: Table, bounds: list[int], std_ns: float) -> float:
-    """The change over the whole series along a common slope, or 0 if that slope is not significant."""
-    t, residual = t_s - _level(t_s, bounds), y - _level(y, bounds)
-    slope = float(t @ residual / (t @ t))
-    significant = slope**2 * (t @ t) > _SIGNIFICANCE**2 * std_ns**2 * _inflation(residual - slope * t)
-    # A step too small to report tilts a line too.
-    small_step = _contrast(_sums(residual), 0, np.arange(1, len(y)), len(y))[1].max()
-    return slope * float(t_s[-1] - t_s[0]) if significant and slope**2 * (t @ t) > small_step else 0.0

@@ -103,11 +103,12 @@ class _Reader:
         header = Header()
         self.files.append(source.name)
         self.headers.append(header)
-        texts, numbers = [], []
+        texts: list[str] = []
+        numbers = []
         for number, line in enumerate(text_of(source.name, source.content).split("\n"), 1):
             first = line.lstrip()[:1]
             if first == "*":
-                header.read(number, line)
+                header.read(number, line, len(texts))
             elif first and first != "#":
                 texts.append(line + _PADDING)
                 numbers.append(number)

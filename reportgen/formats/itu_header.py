@@ -24,12 +24,17 @@ class Header:
     calibrations: list[tuple[int, Calibration]] = field(default_factory=list)
     simulated: bool = False
     faults: list[tuple[int, str]] = field(default_factory=list)
+    _seen: dict[tuple[int, int | None], Calibration] = field(default_factory=dict)
 
-    def read(self, number: int, line: str) -> None:
+    def read(self, number: int, line: str, n_data_lines: int) -> None:
         simulated, is_cal, calibration = _meaning(line[:500])
         self.simulated |= simulated
         if calibration:
             self.calibrations.append((number, calibration))
+            if self._seen.setdefault((n_data_lines, calibration.ci), calibration) != calibration:
+                self.faults.append(
+                    (number, f"this header has another CAL {calibration.ci} already. The last one holds")
+                )
         elif is_cal:
             self.faults.append((number, "a CAL line needs a number, TYPE, MJD and EST. UNCERT. in ns"))
 

@@ -22,7 +22,9 @@ KINDS = {
     "content": Kind("Files without ITU content", "Replace the file with that day's, or remove it."),
     "line": Kind("Unreadable lines, left out", "Correct the line, or delete it."),
     "conflict": Kind("Different lines for one track, all left out", "Delete the wrong line."),
-    "header": Kind("Unreadable CAL lines", "Write: * CAL   105 TYPE: PORT ES REL  MJD: 60360  EST. UNCERT.: 0.800 ns"),
+    "header": Kind(
+        "Faulty CAL lines", "One for each CI: * CAL   105 TYPE: PORT ES REL  MJD: 60360  EST. UNCERT.: 0.800 ns"
+    ),
     "s": Kind("The two sides disagree on S, so the track counts as uncalibrated", "Agree on S with the other side."),
     "calr": Kind("CALR values that are not opposite", "CALR(i,j) must be −CALR(j,i). Find which side is wrong."),
     "ci": Kind("The two sides disagree on the calibration", "Use the same CI and CAL line on both sides."),

@@ -11,7 +11,7 @@ from reportgen.wording import printable
 
 log = logging.getLogger(__name__)
 
-_OPTIONAL = ("u_ns", "u_b_ns", "method", "mjd", "source", "li", "month", "status", "note")
+_OPTIONAL = ("u_ns", "u_b_ns", "method", "mjd", "source", "li", "month", "status", "superseded", "note")
 
 
 def read(file: File) -> list[Reference]:
@@ -51,6 +51,7 @@ def read(file: File) -> list[Reference]:
                 mjd=known(table.mjd(line, row), 5),
                 li=None if li is None else int(li),
                 month=month or None,
+                superseded=_text(row, "superseded").lower() == "true",
             )
         )
     return references

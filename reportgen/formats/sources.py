@@ -22,6 +22,7 @@ _COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
+_NOT_OPENED = {b"7z\xbc\xaf": "7-Zip", b"Rar!\x1a": "RAR", b"\x28\xb5\x2f\xfd": "zstd", b"\x1f\x9d": "compress"}
 # zipfile raises RuntimeError for a password or an unknown method, and ValueError for a wild offset.
 _DAMAGE = (
     OSError,
@@ -117,6 +118,8 @@ class _Unpacker:
             yield from self._zip(stream, name, depth)
         elif _is_tar(head):
             yield from self._tar(stream, name, depth)
+        elif packer := next((packer for magic, packer in _NOT_OPENED.items() if head.startswith(magic)), None):
+            yield Source(name, b"", f"it is packed with {packer}, which is not read. Unpack it, or use zip")
         else:
             content = _read(stream, name)
             self._count(len(content), 0)

@@ -1,30 +1,24 @@
-"""Tables that people type, as CSV or xlsx: finding the header, and reading the rows below it."""
+"""Tables that people type: finding the header, and reading the rows below it."""
 
-import csv
 import hashlib
-import io
 import re
-import warnings
-import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from reportgen import limits
-from reportgen.errors import InputError, ReportgenError
+from reportgen.errors import InputError
 from reportgen.formats import cells
 from reportgen.formats.cells import Cell
+from reportgen.formats.grids import Rows, json_rows, sheet_rows, split_rows
 from reportgen.formats.itu_content import text_of
 from reportgen.formats.sources import ZIP_MAGIC
 
 T = TypeVar("T")
-Rows = list[tuple[int, list[Cell]]]
 
 _HEADER_WITHIN = 100
-_MOST_COLUMNS = 200
 # A spreadsheet's error, such as #N/A or #DIV/0!, is no comment.
 _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$|#*$)|#$")
 _UNITS = {"", "ns", "d", "day", "days", "mjd", "utc"}
@@ -76,8 +70,7 @@ class Table:
         self.name = file.name
         self._required = required
         self._columns = {_key(column): column for column in (*required, *optional)}
-        sheets = _sheets(file) if file.content.startswith(ZIP_MAGIC) else self._splits(file)
-        found = [(rows, delimiter) for sheet, delimiter in sheets if (rows := self._from_header(sheet))]
+        found = [(rows, delimiter) for sheet, delimiter in self._grids(file) if (rows := self._from_header(sheet))]
         if not found:
             raise NoTable(
                 f"{file.name}: no header row has the columns {', '.join(required)}. "
@@ -86,7 +79,7 @@ class Table:
         if len(found) > 1 and not found[0][1]:
             raise InputError(f"{file.name}: several sheets hold such a table. Keep one.")
         rows, delimiter = found[0]
-        self.rows = list(self._named(rows))
+        self.rows = list(self._named(rows, delimiter))
         numbers = [cell for _, row in self.rows for name, cell in row.items() if name == "mjd" or name.endswith("ns")]
         self._marks = cells.decimal_marks(numbers)
         if not self._marks:
@@ -128,17 +121,28 @@ class Table:
                 return rows[index:]
         return []
 
-    def _splits(self, file: File) -> Iterator[tuple[Rows, str]]:
-        """The text split by the first delimiter that gives a header."""
-        lines = text_of(file.name, file.content).split("\n")
+    def _grids(self, file: File) -> Iterator[tuple[Rows, str]]:
+        """A workbook's sheets, or the text split by the first delimiter that gives a header."""
+        if file.content.startswith(ZIP_MAGIC):
+            yield from ((rows, "") for rows in sheet_rows(file.name, file.content))
+            return
+        text = text_of(file.name, file.content)
+        if re.match(r"\s*\[\s*\{", text):
+            yield json_rows(file.name, text), ","
+            return
+        lines = text.split("\n")
         for delimiter in ",;\t| ":
             for start, line in enumerate(lines[:_HEADER_WITHIN]):
-                if self._from_header(_split(file.name, [line[:10_000].replace('"', "")], delimiter, start)):
-                    yield _split(file.name, lines[start:], delimiter, start), delimiter
+                if self._from_header(split_rows(file.name, [line[:10_000].replace('"', "")], delimiter, start)):
+                    yield split_rows(file.name, lines[start:], delimiter, start), delimiter
                     return
 
-    def _named(self, rows: Rows) -> Iterator[tuple[int, dict[str, Cell]]]:
+    def _named(self, rows: Rows, delimiter: str) -> Iterator[tuple[int, dict[str, Cell]]]:
         header_line, header = rows[0]
+        # As in "# MJD ns", where the mark of a comment is no column.
+        if delimiter == " " and header[0] in ("#", "%"):
+            rows = [(line, row) for line, row in rows if row[0] != header[0] or row is header]
+            header = header[1:] if all(len(row) < len(header) for _, row in rows[1:]) else header
         names = self._names(header)
         if twice := [name for name in names if name and names.count(name) > 1]:
             raise self.error(header_line, f"the column {twice[0]} is there twice. Keep one")
@@ -153,60 +157,3 @@ class Table:
 
 def _key(title: str) -> str:
     return re.sub(r"[\W_]", "", title.lower())
-
-
-def _split(name: str, lines: list[str], delimiter: str, skipped: int) -> Rows:
-    stripped = (line.strip() + "\n" if delimiter == " " else line + "\n" for line in lines)
-    reader = csv.reader(stripped, delimiter=delimiter, skipinitialspace=True)
-    rows: Rows = []
-    try:
-        for row in reader:
-            if any(cell.count("\n") and cell.count(delimiter) > 1 and not _closed(lines, cell) for cell in row):
-                raise csv.Error("a quotation mark is not closed")
-            values: list[Cell] = [cell.replace("\u200b", "").strip() for cell in row]
-            if any(values):
-                rows.append((skipped + reader.line_num, values))
-    except csv.Error as error:
-        line = rows[-1][0] + 1 if rows else skipped + 1
-        raise InputError(f"{name}, line {line}: {error}. Save the table as CSV again.") from None
-    return rows
-
-
-def _closed(lines: list[str], cell: str) -> bool:
-    """An open quotation mark swallows the rest of the file into one cell."""
-    return not cell.endswith(f"\n{lines[-1]}\n")
-
-
-def _sheets(file: File) -> list[tuple[Rows, str]]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-            limits.check_file_size(f"{file.name}, unpacked,", sum(part.file_size for part in archive.infolist()))
-        with warnings.catch_warnings(action="ignore"):
-            books = [openpyxl.load_workbook(io.BytesIO(file.content), True, data_only=only) for only in (True, False)]
-            return [(_sheet_rows(*sheets), "") for sheets in zip(*(book.worksheets for book in books), strict=True)]
-    except ReportgenError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its XML and zip readers raise.
-        raise InputError(f"{file.name} is not a readable xlsx workbook ({error}). Save it again.") from None
-
-
-def _sheet_rows(values: Any, formulas: Any) -> Rows:
-    """A formula without a stored result stays as its text, so that it is refused instead of read as empty."""
-    rows = []
-    both = []
-    for sheet in (values, formulas):
-        sheet.reset_dimensions()
-        both.append(sheet.iter_rows(values_only=True))
-    for line, (row, written) in enumerate(zip(*both, strict=True), 1):
-        read = [_cell(b if a is None else a) for a, b in zip(row[:_MOST_COLUMNS], written, strict=False)]
-        if any(cell != "" for cell in read):
-            rows.append((line, read))
-    return rows
-
-
-def _cell(value: object) -> Cell:
-    if isinstance(value, datetime | float | int) and not isinstance(value, bool):
-        return value
-    return "" if value is None else str(value).strip()

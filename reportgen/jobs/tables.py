@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -46,6 +47,10 @@ def calibrate(paths: Sequence[Path], month: str | None, options: Options) -> Row
 
 def compare(reference_path: Path, values_path: Path, options: Options) -> Rows:
     given, values = (references.read(File.read(path, str(path))) for path in (reference_path, values_path))
+    given_months, months = ({row.month for row in rows} for rows in (given, values))
+    if len(given_months) == len(months) == 1:
+        # Two months' tables, set against each other on purpose.
+        given = [replace(row, month=None) for row in given]
     named = [
         (
             " ".join(filter(None, [f"{value.loc}-{value.rem}", value.month, f"(LI {value.li})" if value.li else ""])),
@@ -57,7 +62,7 @@ def compare(reference_path: Path, values_path: Path, options: Options) -> Rows:
     for sentence in unmatched:
         log.warning(sentence)
     if not rows:
-        raise InputError(f"No row of {reference_path} matches a link in {values_path}. Check loc and rem in both.")
+        raise InputError(f"No row of {reference_path} matches a link in {values_path}. Check loc, rem, li and month.")
     log.info(comparison.verdict(rows))
     return [
         vars(row) | {"loc": row.reference.loc, "rem": row.reference.rem, "reference_ns": row.reference.calr_ns}
@@ -72,6 +77,11 @@ def _slips(entries: Sequence[Entry], lines: Lines) -> list[Problem]:
         for entry in entries
         if (day := day_in_name(entry.name)) and day not in entry.days
     ]
+    files, named = lines.table["file"], np.array([day_in_name(name) or np.nan for name in lines.files])
+    elsewhere = np.abs(lines.table["mjd"] - named[files]) > 1
+    # Where many lines are of other days, those days were joined on.
+    astray = lines.table[elsewhere & (np.bincount(files, elsewhere) < np.bincount(files) / 4)[files]]
+    found += lines.report("unusual", astray, [f"MJD is {mjd}, unlike the file's" for mjd in astray["mjd"]])
     uses = np.bincount(np.concatenate([lines.table["loc"], lines.table["rem"]]))
     for end in ("loc", "rem") if len(lines.table) > 20 else ():
         rare = lines.table[uses[lines.table[end]] == 1]

@@ -8,10 +8,11 @@ from reportgen.archive.store import Stored
 from reportgen.calibration.legs import why_no_legs
 from reportgen.errors import InputError
 from reportgen.periods import period_of, today
-from reportgen.project.drafts import Drafts, report_problems
+from reportgen.project import notices
+from reportgen.project.drafts import Drafts
 from reportgen.project.folder import Project
 from reportgen.project.index import find_inputs
-from reportgen.project.issuing import issue_due, warn_of_changes
+from reportgen.project.issuing import issue_due
 from reportgen.project.scaffold import add_site_files
 from reportgen.project.workers import workers
 from reportgen.records import Results
@@ -35,9 +36,11 @@ def build(project: Project) -> Path:
         drafts = _compute_drafts(Drafts(project, inputs, pool), issued, publisher)
         _require_a_calibration(project, inputs, [*drafts.values(), *(stored[-1] for stored in months.values())])
         for revisions in months.values():
-            warn_of_changes(revisions[-1], inputs)
-        drafts |= issue_due(project, drafts, today())
-        months = dict(sorted((months | {month: [stored] for month, stored in drafts.items()}).items()))
+            notices.warn_of_changes(revisions[-1], inputs)
+        sealed = issue_due(project, drafts, today())
+        months = dict(sorted((months | {month: [stored] for month, stored in (drafts | sealed).items()}).items()))
+        newest = {month: revisions[-1] for month, revisions in months.items()}
+        notices.warn_of_unused_references(newest, inputs)
 
         site = site_pages.Site(project.root, settings, months)
         rendered = pool.start("Rendering months", month_pages.write_month, site.months_to_write())
@@ -45,26 +48,25 @@ def build(project: Project) -> Path:
         for _ in rendered:
             pass
         home = publisher.publish(site.updated)
-    latest = [*months.values()][-1][-1].results
-    n_drafts = sum(stored[-1].results.draft for stored in months.values())
+    n_drafts = sum(results.draft for results in site.months)
     log.info(f"Built {count(len(months), 'month')}: {len(months) - n_drafts} issued, {count(n_drafts, 'draft')}.")
-    for finding in latest.findings:
-        if finding.severity == "action":
-            log.warning(f"{latest.month}: {finding.text}")
-    for sentence in latest.unmatched:
-        log.warning(f"{latest.month}: {sentence}")
+    notices.warn_of_days_between(site.months, inputs)
+    # A month's findings are told while it is the latest or a draft just before that, and when it is issued.
+    recent = [results.month for results in site.months[-2:] if results.draft]
+    for month in sorted({*sealed, *recent, max(months)}):
+        notices.report_findings(newest[month].results)
     return home
 
 
 def _compute_drafts(drafts: Drafts, issued: list[Results], publisher: Publisher) -> dict[str, Stored]:
     if not (waiting := drafts.waiting(issued)):
-        report_problems(drafts.inputs.catalog.undated_problems())
+        notices.report_problems(drafts.inputs.catalog.undated_problems())
     computed = drafts.compute(waiting, issued, meanwhile=publisher.warm_up)
     drafts.forget_others()
     for month, found in drafts.problems.items():
         if month not in computed:
-            log.warning(f"{month} is left out: no track has a usable line from both of its stations.")
-        report_problems(found, f"{month}: ")
+            notices.report_left_out(month, found)
+        notices.report_problems(found, f"{month}: ")
     return computed
 
 

@@ -1,7 +1,6 @@
 """Months that are not issued: computed from the files, and kept until their inputs change."""
 
 import hashlib
-import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,15 +12,12 @@ from reportgen.archive.inputs import Inputs
 from reportgen.archive.store import Stored
 from reportgen.diagnostics.left_over import old_legs
 from reportgen.errors import ArchiveError
-from reportgen.formats import problems
 from reportgen.periods import months_of, period_of
 from reportgen.project.folder import Project
 from reportgen.project.workers import Workers
 from reportgen.records import LegResult, Problem, Reference, Results
 from reportgen.resources import code_digest
 from reportgen.settings import Method
-
-log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -77,12 +73,6 @@ class Drafts:
             if stored:
                 drafts[month] = stored
         return drafts
-
-
-def report_problems(found: list[Problem], prefix: str = "") -> None:
-    for kind, group in problems.by_kind(found).items():
-        if problems.KINDS[kind].fault:
-            log.warning(prefix + problems.summary(kind, group, 5))
 
 
 def _compute_month(

@@ -20,7 +20,7 @@ from reportgen.periods import FIRST_MJD, LAST_MJD, mjd_of, moment_of, months_of,
 from reportgen.project.folder import Project
 from reportgen.settings import Fetch
 from reportgen.text import decode
-from reportgen.wording import count
+from reportgen.wording import count, listing
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +32,7 @@ _GIVE_UP_AFTER = 8
 @dataclass(frozen=True)
 class _Day:
     url: str
+    lab: str
     mjd: int
     target: Path
 
@@ -52,19 +53,20 @@ def fetch(project: Project, from_mjd: int | None, to_mjd: int | None) -> str:
     with project.locked():
         pool = ThreadPoolExecutor(_CONNECTIONS)
         try:
-            tally = Counter(progress(pool.map(fetcher.bring, days), len(days), "Fetching files"))
+            outcomes = list(progress(pool.map(fetcher.bring, days), len(days), "Fetching files"))
         finally:
             pool.shutdown(cancel_futures=True)
+    tally = Counter(outcomes)
     summary = ", ".join(f"{tally[outcome]} {outcome}" for outcome in ("new", "changed", "unchanged", "not there"))
     if tally["failed"]:
         raise ReportgenError(
             f"{count(tally['failed'], 'file')} could not be fetched ({summary}). No file was harmed. "
             "Check urls under [fetch] in the settings, or try again later."
         )
-    if tally["not there"] == len(days):
-        log.warning(
-            f"No file was there at all. Check that an address such as {without_password(days[0].url)} is right."
-        )
+    heard = {day.lab for day, outcome in zip(days, outcomes, strict=True) if outcome != "not there"}
+    if silent := {day.lab: without_password(day.url) for day in days if day.lab not in heard}:
+        whose = f"of {listing(silent)} was there" if heard else "was there at all"
+        log.warning(f"No file {whose}. Check that an address such as {min(silent.values())} is right.")
     return f"Files: {summary}."
 
 
@@ -88,7 +90,7 @@ def _days(project: Project, from_mjd: int | None, to_mjd: int | None) -> list[_D
         for lab in settings.labs if by_lab else [""]:
             for mjd in range(first, last + 1):
                 url = expand(template, lab, mjd)
-                day = _Day(url, mjd, project.data / "fetched" / _local_name(url))
+                day = _Day(url, lab, mjd, project.data / "fetched" / _local_name(url))
                 days[day.target] = day
     return list(days.values())
 
@@ -134,7 +136,7 @@ def _failed(day: _Day, error: ReportgenError) -> str:
 
 
 def _check(content: bytes, old: bytes | None, day: _Day) -> None:
-    """Refuse what is not that day's ITU file, is cut short, or has lost the end of the file that is already there."""
+    """Refuse what is not that day's ITU file, is cut short, or has lost much of the file that is already there."""
     sources = list(unpack_stream(io.BytesIO(content), day.target.name))
     if errors := [source.error for source in sources if source.error]:
         raise InputError(errors[0])
@@ -149,8 +151,12 @@ def _check(content: bytes, old: bytes | None, day: _Day) -> None:
         raise InputError("the file ends in the middle of a line")
     if old is not None:
         before, now = _extent(list(unpack_stream(io.BytesIO(old), ""))), _extent(sources)
-        if now.n_lines < before.n_lines and (now.last < before.last or now.n_faults > before.n_faults):
-            raise InputError(f"the file is cut short or damaged. To take it all the same, delete {day.target}")
+        remedy = f"To take it all the same, delete {day.target}"
+        if now.stations and before.stations and now.stations.isdisjoint(before.stations):
+            raise InputError(f"the file is of {listing(sorted(now.stations))}, unlike the one here. {remedy}")
+        damaged = now.last < before.last or now.n_faults > before.n_faults or now.n_lines < before.n_lines / 2
+        if now.n_lines < before.n_lines and damaged:
+            raise InputError(f"the file is cut short or damaged. {remedy}")
 
 
 def _is_web_page(content: bytes) -> bool:
@@ -161,9 +167,11 @@ class _Extent(NamedTuple):
     n_lines: int
     n_faults: int
     last: tuple[int, int]
+    stations: set[str]
 
 
 def _extent(sources: list[Source]) -> _Extent:
     lines = itu.read(sources)
     last = max(lines.table[["mjd", "sttime"]].tolist(), default=(0, 0))
-    return _Extent(len(lines.table), sum(len(problem.lines) for problem in lines.problems), last)
+    stations = {lines.stations[number] for number in lines.table["loc"].tolist()}
+    return _Extent(len(lines.table), sum(len(problem.lines) for problem in lines.problems), last, stations)

@@ -6,18 +6,17 @@ from datetime import date
 
 from reportgen.archive import differences
 from reportgen.archive.assembly import assemble
-from reportgen.archive.inputs import Inputs
 from reportgen.archive.store import Stored
-from reportgen.archive.verification import input_changes
 from reportgen.diagnostics.left_over import old_legs
 from reportgen.errors import InputError
 from reportgen.periods import mjd_of, moment_of, months_of, parse_month, period_of, today
-from reportgen.project.drafts import Drafts, report_problems
+from reportgen.project.drafts import Drafts
 from reportgen.project.folder import Project
 from reportgen.project.index import find_inputs
+from reportgen.project.notices import report_findings, report_problems
 from reportgen.project.workers import Workers, workers
 from reportgen.records import Provenance, Record, Results
-from reportgen.wording import count, listing, printable
+from reportgen.wording import count, link_name, listing, printable
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +42,7 @@ def issue(project: Project, month: str, reason: str, allow_missing: bool) -> str
         if earlier:
             _check_losses(month, earlier[-1].provenance(), draft.provenance, allow_missing)
         report_problems(draft.provenance.problems)
+        report_findings(draft.results)
         stored = project.archive.seal(draft, reason, today())
     return f"Issued {month} as revision {len(earlier) + 1} in {stored.folder}. Run `reportgen build` to publish it."
 
@@ -50,11 +50,11 @@ def issue(project: Project, month: str, reason: str, allow_missing: bool) -> str
 def _check_losses(month: str, old: Provenance, new: Provenance, allow_missing: bool) -> None:
     if gone := differences.of_inputs(old.inputs, new.inputs).missing:
         told = f"{count(len(gone), 'file')} of the last revision of {month} cannot be found: {listing(gone)}."
+        remedy = "Put the files back, or add --allow-missing."
         if new.n_lines < _LEAST_SHARE * old.n_lines and not allow_missing:
-            raise InputError(
-                f"{told} A revision would have {new.n_lines} of its {old.n_lines} lines. "
-                "Put the files back, or add --allow-missing."
-            )
+            raise InputError(f"{told} A revision would have {new.n_lines} of its {old.n_lines} lines. {remedy}")
+        if any(file.kind == "gnss" and file.name in gone for file in old.inputs) and not allow_missing:
+            raise InputError(f"{told} A revision could lose the values that were bridged. {remedy}")
         log.warning(told)
 
 
@@ -69,6 +69,7 @@ def _draft(project: Project, month: str, pool: Workers, issued: bool) -> Record:
     if mjd_of(today()) <= last_mjd:
         raise InputError(f"{month} runs until {moment_of(last_mjd):%Y-%m-%d}. Issue it after that day.")
     if not draft.results.legs:
+        report_findings(draft.results)
         raise InputError(
             f"{month} has no calibrated link to the pivot {method.pivot}, so there is nothing to issue. "
             "Check pivot in the settings, and that its files are in data/."
@@ -104,30 +105,24 @@ def issue_due(project: Project, drafts: dict[str, Stored], day: date) -> dict[st
     for month, draft in drafts.items():
         if after_days is None or mjd_of(day) - draft.results.last_mjd < max(after_days, 1):
             continue
-        unreadable = [problem.file for problem in draft.provenance().problems if problem.kind == "file"]
-        if unreadable:
-            log.warning(f"{month} is due, but stays a draft while {listing(unreadable)} cannot be read.")
-        elif draft.results.legs:
-            sealed[month] = project.archive.seal(draft.record(), "", day)
-            for finding in draft.results.findings:
-                if finding.kind == "days" and finding.severity != "note":
-                    log.warning(f"{month}: {finding.text}")
-            log.info(f"Issued {month}, which ended {count(mjd_of(day) - draft.results.last_mjd, 'day')} ago.")
+        if lack := _lack(draft):
+            log.warning(f"{month} is due, but stays a draft {lack}.")
         else:
-            log.warning(f"{month} is due, but stays a draft: it has no calibrated link to the pivot.")
+            sealed[month] = project.archive.seal(draft.record(), "", day)
+            log.info(f"Issued {month}, which ended {count(mjd_of(day) - draft.results.last_mjd, 'day')} ago.")
     return sealed
 
 
-def warn_of_changes(stored: Stored, inputs: Inputs) -> None:
-    """Deleting raw files is a coordinator's right, and no change."""
-    month = stored.results.month
-    changes = input_changes(month, stored.provenance(), inputs)
-    told = [
-        f"{listing(names, 3)} ({how})" for names, how in ((changes.changed, "changed"), (changes.added, "new")) if names
-    ]
-    if told:
-        log.warning(
-            f"The inputs of {month} have changed since it was issued: {'; '.join(told)}. It is published as issued. "
-            + (f"{count(len(changes.missing), 'other file')} of it cannot be found. " if changes.missing else "")
-            + f'To revise it: reportgen issue {month} --reason "..."'
-        )
+def _lack(draft: Stored) -> str | None:
+    results = draft.results
+    by_hand = f"To seal it as it is: reportgen issue {results.month}"
+    if unreadable := [problem.file for problem in draft.provenance().problems if problem.kind == "file"]:
+        return f"while {listing(unreadable)} cannot be read. {by_hand}"
+    if not results.legs:
+        return "while it has no calibrated link to the pivot"
+    if all(link.calr_ns is None for link in results.links):
+        return f"while no link has a CALR. {by_hand}"
+    unbridged = {key for finding in results.findings if finding.kind == "bridge" for key in finding.links}
+    if names := [link_name(k.id) for k in results.links if k.id in unbridged and k.calr_ns is None]:
+        return f"while {listing(names)} cannot be bridged. {by_hand}"
+    return None

@@ -31,6 +31,15 @@ def refuse_a_file(root: Path) -> None:
         raise ReportgenError(f"{root} is a file. Name a folder.")
 
 
+def _guard_data(root: Path) -> list[str]:
+    """The user's own .gitignore stays as it is, and must not let the raw files into a repository."""
+    ignored = (root / ".gitignore").read_bytes()
+    if b"public" not in ignored:
+        log.warning(".gitignore is your own. Add the line /public/ to it, to keep the built site out of git.")
+    name = "data/.gitignore"
+    return [name] if b"/data/**" not in ignored and _add(root, name, _STARTERS / "data-gitignore") else []
+
+
 def init(root: Path, github: bool = False) -> None:
     refuse_a_file(root)
     for folder in ("data", "archive"):
@@ -39,6 +48,8 @@ def init(root: Path, github: bool = False) -> None:
     if github:
         starters[".github/workflows/report.yml"] = "report.yml"
     added = [name for name, source in starters.items() if _add(root, name, _STARTERS / source)] + add_site_files(root)
+    if ".gitignore" not in added:
+        added += _guard_data(root)
     log.info(f"Added to {root.resolve()}: {', '.join(added) or 'nothing, since all is there'}.")
     log.info(
         f"Next: put the ITU files in data/, set the pivot in {FILE_NAME} unless it is PTB, and run `reportgen build`."

@@ -37,7 +37,8 @@ def verify(project: Project, month: str | None, say: Callable[[str], None]) -> b
         faults = [str(item) for item in found if isinstance(item, ArchiveError)] + verdict.faults
         failed += bool(faults)
         whole = "record whole; recomputed from the raw files, and equal" if verdict.recomputed else "record whole"
-        say(f"{name} r{len(found)}: {'FAILED' if faults else whole}")
+        failure = "FAILED, though today's files give the same values" if verdict.equal else "FAILED"
+        say(f"{name} r{len(found)}: {failure if faults else whole}")
         if len(found) > 1:
             verdict.unchecked.append(f"of {count(len(found) - 1, 'earlier revision')}, only the hashes were checked")
         for label, lines in (("differs", faults), ("not checked", verdict.unchecked)):

@@ -4,10 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
+from reportgen.diagnostics.alike import by_station
 from reportgen.names import pair_of
+from reportgen.periods import shift_month
 from reportgen.records import Results
-from reportgen.report.history import RESET, SATELLITE, Timeline
+from reportgen.report.history import RESET, SATELLITE, Point, Timeline
 from reportgen.wording import count, link_name, listing, signed
 
 _KINDS = ("drift", "step", SATELLITE, RESET, "recalibration", "new link", "lost link", "revision")
@@ -20,6 +23,12 @@ class Event:
     text: str
     pairs: list[str]
     address: str
+
+
+class _Move(NamedTuple):
+    point: Point
+    size_ns: float
+    ns_per_month: float = 0.0
 
 
 def events_of(months: Sequence[Results], timelines: Sequence[Timeline]) -> list[Event]:
@@ -47,18 +56,38 @@ def _within_months(months: Sequence[Results]) -> Iterator[Event]:
 
 
 def _moves(timelines: Sequence[Timeline]) -> Iterator[Event]:
+    """Drifts, and steps between months. Those that a station's links share are one event."""
+    moves: dict[tuple[str, str], dict[str, _Move]] = defaultdict(dict)
+    calibrated: dict[str, set[str]] = defaultdict(set)
     for timeline in timelines:
-        name, pairs = link_name(timeline.pair), [timeline.pair]
+        pair = timeline.pair
         for point, drift in timeline.drifts:
+            # Noise can date the start of one drift a month apart on two links.
+            near = (shift_month(point.month, by) for by in (0, -1, 1))
+            month = next((month for month in near if ("drift", month) in moves), point.month)
+            moves["drift", month][pair] = _Move(point, drift.total_ns, drift.ns_per_month)
+        for point, change_ns in (jump for stretch in timeline.stretches for jump in stretch.jumps):
+            moves["step", point.month][pair] = _Move(point, change_ns)
+        for point in timeline.points:
+            if point.calr_ns is not None:
+                calibrated[point.month].add(pair)
+    for (kind, month), found in moves.items():
+        for group in by_station({pair: move.size_ns for pair, move in found.items()}, sorted(calibrated[month])):
+            first = min((found.pop(pair).point for pair in group.links), key=lambda point: point.month)
+            size = f"by about {signed(group.size_ns, 1)} ns"
+            how = f"began to drift, {size} in all" if kind == "drift" else f"moved {size}"
             text = (
-                f"The CALR of {name} began to drift, by {signed(drift.ns_per_month)} ns a month "
-                f"and {signed(drift.total_ns, 1)} ns in all."
+                f"The CALR of {len(group.links)} of {group.n_links} links of {group.station} {how}, "
+                "seen from that station. A change in its leg would explain all."
             )
-            yield Event(point.month, "drift", text, pairs, point.address)
-        for stretch in timeline.stretches:
-            for point, change_ns in stretch.jumps:
-                text = f"The CALR of {name} moved by {signed(change_ns)} ns since its last value."
-                yield Event(point.month, "step", text, pairs, point.address)
+            yield Event(first.month, kind, text, group.links, first.address)
+        for pair, (point, size_ns, rate_ns) in found.items():
+            how = (
+                f"began to drift, by {signed(rate_ns)} ns a month and {signed(size_ns, 1)} ns in all"
+                if kind == "drift"
+                else f"moved by {signed(size_ns)} ns since its last value"
+            )
+            yield Event(point.month, kind, f"The CALR of {link_name(pair)} {how}.", [pair], point.address)
 
 
 def _alike(months: Sequence[Results], timelines: Sequence[Timeline]) -> Iterator[Event]:

@@ -50,6 +50,18 @@ class Point:
             if old != new
         )
 
+    def esdvar_changes(self, before: "Point") -> str:
+        """Sentences on each station whose ESDVAR is not that of an earlier month."""
+        if not (self.link and before.link and self.has_tracks and before.has_tracks):
+            return ""
+        old, new = before.link, self.link
+        sides = ((new.loc, old.esdvar_loc_ns, new.esdvar_loc_ns), (new.rem, old.esdvar_rem_ns, new.esdvar_rem_ns))
+        return " ".join(
+            f"ESDVAR of {station} went from {signed(was or 0, 3)} to {signed(now or 0, 3)} ns."
+            for station, was, now in sides
+            if (was or 0) != (now or 0)
+        )
+
     @property
     def address(self) -> str:
         page = f"closures.html#{self.id}" if self.link and self.link.method != "bridged" else "calr.html#legs"
@@ -58,9 +70,13 @@ class Point:
 
 @dataclass
 class Stretch:
-    """Months on one satellite channel, under one ESDVAR convention. `cause` says why it began."""
+    """Months on one satellite channel, under one ESDVAR convention. `cause` says why it began.
+
+    `unexplained_ns` is how far the CALR moved at a reset, beyond what the reset accounts for.
+    """
 
     cause: str
+    unexplained_ns: float = 0.0
     points: list[Point] = field(default_factory=list)
 
     @cached_property
@@ -85,7 +101,7 @@ class Stretch:
     @cached_property
     def jumps(self) -> list[tuple[Point, float]]:
         """Changes from one month to the next that are too sudden for drift."""
-        found = []
+        found = [(self.points[0], self.unexplained_ns)] if abs(self.unexplained_ns) >= JUMP_NS else []
         for run in self._runs:
             changes = [(point, value - before) for (_, before), (point, value) in pairwise(run)]
             usual_ns = median(abs(change) for _, change in changes) if len(changes) > 2 else 0
@@ -142,22 +158,27 @@ def _stretches(months: list[list[Point]]) -> list[Stretch]:
         # An earlier channel has the longer id.
         for point in sorted(points, key=lambda point: -len(point.id)):
             stretch = going.get(point.li)
-            if stretch is None or _is_reset(stretch.points, point):
-                stretch = going[point.li] = Stretch(RESET if stretch else SATELLITE if stretches else "")
-                stretches.append(stretch)
-            stretch.points.append(point)
+            new = _after_a_reset(stretch.points, point) if stretch else Stretch(SATELLITE if stretches else "")
+            if new:
+                going[point.li] = new
+                stretches.append(new)
+            going[point.li].points.append(point)
         going = {point.li: going[point.li] for point in points}
     return stretches
 
 
-def _is_reset(earlier: list[Point], point: Point) -> bool:
-    """ESDVAR went to zero, or it changed and the CALR moved to make up for it."""
-    old, new = next((p.link for p in reversed(earlier) if p.has_tracks), None), point.link
-    if old is None or new is None or not point.has_tracks:
-        return False
+def _after_a_reset(earlier: list[Point], point: Point) -> Stretch | None:
+    """A new stretch if ESDVAR changed and the CALR moved to make up for it. Failing values, if ESDVAR went to zero."""
+    before = next((p for p in reversed(earlier) if p.has_tracks), None)
+    if before is None or before.link is None or point.link is None or not point.has_tracks:
+        return None
+    old, new = before.link, point.link
     sides = ((old.esdvar_loc_ns, new.esdvar_loc_ns), (old.esdvar_rem_ns, new.esdvar_rem_ns))
-    if any(before and not after for before, after in sides):
-        return True
+    to_zero = any(was and not now for was, now in sides)
     if old.calr_ns is None or new.calr_ns is None or old.calr_reset_ns is None or new.calr_reset_ns is None:
-        return False
-    return abs(new.calr_ns - old.calr_ns) > abs(new.calr_reset_ns - old.calr_reset_ns) + JUMP_NS / 2
+        return Stretch(RESET) if to_zero else None
+    comparable = not (before.stepped or point.stepped) and before.legs == point.legs
+    moved_ns, unexplained_ns = new.calr_ns - old.calr_ns, new.calr_reset_ns - old.calr_reset_ns
+    if abs(moved_ns) > abs(unexplained_ns) + (0 if to_zero else JUMP_NS / 2) or (to_zero and not comparable):
+        return Stretch(RESET, unexplained_ns if comparable else 0.0)
+    return None

@@ -28,7 +28,9 @@ def paste_for(row: Row, results: Results, numbers: Mapping[str, int]) -> Paste |
     if link.status not in ("new", "review") or link.doubted or link.superseded:
         return None
     ci = assigned_ci(link, results, numbers) if link.id == link.pair else None
-    taken = ci if ci in results.ci_in_use else None
+    # A number that just one side of this link has taken up is still this link's.
+    half_way = [side.ci for side in link.disagreement].count(ci) == 1
+    taken = ci if ci in results.ci_in_use and not half_way else None
     ci = ci if taken is None else None
     return Paste(
         ci,

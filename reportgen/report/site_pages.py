@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,6 +29,8 @@ from reportgen.report.rendering import page
 from reportgen.report.verdict import verdict_of
 from reportgen.settings import Settings
 from reportgen.wording import printable
+
+log = logging.getLogger(__name__)
 
 _ASSETS = "assets/reportgen"
 
@@ -77,6 +80,8 @@ class Site:
     def write(self) -> None:
         for listed in self.root.glob("site/reports/[0-9][0-9][0-9][0-9]-[0-9][0-9]/.gitignore"):
             if listed.parent.name not in self.records:
+                if (listed.parent / "calr.csv").exists():
+                    log.warning(f"The draft of {listed.parent.name} leaves the site: data/ no longer has its tracks.")
                 GeneratedFolder(listed.parent).write({})
         GeneratedFolder(self.root / "site").write(
             self._front_files()

@@ -1,0 +1,16 @@
+"""Wherever a flag takes an MJD, a date in UTC will do."""
+
+import typer
+
+from reportgen.formats import cells
+
+
+def instant(text: str) -> float:
+    try:
+        return cells.mjd(text, {"."}, set())
+    except ValueError as error:
+        raise typer.BadParameter(f"{error}.") from None
+
+
+def day(text: str) -> int:
+    return int(instant(text))

@@ -1,0 +1,80 @@
+"""What the log of an unattended run has to say, since no one may look at the site."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+from reportgen.archive.inputs import Inputs
+from reportgen.archive.store import Stored
+from reportgen.archive.verification import input_changes
+from reportgen.formats import problems
+from reportgen.periods import shift_month
+from reportgen.records import Problem, Results
+from reportgen.wording import count, listing, ranges
+
+log = logging.getLogger(__name__)
+
+# Warnings that the coordinator may be able to mend, by finding files or changing a setting.
+_OF_MISSING_DATA = ("silent", "insufficient", "days", "bridge", "tail", "unused setting")
+
+
+def report_problems(found: list[Problem], prefix: str = "") -> None:
+    for kind, group in problems.by_kind(found).items():
+        if problems.KINDS[kind].fault:
+            log.warning(prefix + problems.summary(kind, group, 5))
+
+
+def report_left_out(month: str, found: list[Problem]) -> None:
+    """Such a month is most often a slip in one line's MJD."""
+    places = [problems.describe(problem, 3) for problem in found if problem.kind == "unpaired"]
+    where = f" {listing(places, 3)}." if places else ""
+    log.warning(f"{month} is left out: no track has a usable line from both of its stations.{where}")
+
+
+def report_findings(results: Results) -> None:
+    for finding in results.findings:
+        if finding.severity == "action" or (finding.severity == "warning" and finding.kind in _OF_MISSING_DATA):
+            log.warning(f"{results.month}: {finding.text}")
+    for sentence in results.unmatched:
+        log.warning(f"{results.month}: {sentence}")
+
+
+def warn_of_changes(stored: Stored, inputs: Inputs) -> None:
+    """Deleting raw files is a coordinator's right, and no change."""
+    month = stored.results.month
+    changes = input_changes(month, stored.provenance(), inputs)
+    told = [
+        f"{listing(names, 3)} ({how})" for names, how in ((changes.changed, "changed"), (changes.added, "new")) if names
+    ]
+    if told:
+        log.warning(
+            f"The inputs of {month} have changed since it was issued: {'; '.join(told)}. It is published as issued. "
+            + (f"{count(len(changes.missing), 'other file')} of it cannot be found. " if changes.missing else "")
+            + f'To revise it: reportgen issue {month} --reason "..."'
+        )
+
+
+def warn_of_days_between(months: Sequence[Results], inputs: Inputs) -> None:
+    """Issued months keep their days when the setting `months` changes."""
+    with_data = set(inputs.catalog.days)
+    for before, after in pairwise(months):
+        between = range(before.last_mjd + 1, after.first_mjd)
+        if shift_month(before.month, 1) == after.month and (days := sorted(with_data.intersection(between))):
+            log.warning(
+                f"MJD {listing(ranges(days))} is in no report: {before.month} and {after.month} differ in the setting "
+                "months. Revise the issued one to take those days in."
+            )
+
+
+def warn_of_unused_references(newest: Mapping[str, Stored], inputs: Inputs) -> None:
+    """Those that name a month which cannot take them up."""
+    dated = [row for _, rows in inputs.reference_files for row in rows if row.month]
+    for month in sorted({row.month or "" for row in dated}):
+        used = newest[month].provenance().references if month in newest else []
+        if names := [f"{row.loc}–{row.rem}" for row in dated if row.month == month and row not in used]:
+            why = (
+                f'it was issued without them. To revise it: reportgen issue {month} --reason "..."'
+                if month in newest
+                else "there is no report of it. Check the column month."
+            )
+            log.warning(f"The references {listing(names)} for {month} are not compared, since {why}")
