@@ -5,15 +5,16 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 from networks import PIVOT, full_network
 
-from reportgen.archive.inputs import Inputs
+from reportgen.basics.periods import period_of
+from reportgen.basics.settings.method import Method
 from reportgen.calibration.links import form_network
-from reportgen.diagnostics.stability import corrected_eps
-from reportgen.formats import itu
-from reportgen.formats.catalog import Catalog
+from reportgen.demo.simulator import Simulator
+from reportgen.formats.itu import reader as itu
+from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.sources import Source
-from reportgen.periods import period_of
-from reportgen.settings import Method
-from reportgen.simulate import Simulator
+from reportgen.month.analysing import analyse as analyse_network
+from reportgen.month.inputs import Inputs
+from reportgen.stats.stability import corrected_eps
 
 PERIOD = period_of("2025-04", "calendar")
 MONTHS, SERIES, STEP_NS = 100, 4000, 1.5
@@ -21,7 +22,7 @@ MONTHS, SERIES, STEP_NS = 100, 4000, 1.5
 
 def analyse(links, seed):
     lines = itu.read(Source(name, text.encode()) for name, text in Simulator(links, seed).files(PERIOD))
-    return Inputs(Catalog([])).analyse(form_network(lines, PERIOD, Method()), PERIOD, Method())
+    return analyse_network(Inputs(Catalog([])), form_network(lines, PERIOD, Method()), PERIOD, Method())
 
 
 def one_month(seed, noise_ns):

@@ -6,9 +6,9 @@ from string import ascii_uppercase
 
 import numpy as np
 
-from reportgen.periods import FIRST_MJD, period_of
-from reportgen.records import TRIANGLE_CLOSURE, Calibration
-from reportgen.simulate import SimulatedLink, Simulator
+from reportgen.basics.periods import FIRST_MJD, period_of
+from reportgen.demo.simulator import SimulatedLink, Simulator
+from reportgen.records.results import TRIANGLE_CLOSURE, Calibration
 
 PIVOT = "PTB04"
 

@@ -19,7 +19,7 @@ import browser
 import psutil
 from networks import full_network, write_month
 
-from reportgen.periods import shift_month
+from reportgen.basics.periods import shift_month
 
 MONTHS = [shift_month("2010-01", by) for by in range(121)]
 REPORTGEN = [sys.executable, "-m", "reportgen"]

@@ -1,7 +1,7 @@
 """Calibrate TWSTFT links by triangle closure. `__all__` is the whole Python interface."""
 
 from reportgen.api import calibrate
-from reportgen.errors import ReportgenError
-from reportgen.version import __version__
+from reportgen.basics.errors import ReportgenError
+from reportgen.basics.version import __version__
 
 __all__ = ["ReportgenError", "__version__", "calibrate"]

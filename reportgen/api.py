@@ -37,12 +37,13 @@ def calibrate(
     """
     import pandas as pd
 
-    from reportgen.formats.columns import CALR
-    from reportgen.formats.output import plain
-    from reportgen.jobs import reading, tables
+    from reportgen.formats.tables.columns import CALR
+    from reportgen.formats.tables.output import plain
+    from reportgen.month import reading
+    from reportgen.month.calibrate import calibrate
 
     given = [paths] if isinstance(paths, str | PathLike) else list(paths)
     options = reading.Options(None if settings is None else Path(settings), pivot=pivot, epochs=epochs)
-    rows = tables.calibrate([Path(path) for path in given], month, options)
+    rows = calibrate([Path(path) for path in given], month, options)
     frame = pd.DataFrame([plain(CALR, row) for row in rows], columns=[column.name for column in CALR])
     return frame.astype({column.name: float for column in CALR if column.type == "number"})

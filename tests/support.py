@@ -12,15 +12,15 @@ from pathlib import Path
 
 import numpy as np
 
-from reportgen.archive.assembly import assemble
-from reportgen.archive.inputs import Inputs
-from reportgen.formats import itu
-from reportgen.formats.catalog import Catalog
+from reportgen.basics.periods import Period
+from reportgen.basics.settings.method import Method
+from reportgen.demo.simulator import SimulatedLink, Simulator
+from reportgen.formats.itu import reader as itu
+from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.sources import Source
-from reportgen.periods import Period
-from reportgen.records import Calibration
-from reportgen.settings import Method
-from reportgen.simulate import SimulatedLink, Simulator
+from reportgen.month.assembly import assemble
+from reportgen.month.inputs import Inputs
+from reportgen.records.results import Calibration
 
 REPOSITORY = Path(__file__).resolve().parent.parent
 COMMAND = [sys.executable, "-m", "reportgen"]

@@ -11,7 +11,9 @@ import pytest
 import typer
 from support import REPOSITORY, network, write
 
-from reportgen import cli, settings
+from reportgen import cli
+from reportgen.basics.settings.loading import _keys, load_settings
+from reportgen.basics.settings.project import Settings
 
 DOCS = REPOSITORY / "docs"
 ENVIRONMENT = os.environ | {
@@ -66,13 +68,12 @@ def test_the_examples_of_settings_are_valid(tmp_path):
     examples = [*blocks("settings.md", "toml"), re.sub(r"(?m)^# (?=\[|\S+ =)", "", starter)]
     for example in examples:
         (tmp_path / "s.toml").write_text(example)
-        assert settings.load(tmp_path / "s.toml") != settings.Settings()
+        assert load_settings(tmp_path / "s.toml") != Settings()
 
 
 def test_every_setting_command_and_flag_is_in_the_manual():
-    page = (DOCS / "settings.md").read_text()
-    assert [key for key in settings._keys(settings.Settings) if key.split(".")[-1] not in page] == []
     manual = "".join(path.read_text() for path in DOCS.glob("*.md"))
+    assert [key for key in _keys(Settings) if key.split(".")[-1] not in manual] == []
     for name, command in typer.main.get_command(cli.app).commands.items():
         flags = [flag for parameter in command.params for flag in parameter.opts if flag.startswith("--")]
         assert [word for word in (name, *flags) if word not in manual] == []

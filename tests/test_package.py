@@ -11,18 +11,23 @@ from support import REPOSITORY, run
 import reportgen
 
 LAYERS = [
+    "basics",
+    "records",
     "formats",
+    "stats",
     "calibration",
-    "diagnostics",
+    "diagnosis",
+    "month",
     "archive",
     "report",
-    "project jobs simulate",
+    "project",
+    "demo",
     "cli api __init__ __main__",
 ]
 
 
 def layer(name):
-    return next((rank for rank, names in enumerate(LAYERS, 1) if name in names.split()), 0)
+    return next(rank for rank, names in enumerate(LAYERS) if name in names.split())
 
 
 def test_imports_run_one_way():
@@ -42,7 +47,7 @@ def test_the_python_interface():
 def checkout(tmp_path):
     """The files that git would have, as a repository of their own."""
     folder = tmp_path / "checkout"
-    generated = shutil.ignore_patterns("__pycache__", "simulated", "gnss", "references.csv")
+    generated = shutil.ignore_patterns("__pycache__", "simulated", "references.csv")
     for name in ("reportgen", "templates", "data", "site/assets/reportgen"):
         shutil.copytree(REPOSITORY / name, folder / name, ignore=generated)
     for name in ("pyproject.toml", "README.md", "mkdocs.yml", ".gitignore", "site/method.md", "site/guide.md"):

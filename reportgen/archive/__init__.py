@@ -1,1 +1,1 @@
-"""Month records: assembling them, sealing them and comparing them."""
+"""Sealing month records, their revisions, and verifying them."""

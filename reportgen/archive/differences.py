@@ -4,7 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from reportgen.records import Input, LinkResult, Record, Reference
+from reportgen.records.provenance import Input
+from reportgen.records.record import Record
+from reportgen.records.results import LinkResult, Reference
 
 # What laboratories act on. Wording and diagnostics may improve between versions; these may not move.
 _VALUES = ("calr_ns", "calr_reset_ns", "std_ns", "n", "eps_ns", "u_ns", "u_b_ns", "in_force_ns", "status")

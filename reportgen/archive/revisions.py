@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-from reportgen import storage
 from reportgen.archive import store
 from reportgen.archive.store import Stored
-from reportgen.errors import ArchiveError
-from reportgen.records import Issue, Record
+from reportgen.basics import storage
+from reportgen.basics.errors import ArchiveError
+from reportgen.records.record import Record
+from reportgen.records.results import Issue
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,13 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
-from reportgen import storage
-from reportgen.errors import ArchiveError
-from reportgen.names import NAME
-from reportgen.records import FORMAT, Provenance, Record, Results, Series
+from reportgen.basics import storage
+from reportgen.basics.errors import ArchiveError
+from reportgen.basics.names import NAME
+from reportgen.records.provenance import Provenance
+from reportgen.records.record import Record
+from reportgen.records.results import FORMAT, Results
+from reportgen.records.series import Series
 
 T = TypeVar("T")
 

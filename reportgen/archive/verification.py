@@ -1,20 +1,17 @@
 """An issued record against the files that are there now."""
 
-import os
 from dataclasses import dataclass, field, replace
 
 from pydantic import ValidationError
 
 from reportgen.archive import differences
-from reportgen.archive.assembly import assemble
-from reportgen.archive.differences import InputChanges
-from reportgen.archive.inputs import Inputs
+from reportgen.archive.input_changes import input_changes
 from reportgen.archive.store import Stored
-from reportgen.errors import InputError
-from reportgen.formats.catalog import only_grew
-from reportgen.records import Input, Provenance
-from reportgen.settings import Method
-from reportgen.version import __version__
+from reportgen.basics.errors import InputError
+from reportgen.basics.settings.method import Method
+from reportgen.basics.version import __version__
+from reportgen.month.assembly import assemble
+from reportgen.month.inputs import Inputs
 
 
 @dataclass
@@ -25,30 +22,6 @@ class Verdict:
     unchecked: list[str] = field(default_factory=list)
     recomputed: bool = False
     equal: bool = False
-
-
-def input_changes(month: str, provenance: Provenance, inputs: Inputs) -> InputChanges:
-    """By hash alone. References and GNSS series grow, so only the rows and days that the month used count."""
-    spans = provenance.spans
-    recorded = {file.name: file for file in provenance.inputs if file.kind == "itu"}
-    # By name too, since damage can take a file out of its month.
-    entries = {*inputs.catalog.within(*spans), *inputs.catalog.named(recorded)}
-    now = []
-    for entry in entries:
-        old = recorded.get(entry.name)
-        same = old and old.size and only_grew(entry, old.size, old.sha256, spans)
-        now.append(old if old and same else Input(entry.name, entry.sha256))
-    used = {file.name: file for file in provenance.inputs if file.kind != "itu"}
-    if any(file.kind == "gnss" for file in used.values()):
-        now += [Input(s.name, s.sha256, "gnss", s.digest(spans[1:])) for s in inputs.gnss_series if s.name in used]
-    if provenance.references:
-        dropped, _ = differences.of_references(provenance.references, inputs.references(month))
-        as_recorded = [file for file in used.values() if file.kind == "references"]
-        now += [file for file, _ in inputs.reference_files] if dropped else as_recorded
-    changes = differences.of_inputs(provenance.inputs, now)
-    unreadable = (entry.name for entry in inputs.catalog.undated if entry.error and os.path.exists(entry.path))
-    changes.changed.extend(name for name in unreadable if any(m.startswith(f"{name}/") for m in changes.missing))
-    return changes
 
 
 def verify_record(stored: Stored, inputs: Inputs) -> Verdict:

@@ -6,27 +6,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.calibration.interpolation import sample
+from reportgen.basics.arrays import Array
+from reportgen.basics.errors import InputError
+from reportgen.basics.names import direction
+from reportgen.basics.periods import DAY_S
+from reportgen.basics.settings.method import Thresholds
+from reportgen.basics.wording import count, link_name, listing, when
 from reportgen.calibration.links import Link
-from reportgen.calibration.robust import robust_std
 from reportgen.calibration.triangles import screen
 from reportgen.calibration.uncertainty import standard_error
-from reportgen.errors import InputError
-from reportgen.formats.gnss import GnssSeries
-from reportgen.formats.itu import Table
-from reportgen.names import direction
-from reportgen.periods import DAY_S
-from reportgen.records import Bridge, BridgeSeries, Calibration, known, rounded
-from reportgen.settings import Thresholds
-from reportgen.wording import count, link_name, listing, when
+from reportgen.formats.gnss.series import GnssSeries
+from reportgen.records.results import Bridge, Calibration
+from reportgen.records.rounding import known, rounded
+from reportgen.records.series import BridgeSeries
+from reportgen.stats.interpolation import sample
+from reportgen.stats.robust import robust_std
 
 
 @dataclass(frozen=True)
 class Offset:
     """TW − GNSS at the tracks that have both, without outliers."""
 
-    t_s: Table
-    values_ns: Table
+    t_s: Array
+    values_ns: Array
     n_left_out: int
 
     @property
@@ -48,7 +50,7 @@ def oriented(series: GnssSeries, link: Link, aliases: Mapping[str, str]) -> Gnss
     return None if not sign else series if sign > 0 else series.reversed()
 
 
-def offset(link: Link, tw_ns: Table, series: GnssSeries, limits: Thresholds, part: str = "") -> Offset:
+def offset(link: Link, tw_ns: Array, series: GnssSeries, limits: Thresholds, part: str = "") -> Offset:
     """`series` is oriented as the link. It is interpolated to the tracks by the rule for legs."""
     sampling = sample(series.t_s, link.t_s, limits.max_gap_s)
     valid = sampling.valid & ~np.isnan(tw_ns)

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from reportgen.basics.arrays import Array
+from reportgen.basics.periods import DAY_S, Period
 from reportgen.calibration.links import Link, Network
 from reportgen.calibration.tracks import ROUNDING_NS
-from reportgen.formats.itu import Lines, Table
-from reportgen.formats.itu_header import NO_CI
-from reportgen.periods import DAY_S, Period
-from reportgen.records import Change, Declared, known, rounded
+from reportgen.formats.itu.header import NO_CI
+from reportgen.formats.itu.reader import Lines
+from reportgen.records.results import Change, Declared
+from reportgen.records.rounding import known, rounded
 
 # Some stations measure ESDVAR for every track. Such a field gets one entry.
 _MOST_LISTED = 5
@@ -25,7 +27,7 @@ def changes_of(network: Network) -> list[Change]:
     return sorted(changes, key=lambda change: (change.mjd, change.link))
 
 
-def _changes(link: Link, field: str, values: Table, station: str | None) -> list[Change]:
+def _changes(link: Link, field: str, values: Array, station: str | None) -> list[Change]:
     missing = np.isnan(values)
     at = (np.flatnonzero((values[1:] != values[:-1]) & ~(missing[1:] & missing[:-1])) + 1).tolist()
     spans = [(i, i, 1) for i in at] if len(at) <= _MOST_LISTED else [(at[0], at[-1], len(at))]

@@ -5,11 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from reportgen.basics.errors import InputError
+from reportgen.basics.names import direction, lab_of
+from reportgen.basics.wording import count, listing, signed
 from reportgen.calibration.tracks import ROUNDING_NS
-from reportgen.errors import InputError
-from reportgen.names import direction, lab_of
-from reportgen.records import Comparison, Reference, known, rounded
-from reportgen.wording import count, listing, signed
+from reportgen.records.results import Comparison, Reference
+from reportgen.records.rounding import known, rounded
 
 
 def one_direction(values: Iterable[Reference], name: str) -> list[Reference]:

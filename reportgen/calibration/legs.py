@@ -6,13 +6,13 @@ from typing import Literal
 
 import numpy as np
 
+from reportgen.basics.arrays import Array
+from reportgen.basics.errors import InputError
+from reportgen.basics.names import direction, parse_pair
+from reportgen.basics.settings.method import LegSetting, Method
+from reportgen.basics.wording import listing
 from reportgen.calibration.links import Link, Network
-from reportgen.errors import InputError
-from reportgen.formats.itu import Table
-from reportgen.names import direction, parse_pair
-from reportgen.records import Calibration
-from reportgen.settings import LegSetting, Method
-from reportgen.wording import listing
+from reportgen.records.results import Calibration
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ class Leg:
         return self.link.calibrations[-1][1] or Calibration()
 
     @cached_property
-    def value_ns(self) -> Table:
+    def value_ns(self) -> Array:
         """UTC(a) − UTC(b)."""
         return np.asarray(self.link.raw_ns + self.link.calr_ns)
 

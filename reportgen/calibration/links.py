@@ -8,15 +8,17 @@ from itertools import pairwise
 
 import numpy as np
 
+from reportgen.basics.arrays import Array
+from reportgen.basics.errors import InputError
+from reportgen.basics.names import direction, lab_of
+from reportgen.basics.periods import DAY_S, Period
+from reportgen.basics.settings.method import Method
+from reportgen.basics.wording import listing
 from reportgen.calibration.tracks import TRACK, Tracks, form_tracks
-from reportgen.errors import InputError
-from reportgen.formats.itu import Lines, Table
-from reportgen.formats.itu_header import NO_CI
-from reportgen.names import direction, lab_of
-from reportgen.periods import DAY_S, Period
-from reportgen.records import Calibration, Problem
-from reportgen.settings import Method
-from reportgen.wording import listing
+from reportgen.formats.itu.header import NO_CI
+from reportgen.formats.itu.reader import Lines
+from reportgen.records.provenance import Problem
+from reportgen.records.results import Calibration
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,23 +29,23 @@ class Link:
     a: str
     b: str
     li: int
-    tracks: Table
+    tracks: Array
     calibrations: list[tuple[int, Calibration | None]]
 
     @cached_property
-    def t_s(self) -> Table:
+    def t_s(self) -> Array:
         return np.ascontiguousarray(self.tracks["t_s"])
 
     @cached_property
-    def raw_ns(self) -> Table:
+    def raw_ns(self) -> Array:
         return np.ascontiguousarray(self.tracks["raw_ns"])
 
     @cached_property
-    def calr_ns(self) -> Table:
+    def calr_ns(self) -> Array:
         return np.ascontiguousarray(self.tracks["calr_ns"])
 
     @property
-    def esdvar_term_ns(self) -> Table:
+    def esdvar_term_ns(self) -> Array:
         """What ESDVAR adds to each track's value."""
         return np.asarray((np.nan_to_num(self.tracks["esdvar_a_ns"]) - np.nan_to_num(self.tracks["esdvar_b_ns"])) / 2)
 
@@ -54,11 +56,11 @@ class Link:
     def calibration_at(self, index: int) -> Calibration | None:
         return next((cal for first, cal in reversed(self.calibrations) if first <= index), None)
 
-    def left_over(self, old: "Link") -> Table:
+    def left_over(self, old: "Link") -> Array:
         """The tracks that have no CALR, or still the one of the channel before."""
         return np.asarray(np.isnan(self.calr_ns) | np.isin(self.calr_ns, old.calr_ns))
 
-    def select(self, mask: Table) -> "Link":
+    def select(self, mask: Array) -> "Link":
         """The link with some of its tracks."""
         kept = np.flatnonzero(mask)
         firsts = {int(np.searchsorted(kept, first)): cal for first, cal in self.calibrations}
@@ -71,7 +73,7 @@ class Link:
             result[first:] = [cal] * (len(self.tracks) - first)
         return result
 
-    def recalibrated(self, calr_ns: Table, calibrations: list[Calibration | None]) -> "Link":
+    def recalibrated(self, calr_ns: Array, calibrations: list[Calibration | None]) -> "Link":
         tracks = self.tracks.copy()
         tracks["calr_mismatch_ns"][tracks["calr_ns"] != calr_ns] = 0
         tracks["calr_ns"] = calr_ns
@@ -125,7 +127,7 @@ def form_network(lines: Lines, period: Period, method: Method) -> Network:
             table["li"][(li == old) & (table["t_s"] >= change.mjd * DAY_S)] = new
     table = table.take(np.lexsort((table["t_s"], table["li"], table["b"], table["a"])))
     ends = np.stack([table["a"], table["b"], table["li"]])
-    by_pair: dict[tuple[str, str], list[tuple[int, Table]]] = defaultdict(list)
+    by_pair: dict[tuple[str, str], list[tuple[int, Array]]] = defaultdict(list)
     for part in np.split(table, np.flatnonzero(np.diff(ends).any(axis=0)) + 1) if len(table) else []:
         by_pair[lines.stations[part["a"][0]], lines.stations[part["b"][0]]].append((int(part["li"][0]), part))
     for loc, rem, li_alone in sorted(tracks.lone):
@@ -142,7 +144,7 @@ def form_network(lines: Lines, period: Period, method: Method) -> Network:
     return Network(links, labs, tracks, problems)
 
 
-def _calibrations(lines: Lines, tracks: Table, problems: list[Problem]) -> list[tuple[int, Calibration | None]]:
+def _calibrations(lines: Lines, tracks: Array, problems: list[Problem]) -> list[tuple[int, Calibration | None]]:
     if not len(tracks):
         return []
     state = np.stack([tracks["ci"], np.nan_to_num(tracks["calr_ns"], nan=1e12)])
@@ -153,7 +155,7 @@ def _calibrations(lines: Lines, tracks: Table, problems: list[Problem]) -> list[
     ]
 
 
-def _declared(lines: Lines, run: Table, problems: list[Problem]) -> Calibration:
+def _declared(lines: Lines, run: Array, problems: list[Problem]) -> Calibration:
     """The latest CAL line of each side. If they differ, the less flattering one holds."""
     ci = int(run["ci"][0])
     found = []

@@ -7,15 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
+from reportgen.basics.errors import InputError
+from reportgen.basics.periods import DAY_S, Period
+from reportgen.basics.settings.method import Method, SatelliteChange
 from reportgen.calibration import bridging
 from reportgen.calibration.legs import find_legs, is_direct, overridden, touches_pivot
 from reportgen.calibration.links import Link, Network
 from reportgen.calibration.triangles import Triangle, close_all
-from reportgen.errors import InputError
-from reportgen.formats.gnss import GnssSeries
-from reportgen.periods import DAY_S, Period
-from reportgen.records import TRIANGLE_CLOSURE, Bridge, Calibration, known
-from reportgen.settings import Method, SatelliteChange
+from reportgen.formats.gnss.series import GnssSeries
+from reportgen.records.results import TRIANGLE_CLOSURE, Bridge, Calibration
+from reportgen.records.rounding import known
 
 
 @dataclass

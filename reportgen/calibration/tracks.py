@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from reportgen.formats.itu import Lines, Table
-from reportgen.periods import DAY_S, Period
-from reportgen.records import Problem
+from reportgen.basics.arrays import Array
+from reportgen.basics.periods import DAY_S, Period
+from reportgen.formats.itu.reader import Lines
+from reportgen.records.provenance import Problem
 
 # `a` is the station first in the alphabet. `row_a` and `row_b` index the lines; −1 where S = 6 needs no second one.
 TRACK = np.dtype(
@@ -37,7 +38,7 @@ _ONE_WAY_S = 0.1
 class Tracks:
     """`lone` holds (station, other station, LI) of the lines that found no partner."""
 
-    table: Table = field(default_factory=lambda: np.empty(0, TRACK))
+    table: Array = field(default_factory=lambda: np.empty(0, TRACK))
     problems: list[Problem] = field(default_factory=list)
     lone: set[tuple[str, str, int]] = field(default_factory=set)
     n_lines: int = 0
@@ -71,19 +72,19 @@ def form_tracks(lines: Lines, period: Period) -> Tracks:
     return tracks
 
 
-def _start_s(rows: Table) -> Table:
+def _start_s(rows: Array) -> Array:
     time = rows["sttime"].astype("i8")
     return np.asarray(rows["mjd"].astype("i8") * DAY_S + time // 10000 * 3600 + time // 100 % 100 * 60 + time % 100)
 
 
-def _key(table: Table, n_stations: int) -> Table:
+def _key(table: Array, n_stations: int) -> Array:
     """Equal for lines of one track and side. The last bit is the side."""
     loc, rem = table["loc"].astype("i8"), table["rem"].astype("i8")
     pair = np.minimum(loc, rem) * n_stations + np.maximum(loc, rem)
     return np.asarray((pair * 10**10 + _start_s(table)) * 2 + (loc > rem))
 
 
-def _one_line_each(lines: Lines, rows: Table, key: Table, tracks: Tracks) -> Table:
+def _one_line_each(lines: Lines, rows: Array, key: Array, tracks: Tracks) -> Array:
     """Drop repeats. Where lines for one track differ, drop them all: there is no telling which is right."""
     repeat = np.flatnonzero(key[rows[1:]] == key[rows[:-1]]) + 1
     this, last = lines.table[rows[repeat]], lines.table[rows[repeat - 1]]
@@ -100,13 +101,13 @@ def _one_line_each(lines: Lines, rows: Table, key: Table, tracks: Tracks) -> Tab
     return rows[~conflict]
 
 
-def _report_lone(lines: Lines, rows: Table, tracks: Tracks) -> None:
+def _report_lone(lines: Lines, rows: Array, tracks: Tracks) -> None:
     tracks.problems += lines.report("unpaired", rows, "no usable line from the other station")
     ends = set(zip(rows["loc"].tolist(), rows["rem"].tolist(), rows["li"].tolist(), strict=True))
     tracks.lone = {(lines.stations[loc], lines.stations[rem], li) for loc, rem, li in ends}
 
 
-def _report_both(lines: Lines, kind: str, a: Table, b: Table, title: str, name: str) -> list[Problem]:
+def _report_both(lines: Lines, kind: str, a: Array, b: Array, title: str, name: str) -> list[Problem]:
     """Name each side's line, with both values."""
     if not len(a):
         return []
@@ -118,7 +119,7 @@ def _report_both(lines: Lines, kind: str, a: Table, b: Table, title: str, name: 
     return lines.report(kind, own, details)
 
 
-def _compatible(lines: Lines, row_a: Table, row_b: Table, tracks: Tracks) -> tuple[Table, Table]:
+def _compatible(lines: Lines, row_a: Array, row_b: Array, tracks: Tracks) -> tuple[Array, Array]:
     a, b = lines.table.take(row_a), lines.table.take(row_b)
     other_li = a["li"] != b["li"]
     tracks.problems += _report_both(lines, "li", a[other_li], b[other_li], "LI", "li")
@@ -132,7 +133,7 @@ def _compatible(lines: Lines, row_a: Table, row_b: Table, tracks: Tracks) -> tup
     return row_a[keep], row_b[keep]
 
 
-def _values(lines: Lines, row_a: Table, row_b: Table, problems: list[Problem]) -> Table:
+def _values(lines: Lines, row_a: Array, row_b: Array, problems: list[Problem]) -> Array:
     """raw = ½(TW_a − TW_b) + ½(ESDVAR_a − ESDVAR_b) + REFDELAY_a − REFDELAY_b, the paper's eq. 2.0 without CALR.
 
     With S = 6 a line holds the link alone: TW + ½ ESDVAR + REFDELAY. Two such lines are averaged.
@@ -144,7 +145,7 @@ def _values(lines: Lines, row_a: Table, row_b: Table, problems: list[Problem]) -
     weight_a = np.where(combined, whole_a * np.where(whole_b, 0.5, 1), 1)
     weight_b = np.where(combined, whole_b * np.where(whole_a, 0.5, 1), 1)
 
-    def difference(name: str) -> Table:
+    def difference(name: str) -> Array:
         return np.asarray(weight_a * np.nan_to_num(a[name]) - weight_b * np.nan_to_num(b[name]))
 
     tracks = np.empty(len(a), TRACK)
@@ -171,7 +172,7 @@ def _values(lines: Lines, row_a: Table, row_b: Table, problems: list[Problem]) -
     return tracks
 
 
-def _line_problems(lines: Lines, rows: Table) -> list[Problem]:
+def _line_problems(lines: Lines, rows: Array) -> list[Problem]:
     """What a line shows by itself, without the other side's."""
     no_calr = np.isnan(rows["calr_ns"])
     cals = [(file, cal.ci) for file, header in enumerate(lines.headers) for _, cal in header.calibrations]

@@ -8,14 +8,14 @@ from itertools import product
 
 import numpy as np
 
+from reportgen.basics.arrays import Array
+from reportgen.basics.names import parse_pair
+from reportgen.basics.settings.method import Method, Thresholds
 from reportgen.calibration import uncertainty
-from reportgen.calibration.interpolation import Sampling, sample
 from reportgen.calibration.legs import Leg
 from reportgen.calibration.links import Link, Network
-from reportgen.calibration.robust import median, robust_std
-from reportgen.formats.itu import Table
-from reportgen.names import parse_pair
-from reportgen.settings import Method, Thresholds
+from reportgen.stats.interpolation import Sampling, sample
+from reportgen.stats.robust import median, robust_std
 
 
 @dataclass(frozen=True)
@@ -34,13 +34,13 @@ class Triangle:
     link: Link
     legs: tuple[Leg | None, Leg | None]
     sides: list[Side]
-    t_s: Table
-    x_ns: Table
-    kept: Table
-    marked: Table
+    t_s: Array
+    x_ns: Array
+    kept: Array
+    marked: Array
 
     @cached_property
-    def kept_ns(self) -> Table:
+    def kept_ns(self) -> Array:
         return np.asarray(self.x_ns[self.kept])
 
     @property
@@ -61,7 +61,7 @@ class Triangle:
         return uncertainty.standard_error(self.std_ns, self.n)
 
     @property
-    def in_force_ns(self) -> Table:
+    def in_force_ns(self) -> Array:
         """The CALR that the files gave at each epoch."""
         return np.asarray(self.link.calr_ns[self.sides[0].sampling.lower])
 
@@ -82,7 +82,7 @@ class Triangle:
         return uncertainty.combined(u_i, u_j, self.correlation(thresholds), self.eps_ns)
 
 
-def common_epochs(network: Network, legs: list[Leg], method: Method) -> Table | None:
+def common_epochs(network: Network, legs: list[Leg], method: Method) -> Array | None:
     """The epochs of the link that the settings name for all triangles. Among several, a leg is meant."""
     if method.epochs is None:
         return None
@@ -92,7 +92,7 @@ def common_epochs(network: Network, legs: list[Leg], method: Method) -> Table | 
     return np.unique(np.concatenate([link.t_s for link in links]))
 
 
-def close_all(network: Network, legs: list[Leg], method: Method, epochs_s: Table | None) -> dict[str, Triangle]:
+def close_all(network: Network, legs: list[Leg], method: Method, epochs_s: Array | None) -> dict[str, Triangle]:
     """By id, the triangle of every link that is not a leg and has any closure."""
     choices: dict[str, list[Leg | None]] = defaultdict(list)
     for leg in legs:
@@ -128,7 +128,7 @@ def _preference(link: Link, legs: tuple[Leg | None, Leg | None]) -> tuple[int, i
     )
 
 
-def close(link: Link, legs: tuple[Leg | None, Leg | None], epochs_s: Table, limits: Thresholds) -> Triangle | None:
+def close(link: Link, legs: tuple[Leg | None, Leg | None], epochs_s: Array, limits: Thresholds) -> Triangle | None:
     """The closures at those epochs where all sides have a value, or None if there is no such epoch."""
     if legs[0] is legs[1]:
         legs = (None, None)
@@ -144,7 +144,7 @@ def close(link: Link, legs: tuple[Leg | None, Leg | None], epochs_s: Table, limi
     return Triangle(link, legs, sides, epochs_s[valid], x_ns, kept, marked)
 
 
-def screen(values_ns: Table, limits: Thresholds) -> tuple[Table, Table]:
+def screen(values_ns: Array, limits: Thresholds) -> tuple[Array, Array]:
     """Which values are kept, and which of those are marked as outliers."""
     off_ns = np.abs(values_ns - median(values_ns))
     kept = off_ns <= limits.outlier_ns

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from reportgen.basics.arrays import Array
 from reportgen.calibration.legs import Leg
-from reportgen.formats.itu import Table
-from reportgen.records import Calibration
+from reportgen.records.results import Calibration
 
 
 def standard_error(std_ns: float, n: int) -> float:
@@ -30,7 +30,7 @@ def stated(u_ns: float, step_ns: float) -> float:
     return (math.floor(u_ns / step_ns + 1e-9) + 1) * step_ns
 
 
-def covariance(terms: Sequence[Sequence[tuple[Leg, int]]], eps_ns: Sequence[float], gnss_correlation: float) -> Table:
+def covariance(terms: Sequence[Sequence[tuple[Leg, int]]], eps_ns: Sequence[float], gnss_correlation: float) -> Array:
     """Covariance in ns² of values that are each a signed sum of legs, plus an error ε of their own.
 
     Rows and columns that rest on a leg of unknown uncertainty are NaN.

@@ -8,10 +8,10 @@ from typing import Annotated
 
 import typer
 
-from reportgen import console
-from reportgen.cli import project_commands, table_commands
-from reportgen.errors import ReportgenError, UsageError
-from reportgen.version import __version__
+from reportgen.basics import console
+from reportgen.basics.errors import ReportgenError, UsageError
+from reportgen.basics.version import __version__
+from reportgen.cli import check_commands, fetch_command, gnss_commands, project_commands, table_commands
 
 app = typer.Typer(
     add_completion=False,
@@ -20,8 +20,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-app.add_typer(project_commands.app)
-app.add_typer(table_commands.app)
+for commands in (project_commands, fetch_command, table_commands, check_commands, gnss_commands):
+    app.add_typer(commands.app)
 
 
 def _show_version(wanted: bool) -> None:

@@ -2,7 +2,7 @@
 
 import typer
 
-from reportgen.formats import cells
+from reportgen.formats.tables import cells
 
 
 def instant(text: str) -> float:

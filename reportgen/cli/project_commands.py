@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-from reportgen.cli.dates import day
-
 app = typer.Typer()
 
 Folder = Annotated[
@@ -17,7 +15,7 @@ Folder = Annotated[
 @app.command()
 def demo(folder: Folder = Path()) -> None:
     """Set up a project with 13 simulated months, and build it."""
-    from reportgen.project.demo import make_demo
+    from reportgen.demo.demo_project import make_demo
 
     print(f"Open {make_demo(folder).as_uri()}")
 
@@ -47,7 +45,7 @@ def serve(port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any 
     """Build the site and preview it on localhost."""
     from reportgen.project.build import build
     from reportgen.project.folder import Project
-    from reportgen.report.preview import serve
+    from reportgen.report.publishing.preview import serve
 
     serve(build(Project.open(Path())).parent, port)
 
@@ -74,17 +72,3 @@ def verify(month: Annotated[str | None, typer.Argument(metavar="[MONTH]", help="
     from reportgen.project.verifying import verify
 
     raise typer.Exit(0 if verify(Project.open(Path()), month, print) else 1)
-
-
-@app.command()
-def fetch(
-    from_mjd: Annotated[
-        int | None, typer.Option("--from", metavar="MJD", parser=day, help="Default: the month of fetch.days ago.")
-    ] = None,
-    to_mjd: Annotated[int | None, typer.Option("--to", metavar="MJD", parser=day, help="Default: today.")] = None,
-) -> None:
-    """Bring new and changed daily files into data/."""
-    from reportgen.project.fetching import fetch
-    from reportgen.project.folder import Project
-
-    print(fetch(Project.open(Path()), from_mjd, to_mjd))

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
-from reportgen import limits
-from reportgen.errors import InputError, LimitError
+from reportgen.basics import limits
+from reportgen.basics.errors import InputError, LimitError
 
 ZIP_MAGIC = b"PK\x03\x04"
 _COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {

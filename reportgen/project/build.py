@@ -3,11 +3,12 @@
 import logging
 from pathlib import Path
 
-from reportgen.archive.inputs import Inputs
 from reportgen.archive.store import Stored
+from reportgen.basics.errors import InputError
+from reportgen.basics.periods import period_of, today
+from reportgen.basics.wording import count
 from reportgen.calibration.legs import why_no_legs
-from reportgen.errors import InputError
-from reportgen.periods import period_of, today
+from reportgen.month.inputs import Inputs
 from reportgen.project import notices
 from reportgen.project.drafts import Drafts
 from reportgen.project.folder import Project
@@ -15,10 +16,9 @@ from reportgen.project.index import find_inputs
 from reportgen.project.issuing import issue_due
 from reportgen.project.scaffold import add_site_files
 from reportgen.project.workers import workers
-from reportgen.records import Results
-from reportgen.report import month_pages, site_pages
-from reportgen.report.publishing import Publisher
-from reportgen.wording import count
+from reportgen.records.results import Results
+from reportgen.report.pages import month_pages, site_pages
+from reportgen.report.publishing.publisher import Publisher
 
 log = logging.getLogger(__name__)
 

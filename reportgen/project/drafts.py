@@ -5,19 +5,21 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from reportgen import storage
 from reportgen.archive import store
-from reportgen.archive.assembly import assemble
-from reportgen.archive.inputs import Inputs
 from reportgen.archive.store import Stored
-from reportgen.diagnostics.left_over import old_legs
-from reportgen.errors import ArchiveError
-from reportgen.periods import months_of, period_of
+from reportgen.basics import storage
+from reportgen.basics.errors import ArchiveError
+from reportgen.basics.periods import months_of, period_of
+from reportgen.basics.resources import code_digest
+from reportgen.basics.settings.method import Method
+from reportgen.diagnosis.left_over import old_legs
+from reportgen.month.assembly import assemble
+from reportgen.month.inputs import Inputs
 from reportgen.project.folder import Project
 from reportgen.project.workers import Workers
-from reportgen.records import LegResult, Problem, Reference, Results
-from reportgen.resources import code_digest
-from reportgen.settings import Method
+from reportgen.records.provenance import Problem
+from reportgen.records.record import Record
+from reportgen.records.results import LegResult, Reference, Results
 
 
 @dataclass
@@ -44,6 +46,16 @@ class Drafts:
         again = {month: legs for month, draft in drafts.items() if (legs := old_legs(draft.results, known))}
         return dict(sorted((drafts | self._compute(again, None)).items()))
 
+    def after_earlier_months(self, draft: Record) -> Record:
+        """A month that was computed by itself, with what the months before it have to add."""
+        month, archive = draft.results.month, self.project.archive
+        issued = [archive.revisions(name)[-1].results for name in archive.months() if name < month]
+        drafts = self.compute([name for name in self.waiting(issued) if name < month], issued)
+        if legs := old_legs(draft.results, issued + [stored.results for stored in drafts.values()]):
+            inputs = replace(self.inputs, old_legs=legs)
+            return assemble(month, inputs, self.project.settings.method, inputs.references(month)) or draft
+        return draft
+
     def forget_others(self) -> None:
         for old in set(self.project.cache.glob("drafts/*")) - self._used:
             storage.remove_folder(old)
@@ -52,13 +64,10 @@ class Drafts:
         self, months: Mapping[str, list[LegResult]], meanwhile: Callable[[], object] | None
     ) -> dict[str, Stored]:
         method, inputs = self.project.settings.method, self.inputs
-        gnss = [(series.name, series.sha256) for series in inputs.gnss_series] if method.satellite_changes else []
         drafts, calls = {}, []
         for month, legs in months.items():
             own, references = replace(inputs.of_month(month, method), old_legs=legs), inputs.references(month)
-            files = [(entry.name, entry.sha256, entry.error) for entry in own.catalog.entries]
-            tables = [file for file, _ in inputs.reference_files] if references else []
-            key = hashlib.sha256(repr((files, tables, gnss, legs, method, code_digest())).encode()).hexdigest()
+            key = hashlib.sha256(repr((inputs.fingerprint(month, method), legs, code_digest())).encode()).hexdigest()
             place = self.project.cache / f"drafts/{month}-{key[:16]}"
             self._used.add(place)
             try:

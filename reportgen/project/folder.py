@@ -8,10 +8,11 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from reportgen import settings, storage
 from reportgen.archive.revisions import Archive
-from reportgen.errors import ArchiveError, ReportgenError
-from reportgen.settings import FILE_NAME, Settings
+from reportgen.basics import storage
+from reportgen.basics.errors import ArchiveError, ReportgenError
+from reportgen.basics.settings.loading import load_settings
+from reportgen.basics.settings.project import FILE_NAME, Settings
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +31,7 @@ class Project:
                 f"{root.resolve()} is no project folder: it has no {FILE_NAME}, data/ or archive/. "
                 "Change to your project, or set one up with `reportgen init`."
             )
-        return cls(root, settings.load(root / FILE_NAME if (root / FILE_NAME).exists() else None))
+        return cls(root, load_settings(root / FILE_NAME if (root / FILE_NAME).exists() else None))
 
     @property
     def data(self) -> Path:

@@ -5,13 +5,13 @@ import os
 from pathlib import Path
 from typing import Any
 
-from reportgen import storage
-from reportgen.archive.inputs import Inputs
-from reportgen.formats.catalog import Catalog, Entry, scan
+from reportgen.basics import storage
+from reportgen.basics.resources import code_digest
+from reportgen.formats.itu.catalog import Catalog, Entry, scan
 from reportgen.formats.sources import walk
+from reportgen.month.inputs import Inputs
 from reportgen.project.folder import Project
 from reportgen.project.workers import Workers
-from reportgen.resources import code_digest
 
 _FILES_A_TASK = 100
 

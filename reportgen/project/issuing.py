@@ -1,22 +1,21 @@
 """Sealing months: by command, or by the calendar."""
 
 import logging
-from dataclasses import replace
 from datetime import date
 
 from reportgen.archive import differences
-from reportgen.archive.assembly import assemble
 from reportgen.archive.store import Stored
-from reportgen.diagnostics.left_over import old_legs
-from reportgen.errors import InputError
-from reportgen.periods import mjd_of, moment_of, months_of, parse_month, period_of, today
+from reportgen.basics.errors import InputError
+from reportgen.basics.periods import mjd_of, moment_of, months_of, parse_month, period_of, today
+from reportgen.basics.wording import count, link_name, listing, printable
+from reportgen.month.assembly import assemble
 from reportgen.project.drafts import Drafts
 from reportgen.project.folder import Project
 from reportgen.project.index import find_inputs
 from reportgen.project.notices import report_findings, report_problems
 from reportgen.project.workers import Workers, workers
-from reportgen.records import Provenance, Record, Results
-from reportgen.wording import count, link_name, listing, printable
+from reportgen.records.provenance import Provenance
+from reportgen.records.record import Record
 
 log = logging.getLogger(__name__)
 
@@ -74,16 +73,7 @@ def _draft(project: Project, month: str, pool: Workers, issued: bool) -> Record:
             f"{month} has no calibrated link to the pivot {method.pivot}, so there is nothing to issue. "
             "Check pivot in the settings, and that its files are in data/."
         )
-    if legs := old_legs(draft.results, _months_before(month, Drafts(project, inputs, pool))):
-        return assemble(month, replace(inputs, old_legs=legs), method, inputs.references(month)) or draft
-    return draft
-
-
-def _months_before(month: str, drafts: Drafts) -> list[Results]:
-    archive = drafts.project.archive
-    issued = [archive.revisions(name)[-1].results for name in archive.months() if name < month]
-    waiting = [name for name in drafts.waiting(issued) if name < month]
-    return issued + [draft.results for draft in drafts.compute(waiting, issued).values()]
+    return Drafts(project, inputs, pool).after_earlier_months(draft)
 
 
 def _differs(sealed: Record, draft: Record) -> bool:

@@ -4,13 +4,14 @@ import logging
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from reportgen.archive.inputs import Inputs
+from reportgen.archive.input_changes import input_changes
 from reportgen.archive.store import Stored
-from reportgen.archive.verification import input_changes
-from reportgen.formats import problems
-from reportgen.periods import shift_month
-from reportgen.records import Problem, Results
-from reportgen.wording import count, listing, ranges
+from reportgen.basics.periods import shift_month
+from reportgen.basics.wording import count, listing, ranges
+from reportgen.formats.itu import problems
+from reportgen.month.inputs import Inputs
+from reportgen.records.provenance import Problem
+from reportgen.records.results import Results
 
 log = logging.getLogger(__name__)
 

@@ -3,9 +3,9 @@
 import logging
 from pathlib import Path
 
-from reportgen import resources, storage
-from reportgen.errors import ReportgenError
-from reportgen.settings import FILE_NAME
+from reportgen.basics import resources, storage
+from reportgen.basics.errors import ReportgenError
+from reportgen.basics.settings.project import FILE_NAME
 
 log = logging.getLogger(__name__)
 

@@ -6,12 +6,12 @@ from contextlib import nullcontext
 
 from reportgen.archive.store import Stored
 from reportgen.archive.verification import Verdict, verify_record
-from reportgen.errors import ArchiveError
-from reportgen.periods import parse_month
+from reportgen.basics.errors import ArchiveError
+from reportgen.basics.periods import parse_month
+from reportgen.basics.wording import count, listing, printable
 from reportgen.project.folder import Project
 from reportgen.project.index import find_inputs
 from reportgen.project.workers import workers
-from reportgen.wording import count, listing, printable
 
 
 def verify(project: Project, month: str | None, say: Callable[[str], None]) -> bool:

@@ -11,8 +11,8 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from reportgen.console import progress
-from reportgen.errors import ReportgenError
+from reportgen.basics.console import progress
+from reportgen.basics.errors import ReportgenError
 
 T = TypeVar("T")
 

@@ -1,0 +1,1 @@
+"""Names, dates, errors, limits, safe writing and settings: what every other part needs."""

@@ -1,0 +1,1 @@
+"""reportgen.toml. Every key is optional."""

@@ -1,0 +1,44 @@
+"""The kinds of value that settings have."""
+
+from datetime import date, datetime
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from reportgen.basics.errors import UsageError
+from reportgen.basics.names import NAME, parse_pair
+from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD, MJD_ZERO, mjd_of
+
+
+def _name(text: str) -> str:
+    if not NAME.fullmatch(text.strip().upper()):
+        raise ValueError(f"{text!r} is not a name: use a letter, then up to 14 letters, digits or underscores")
+    return text.strip().upper()
+
+
+def _pair(text: str) -> str:
+    try:
+        return "-".join(parse_pair(text))
+    except UsageError as error:
+        raise ValueError(str(error)) from None
+
+
+def _mjd(value: object) -> object:
+    if isinstance(value, str):
+        raise ValueError("write an MJD or a date such as 2024-07-19, without quotation marks")
+    if isinstance(value, datetime):
+        return (value.replace(tzinfo=None) - MJD_ZERO).total_seconds() / DAY_S - (
+            offset.total_seconds() / DAY_S if (offset := value.utcoffset()) else 0
+        )
+    return mjd_of(value) if isinstance(value, date) else value
+
+
+Name = Annotated[str, AfterValidator(_name)]
+Pair = Annotated[str, AfterValidator(_pair)]
+Mjd = Annotated[float, Field(ge=FIRST_MJD, le=LAST_MJD), BeforeValidator(_mjd)]
+Positive = Annotated[float, Field(gt=0, le=1e6)]
+Li = Annotated[int, Field(ge=0, le=99)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)

@@ -1,0 +1,62 @@
+"""Commands that set a TW link against a GNSS link."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reportgen.cli.dates import instant
+from reportgen.cli.options import Format, FormatOption, Paths, SettingsOption, options_of, print_table
+from reportgen.formats.tables import gnss_columns
+
+app = typer.Typer()
+
+LinkOption = Annotated[str, typer.Option(metavar="A-B", help="The link, by stations or laboratories.")]
+GnssOption = Annotated[Path, typer.Option(metavar="FILE", help="UTC(A) − UTC(B), as an mjd,ns table or TFEX.")]
+DirectionOption = Annotated[
+    str | None, typer.Option(metavar="A-B", help="What the GNSS file holds, where it does not say so itself.")
+]
+
+
+@app.command()
+def bridge(
+    paths: Paths,
+    link: LinkOption,
+    gnss: GnssOption,
+    at: Annotated[float, typer.Option(metavar="MJD", parser=instant, help="When the change was.")],
+    days: Annotated[float | None, typer.Option(min=0.1, help="Days to use on either side. Default: all.")] = None,
+    u_gnss: Annotated[
+        float, typer.Option(metavar="NS", min=0, max=1e6, help="How far the GNSS link may wander.")
+    ] = 1.0,
+    gnss_direction: DirectionOption = None,
+    settings: SettingsOption = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """Carry a link's CALR across a change of satellite, by GNSS."""
+    from reportgen.month import by_gnss
+
+    job = by_gnss.GnssJob(paths, link, gnss, gnss_direction, u_gnss, options_of(settings))
+    print_table(gnss_columns.BRIDGE, by_gnss.bridge(job, at, days), form)
+
+
+@app.command()
+def align(
+    paths: Paths,
+    link: LinkOption,
+    gnss: GnssOption,
+    from_mjd: Annotated[
+        float | None, typer.Option("--from", metavar="MJD", parser=instant, help="Use tracks from this instant.")
+    ] = None,
+    to_mjd: Annotated[
+        float | None, typer.Option("--to", metavar="MJD", parser=instant, help="Use tracks up to this instant.")
+    ] = None,
+    u_gnss: Annotated[float, typer.Option(metavar="NS", min=0, max=1e6, help="The GNSS link's uncertainty.")] = 5.0,
+    gnss_direction: DirectionOption = None,
+    settings: SettingsOption = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """Calibrate a TW link by a GNSS link, and the reverse."""
+    from reportgen.month import by_gnss
+
+    job = by_gnss.GnssJob(paths, link, gnss, gnss_direction, u_gnss, options_of(settings))
+    print_table(gnss_columns.ALIGN, by_gnss.align(job, from_mjd, to_mjd), form)

@@ -1,0 +1,43 @@
+"""The arguments that several commands share, and the printing of a table."""
+
+import sys
+from collections.abc import Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from reportgen.basics.console import log
+from reportgen.formats.tables import columns, output
+
+if TYPE_CHECKING:
+    from reportgen.month.reading import Options
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+Paths = Annotated[list[Path], typer.Argument(metavar="PATH...", help="ITU files, folders or archives of them.")]
+FormatOption = Annotated[Format, typer.Option("--format", case_sensitive=False, help="How to print the result.")]
+SettingsOption = Annotated[
+    Path | None, typer.Option("--settings", metavar="FILE", help="Default: ./reportgen.toml, if there is one.")
+]
+
+
+def options_of(path: Path | None, pivot: str | None = None, epochs: str | None = None) -> "Options":
+    from reportgen.basics.settings.project import FILE_NAME
+    from reportgen.month.reading import Options
+
+    if path is None and Path(FILE_NAME).is_file():
+        path = Path(FILE_NAME)
+        log.info(f"Using the settings in {path}.")
+    return Options(path, pivot, epochs)
+
+
+def print_table(table: Sequence[columns.Column], rows: Sequence[output.Row], form: Format) -> None:
+    writers = {Format.table: output.to_table, Format.csv: output.to_csv, Format.json: output.to_json}
+    sys.stdout.write(writers[form](table, rows))

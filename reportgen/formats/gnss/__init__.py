@@ -1,0 +1,1 @@
+"""GNSS links and the files that they come in."""

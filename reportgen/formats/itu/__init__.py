@@ -1,0 +1,1 @@
+"""ITU-R TF.1153 daily files."""

@@ -1,0 +1,69 @@
+"""The header lines of an ITU-R TF.1153 file that bear on a calibration."""
+
+import re
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from reportgen.basics.periods import LAST_MJD
+from reportgen.records.results import Calibration
+
+NO_CI = 999
+
+_CAL_START = re.compile(r"\*\s*CAL\s+(\d|.*TYPE\s*:)")
+_CAL = re.compile(
+    r"\*\s*CAL\s+(?P<ci>\d{1,3})\s+TYPE\s*:\s*(?P<type>.*?)\s*MJD\s*:\s*\+?(?P<mjd>\d{1,9})(?:\.\d*)?\s+"
+    r"EST\.?\s*UNCERT\.?\s*:\s*\+?(?P<u>\d{1,9}(?:\.\d*)?|\.\d+)(?P<unit>\s*NS\b.*)?"
+)
+_SIMULATED = re.compile(r"\*\s*(COMMENTS?\s*:?)?\s*SIMULATED\b|\*\s*LINK\b.*SAT:\s*SIMULATED\b")
+
+
+@dataclass
+class Header:
+    """`calibrations` keeps line numbers, since days that were joined into one file each bring their own header."""
+
+    calibrations: list[tuple[int, Calibration]] = field(default_factory=list)
+    simulated: bool = False
+    faults: list[tuple[int, str]] = field(default_factory=list)
+    _seen: dict[tuple[int, int | None], Calibration] = field(default_factory=dict)
+
+    def read(self, number: int, line: str, n_data_lines: int) -> None:
+        simulated, is_cal, calibration = _meaning(line[:500])
+        self.simulated |= simulated
+        if calibration:
+            self.calibrations.append((number, calibration))
+            if self._seen.setdefault((n_data_lines, calibration.ci), calibration) != calibration:
+                self.faults.append(
+                    (number, f"this header has another CAL {calibration.ci} already. The last one holds")
+                )
+        elif is_cal:
+            self.faults.append((number, "a CAL line needs a number, TYPE, MJD and EST. UNCERT. in ns"))
+
+    def calibration(self, ci: int, line: int) -> Calibration | None:
+        """The CAL line that holds for a data line: the nearest above it, or else the first below."""
+        found = [(number, cal) for number, cal in self.calibrations if cal.ci == ci != NO_CI]
+        above = [cal for number, cal in found if number < line]
+        return above[-1] if above else found[0][1] if found else None
+
+
+@lru_cache(maxsize=4096)
+def _meaning(line: str) -> tuple[bool, bool, Calibration | None]:
+    """Whether it says "simulated", whether it is a CAL line, and what that gives. Most lines come again every day."""
+    line = " ".join(line.upper().split())
+    return bool(_SIMULATED.match(line)), bool(_CAL_START.match(line)), _calibration(line)
+
+
+def _calibration(line: str) -> Calibration | None:
+    cal = _CAL.fullmatch(line)
+    if cal is None:
+        return None
+    unknown_u = re.fullmatch(r"9{3,}(\.9*)?|99\.999", cal["u"])
+    # Without its unit, an uncertainty may have been cut short.
+    if not (cal["unit"] or unknown_u or re.search(r"\.\d{3}$", cal["u"])):
+        return None
+    mjd = int(cal["mjd"])
+    return Calibration(
+        int(cal["ci"]),
+        cal["type"],
+        mjd if 0 < mjd <= LAST_MJD and cal["mjd"].strip("9") else None,
+        None if unknown_u else float(cal["u"]),
+    )

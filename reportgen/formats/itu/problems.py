@@ -1,0 +1,81 @@
+"""The kinds of fault that ITU files have, each with its remedy."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from reportgen.basics.wording import count, listing, printable, ranges
+from reportgen.records.provenance import Problem
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`fault` is false for what also happens in good files."""
+
+    title: str
+    remedy: str
+    fault: bool = True
+
+
+KINDS = {
+    "file": Kind("Files that cannot be read", "Replace the file with a whole copy, or remove it."),
+    "content": Kind("Files without ITU content", "Replace the file with that day's, or remove it."),
+    "line": Kind("Unreadable lines, left out", "Correct the line, or delete it."),
+    "conflict": Kind("Different lines for one track, all left out", "Delete the wrong line."),
+    "header": Kind(
+        "Faulty CAL lines", "One for each CI: * CAL   105 TYPE: PORT ES REL  MJD: 60360  EST. UNCERT.: 0.800 ns"
+    ),
+    "s": Kind("The two sides disagree on S, so the track counts as uncalibrated", "Agree on S with the other side."),
+    "calr": Kind("CALR values that are not opposite", "CALR(i,j) must be −CALR(j,i). Find which side is wrong."),
+    "ci": Kind("The two sides disagree on the calibration", "Use the same CI and CAL line on both sides."),
+    "no_calr": Kind("S = 1 without a CALR, so the track counts as uncalibrated", "Give the CALR, or set S to 9."),
+    "li": Kind("The two sides disagree on LI", "Use the same LI on both sides."),
+    "combined": Kind("Combined TW on one side only, left out", "Use S = 5 and combined TW on both sides or neither."),
+    "no_cal": Kind("A CALR without a CAL line", "Add the CAL line, which gives its type and uncertainty.", False),
+    "unusual": Kind("Possible slips", "Check the date or the name.", False),
+    "missing": Kind("Lines without TW or REFDELAY, left out", "Give the value if it was measured.", False),
+    "station": Kind(
+        "S = 0 needs Sagnac and transponder terms, so the track counts as uncalibrated and is never a leg",
+        "Use a link calibration (S = 1), or give the leg's CALR under [[legs]] in the settings.",
+        False,
+    ),
+    "unpaired": Kind(
+        "Lines without the other side's line, left out", "Add the other side's file if it has one.", False
+    ),
+}
+
+
+def gather(kind: str, faults: Iterable[tuple[str, int, str]]) -> list[Problem]:
+    """(file, line, detail) as one problem for each file and detail."""
+    lines = defaultdict(set)
+    for file, line, detail in faults:
+        lines[file, detail].add(line)
+    problems = [Problem(kind, file, sorted(numbers), detail) for (file, detail), numbers in lines.items()]
+    return sorted(problems, key=lambda problem: (problem.file, problem.lines))
+
+
+def by_kind(problems: Iterable[Problem]) -> dict[str, list[Problem]]:
+    """The gravest kind first."""
+    groups: dict[str, list[Problem]] = {kind: [] for kind in KINDS}
+    for problem in problems:
+        groups[problem.kind].append(problem)
+    return {kind: group for kind, group in groups.items() if group}
+
+
+def extent(problems: list[Problem]) -> str:
+    lines, files = sum(len(problem.lines) for problem in problems), len({problem.file for problem in problems})
+    return (f"{count(lines, 'line')} in " if lines else "") + count(files, "file")
+
+
+def describe(problem: Problem, most: int) -> str:
+    runs = listing(ranges(problem.lines), most)
+    lines = f", {'line' if len(problem.lines) == 1 else 'lines'} {runs}" if runs else ""
+    return printable(f"{problem.file}{lines}: {problem.detail}")
+
+
+def summary(kind: str, problems: list[Problem], most: int) -> str:
+    """A heading, up to `most` places, and the remedy."""
+    places = [describe(problem, most) for problem in problems[:most]]
+    if len(problems) > most:
+        places.append(f"and {len(problems) - most} more (`reportgen check --all` lists every one)")
+    return "\n  ".join([f"{KINDS[kind].title} ({extent(problems)}):", *places, KINDS[kind].remedy])

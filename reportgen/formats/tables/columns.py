@@ -1,0 +1,92 @@
+"""Every column that reportgen writes. The data dictionary, JSON Schema and data package are made from these."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: Literal["string", "integer", "number", "boolean"]
+    description: str
+    unit: str = ""
+    decimals: int = 3
+
+
+def in_ns(name: str, description: str) -> Column:
+    return Column(name, "number", description, "ns")
+
+
+LOC = Column("loc", "string", "The station from whose side the values are given: LOC in its ITU file.")
+REM = Column("rem", "string", "The other station: REM in that file.")
+LI = Column("li", "integer", "The satellite channel. Another LI is another link, with its own CALR.")
+SIMULATED = Column("simulated", "boolean", "True if the data is simulated. Such values calibrate nothing.")
+DRAFT = Column("draft", "boolean", "True until the month is issued. A draft changes with its inputs.")
+MARKS = (SIMULATED, DRAFT)
+
+CALR = (
+    LOC,
+    REM,
+    LI,
+    in_ns("calr_ns", "CALR(loc, rem) with both stations' ESDVAR as it is. It is added to get UTC(loc) − UTC(rem)."),
+    in_ns("calr_reset_ns", "CALR(loc, rem) if both stations reset ESDVAR to zero on this link."),
+    in_ns("esdvar_ns", "ESDVAR of loc at the link's last track. Empty where the file gives none, which counts as 0."),
+    in_ns("std_ns", "Standard deviation of the closures; for a bridged leg, of TW − GNSS after the change."),
+    Column("n", "integer", "Number of closures in the mean; for a bridged leg, of tracks after the change."),
+    in_ns("eps_ns", "ε, the standard deviation of the mean: Std / √N."),
+    in_ns("u_ns", "Standard uncertainty of the CALR (1σ), from both legs and ε."),
+    in_ns("u_b_ns", "The uncertainty to state: the next multiple of the step (1 ns unless set) above u."),
+    in_ns("in_force_ns", "CALR(loc, rem) in the files at the link's last track."),
+    Column("status", "string", "new (implement it), confirmed (keep what is in force), review or insufficient."),
+    Column("reason", "string", "Why the link has that status."),
+    Column("method", "string", "triangle closure, or bridged for a leg that was carried across a change of satellite."),
+    Column("leg_loc", "string", "The leg that was used for loc. Empty for the pivot."),
+    Column("leg_rem", "string", "The leg that was used for rem."),
+    Column("superseded", "boolean", "True if the stations left this channel within the period. Use their other row."),
+    SIMULATED,
+)
+MONTH_CALR = (
+    *CALR,
+    DRAFT,
+    Column("month", "string", "The month, as YYYY-MM."),
+    Column("revision", "integer", "The month's revision, from 1. Empty for a draft."),
+    in_ns("eps_corrected_ns", "ε corrected for correlation between closures. It does not enter u."),
+    in_ns("as_operated_ns", "Mean closure with the CALR in force, from loc's side. Near zero while that CALR holds."),
+    in_ns("noise_ns", "The link's own noise, apart from its legs'. Empty where the network is too small to tell."),
+)
+CLOSURES = (
+    LOC,
+    REM,
+    LI,
+    Column("mjd", "number", "The epoch, in UTC.", "d", 5),
+    in_ns("closure_ns", "The closure with the new CALR. Its mean is zero by construction."),
+    in_ns("as_operated_ns", "The closure with the CALR in force at that epoch. Empty if there was none."),
+    Column("outlier", "string", "marked (kept in the mean), left out, or empty."),
+    *MARKS,
+)
+PROBLEMS = (
+    Column("problem", "string", "What is wrong, and what became of the lines."),
+    Column("file", "string", "The file. A member of an archive follows the archive's name."),
+    Column("lines", "string", "Line numbers and ranges, apart by spaces. Empty for the file as a whole."),
+    Column("detail", "string", "The cause."),
+    *MARKS,
+)
+COVARIANCE_LINK = Column(
+    "link", "string", "The link, as loc-rem in alphabetical order, and -LI for an earlier channel."
+)
+
+
+def covariance_column(link: str) -> Column:
+    return Column(link, "number", f"Covariance of the row's CALR with that of {link}.", "ns²", 6)
+
+
+COMPARISON = (
+    Column("loc", "string", "The first station or laboratory, as the reference names it."),
+    Column("rem", "string", "The second."),
+    in_ns("reference_ns", "The reference's CALR(loc, rem)."),
+    in_ns("calr_ns", "The CALR that it is compared with, in the same direction."),
+    in_ns("difference_ns", "reference_ns − calr_ns."),
+    in_ns("tolerance_ns", "The root sum of squares of the two uncertainties, at 1σ."),
+    Column("agrees", "boolean", "Whether the difference is within the tolerance. Empty without a tolerance."),
+    Column("link", "string", "The link that the reference was matched with."),
+)

@@ -1,1 +1,0 @@
-"""The work that needs no project folder."""

@@ -1,0 +1,1 @@
+"""One period from its files to its record, with or without a project folder."""

@@ -1,0 +1,62 @@
+"""From the paths and settings that a command is given to the links in them."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from reportgen.basics.errors import InputError
+from reportgen.basics.periods import Period
+from reportgen.basics.settings.loading import load_settings
+from reportgen.basics.settings.method import Method
+from reportgen.basics.wording import listing
+from reportgen.calibration.links import Network
+from reportgen.formats.itu import problems
+from reportgen.formats.itu.catalog import Catalog
+from reportgen.month.inputs import Inputs
+
+log = logging.getLogger(__name__)
+
+Rows = list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Options:
+    """A settings file, and the flags that override it."""
+
+    path: Path | None
+    pivot: str | None = None
+    epochs: str | None = None
+
+    @cached_property
+    def method(self) -> Method:
+        return load_settings(self.path, pivot=self.pivot, epochs=self.epochs).method
+
+
+def find_inputs(paths: Sequence[Path], options: Options) -> Inputs:
+    catalog = Catalog.of_paths(paths)
+    if not catalog.entries:
+        where = listing(map(str, paths)) or "an empty list of paths"
+        raise InputError(f"No ITU-R TF.1153 file was found in {where}. Give the daily files, or a folder of them.")
+    return Inputs(catalog, options.path and options.path.parent)
+
+
+def read_network(inputs: Inputs, period: Period, method: Method) -> tuple[Network, bool]:
+    """The links, and whether they are simulated. What is wrong in the files is logged."""
+    lines, network = inputs.network(period, method)
+    for kind, group in problems.by_kind(network.problems).items():
+        if kind == "unpaired":
+            log.info(f"{problems.KINDS[kind].title}: {problems.extent(group)}.")
+        else:
+            log.warning(problems.summary(kind, group, 10))
+    if not len(network.tracks.table):
+        raise InputError(
+            "There is no usable track. A track needs a line from each of its two stations, with the same MJD and "
+            "STTIME, so give both laboratories' files. `reportgen check` shows what is wrong in them."
+        )
+    simulated = method.simulated or lines.simulated
+    if simulated:
+        log.info("This data is simulated.")
+    return network, simulated

@@ -1,0 +1,57 @@
+"""provenance.json: what a month was computed from, and what was left out."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from reportgen.basics.periods import Period
+from reportgen.records.results import LegResult, Reference
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Lines of one file that share a fault. No lines means the file as a whole."""
+
+    kind: str
+    file: str
+    lines: list[int]
+    detail: str
+
+
+@dataclass(frozen=True)
+class Input:
+    """A file that was read. Of a GNSS series, which grows, `used_sha256` covers the days that were used."""
+
+    name: str
+    sha256: str
+    kind: Literal["itu", "references", "gnss"] = "itu"
+    used_sha256: str | None = None
+    size: int | None = None
+
+
+@dataclass(frozen=True)
+class BadTrack:
+    """A track that explains outliers, with the lines that it was read from."""
+
+    link: str
+    mjd: float
+    error_ns: float
+    alternatives: list[str]
+    lines: list[str]
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """`old_legs` are legs of earlier months whose CALR this month's files still give, on another channel."""
+
+    inputs: list[Input]
+    spans: list[Period]
+    references: list[Reference]
+    settings: dict[str, Any]
+    versions: dict[str, str]
+    n_lines: int
+    n_ranging: int
+    n_repeated: int
+    problems: list[Problem]
+    bad_tracks: list[BadTrack]
+    coverage: dict[str, list[int]]
+    old_legs: list[LegResult] = field(default_factory=list)

@@ -1,0 +1,250 @@
+"""results.json: what a month found."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+FORMAT = 1
+
+TRIANGLE_CLOSURE = "TRIANGLE CLOSURE"
+
+Status = Literal["new", "confirmed", "review", "insufficient"]
+Severity = Literal["action", "warning", "note"]
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """What a CAL header line says. Without such a line the type is empty."""
+
+    ci: int | None = None
+    type: str = ""
+    mjd: int | None = None
+    u_ns: float | None = None
+
+    @property
+    def kind(self) -> str:
+        if self.type.startswith("PORT"):
+            return "portable"
+        if self.type.endswith("BRIDGED"):
+            return "bridged"
+        kinds = {"GPS": "gnss", "CIRCULAR T": "gnss", TRIANGLE_CLOSURE: "closure", "UNCALIBRATED": "none"}
+        return kinds.get(self.type, "unknown")
+
+
+@dataclass(frozen=True)
+class Step:
+    size_ns: float
+    from_mjd: float
+    to_mjd: float
+
+    @property
+    def middle_mjd(self) -> float:
+        return (self.from_mjd + self.to_mjd) / 2
+
+
+@dataclass(frozen=True)
+class Declared:
+    """What one station's line gives, from its own side."""
+
+    station: str
+    ci: int | None
+    calr_ns: float | None
+
+
+@dataclass(frozen=True)
+class Closure:
+    """Statistics of one triangle's closure with the new CALR, and as operated."""
+
+    min_ns: float
+    max_ns: float
+    mean_ns: float
+    median_ns: float
+    rms_ns: float
+    operated_mean_ns: float | None
+    operated_rms_ns: float | None
+    n_marked: int
+    n_left_out: int
+    eps_corrected_ns: float
+    normality_p: float | None
+    skewness: float | None
+    excess_kurtosis: float | None
+    daily_ns: float | None
+    u_daily_ns: float | None
+    steps: list[Step]
+
+
+@dataclass(frozen=True)
+class LinkResult:
+    """One link's calibration, from the side of `loc`, the first of its stations in the alphabet.
+
+    `doubted` says that the new CALR itself is in doubt, and not only the one in force. `superseded` says that the
+    stations moved on to another channel within the period. `disagreement` has both lines of the last track, if they
+    are not of one calibration.
+    """
+
+    id: str
+    loc: str
+    rem: str
+    li: int
+    status: Status
+    reason: str
+    doubted: bool = False
+    superseded: bool = False
+    method: str = "triangle closure"
+    n: int = 0
+    first_mjd: float | None = None
+    last_mjd: float | None = None
+    calr_ns: float | None = None
+    calr_reset_ns: float | None = None
+    esdvar_loc_ns: float | None = None
+    esdvar_rem_ns: float | None = None
+    std_ns: float | None = None
+    eps_ns: float | None = None
+    u_ns: float | None = None
+    u_b_ns: float | None = None
+    in_force_ns: float | None = None
+    in_force: Calibration | None = None
+    cal_type: str = TRIANGLE_CLOSURE
+    s: int = 1
+    leg_loc: str | None = None
+    leg_rem: str | None = None
+    r: float = 0.0
+    noise_ns: float | None = None
+    closure: Closure | None = None
+    disagreement: list[Declared] = field(default_factory=list)
+
+    @property
+    def pair(self) -> str:
+        return f"{self.loc}-{self.rem}"
+
+
+@dataclass(frozen=True)
+class LegResult:
+    """A calibrated link to the pivot, from the side of the other laboratory."""
+
+    id: str
+    loc: str
+    rem: str
+    li: int
+    calr_ns: float
+    calibration: Calibration
+    origin: Literal["files", "settings", "bridge"]
+    n_tracks: int
+    n_triangles: int
+    noise_ns: float | None
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something to know about the month. `links` are those it blames; `evidence` is an address within the report."""
+
+    kind: str
+    severity: Severity
+    text: str
+    evidence: str
+    links: list[str] = field(default_factory=list)
+    station: str | None = None
+    size_ns: float | None = None
+    from_mjd: float | None = None
+    to_mjd: float | None = None
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A CALR from another source, which may name laboratories or stations. `superseded` is as in LinkResult."""
+
+    loc: str
+    rem: str
+    calr_ns: float
+    u_ns: float | None
+    method: str = ""
+    source: str = ""
+    mjd: float | None = None
+    li: int | None = None
+    month: str | None = None
+    superseded: bool = False
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A row of the paper's Table 5, in the reference's direction."""
+
+    reference: Reference
+    link: str
+    calr_ns: float
+    u_b_ns: float | None
+    difference_ns: float
+    tolerance_ns: float | None
+    agrees: bool | None
+
+
+@dataclass(frozen=True)
+class Bridge:
+    """A calibration carried across a change of satellite by a GNSS series."""
+
+    loc: str
+    rem: str
+    li_before: int
+    li_after: int
+    at_mjd: float
+    old_calr_ns: float
+    old: Calibration
+    calr_ns: float
+    n_before: int
+    n_after: int
+    n_left_out: int
+    std_after_ns: float
+    eps_before_ns: float
+    eps_after_ns: float
+    u_gnss_ns: float
+    u_ns: float | None
+    source: str
+
+
+@dataclass(frozen=True)
+class Change:
+    """A field of a link's lines took another value. A field that keeps changing has one entry, with `times`."""
+
+    link: str
+    field: str
+    mjd: float
+    old: float | None
+    new: float | None
+    station: str | None = None
+    times: int = 1
+
+
+@dataclass(frozen=True)
+class Issue:
+    revision: int
+    date: str
+    reason: str
+    previous_sha256: str | None
+
+
+@dataclass(frozen=True)
+class Results:
+    format: int
+    month: str
+    first_mjd: int
+    last_mjd: int
+    pivot: str
+    simulated: bool
+    issue: Issue | None
+    labs: dict[str, str]
+    links: list[LinkResult]
+    legs: list[LegResult]
+    findings: list[Finding]
+    comparisons: list[Comparison]
+    unmatched: list[str]
+    bridges: list[Bridge]
+    changes: list[Change]
+    ci_in_use: list[int]
+    n_network_triangles: int
+
+    @property
+    def draft(self) -> bool:
+        return self.issue is None
+
+    @property
+    def triangles(self) -> list[LinkResult]:
+        return [link for link in self.links if link.closure]

@@ -1,0 +1,1 @@
+"""Figures, as plotly data or as the geometry of static SVG."""

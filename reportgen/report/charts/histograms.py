@@ -1,0 +1,56 @@
+"""Closures in bins, so that an outlier neither squashes a histogram nor vanishes from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reportgen.basics.arrays import Array
+from reportgen.records.series import TriangleSeries
+
+PAPER_BIN_PS = 125
+BINS_PS = (25, 50, PAPER_BIN_PS, 250, 500)
+_WIDEST_HALF_PS = 12_000
+
+
+@dataclass(frozen=True)
+class Values:
+    """The closures that are binned lie from `low_ps` to `high_ps`. The others are counted at the edges."""
+
+    low_ps: int
+    high_ps: int
+    inside_ps: Array
+    n_below: int
+    n_above: int
+    n: int
+    mean_ps: float
+    std_ps: float
+
+
+def operated_ps(series: TriangleSeries) -> Array:
+    """The closure as operated; NaN where no CALR was in force."""
+    offsets = np.full(len(series.closure_ps), np.nan)
+    for first, offset_ps in series.operated_ps:
+        offsets[first:] = np.nan if offset_ps is None else offset_ps
+    return np.asarray(np.array(series.closure_ps) + offsets)
+
+
+def split(values_ps: Array, left_out: list[int]) -> Values | None:
+    """The core is the middle 96 %, and at least 4 standard deviations as the quartiles give them."""
+    kept = np.sort(np.delete(values_ps, left_out))
+    kept = kept[~np.isnan(kept)]
+    if len(kept) < 2:
+        return None
+    low, q1, middle, q3, high = kept[(np.array([0.02, 0.25, 0.5, 0.75, 0.98]) * (len(kept) - 1)).round().astype(int)]
+    half = max(3.3 * (q3 - q1), 100)
+    low_ps = int(max(min(low - half / 4, middle - half), middle - _WIDEST_HALF_PS))
+    high_ps = int(min(max(high + half / 4, middle + half), middle + _WIDEST_HALF_PS))
+    inside = kept[(kept >= low_ps) & (kept <= high_ps)]
+    low_ps, high_ps = int(max(low_ps, inside[0] - half / 4)), int(min(high_ps, inside[-1] + half / 4))
+    below, above = int((values_ps < low_ps).sum()), int((values_ps > high_ps).sum())
+    return Values(low_ps, high_ps, inside, below, above, len(kept), float(kept.mean()), float(kept.std(ddof=1)))
+
+
+def binned(values_ps: Array, width_ps: float) -> tuple[int, list[int]]:
+    """(number of the first bin, counts). As in the paper, bins are centred on multiples of their width."""
+    numbers = np.floor(values_ps / width_ps + 0.5).astype(int)
+    return int(numbers.min()), np.bincount(numbers - numbers.min()).tolist()

@@ -1,0 +1,87 @@
+"""The network's quality over time, as static SVG: loading plotly.js would triple the time that the history takes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from reportgen.basics.periods import month_name, month_number
+from reportgen.basics.wording import STATUS_SIGNS
+from reportgen.records.results import Results
+from reportgen.report.headline import verdict_of
+
+LEFT, RIGHT, TOP, BOTTOM = 52, 474, 10, 220
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Ticks are (place, label), paths are by name, and `months` are (left edge, width, tooltip)."""
+
+    x_ticks: list[tuple[float, str]]
+    y_ticks: list[tuple[float, str]]
+    paths: dict[str, str]
+    months: list[tuple[float, float, str]]
+    box: tuple[int, int, int, int] = LEFT, RIGHT, TOP, BOTTOM
+
+
+class _Frame:
+    def __init__(self, months: Sequence[Results], highest: float, least_step: float) -> None:
+        self.months = months
+        self.first = month_number(months[0].month)
+        self.span = month_number(months[-1].month) - self.first + 1
+        self.width = (RIGHT - LEFT) / self.span
+        steps = (digit * 10.0**power for power in range(-3, 9) for digit in (1, 2, 5))
+        self.step = next(step for step in steps if step >= max(highest / 5, least_step))
+        self.n_steps = math.floor(highest / self.step) + 1
+
+    def x(self, results: Results, within: float = 0.5) -> float:
+        return round(LEFT + (month_number(results.month) - self.first + within) * self.width, 1)
+
+    def y(self, value: float) -> float:
+        return round(BOTTOM - (BOTTOM - TOP) * value / (self.step * self.n_steps), 1)
+
+    def plot(self, paths: dict[str, str], values: Sequence[str]) -> Plot:
+        every = next((n for n in (1, 2, 3, 6, 12, 24, 60) if self.span <= 6 * n), 120)
+        ticked = [results for results in self.months if month_number(results.month) % every == 0]
+        return Plot(
+            [(self.x(results), results.month[: 4 if every >= 12 else 7]) for results in ticked],
+            [(self.y(i * self.step), f"{i * self.step:g}") for i in range(self.n_steps + 1)],
+            paths,
+            [
+                (self.x(results, 0), round(self.width, 1), f"{month_name(results.month)}: {text}")
+                for results, text in zip(self.months, values, strict=True)
+            ],
+        )
+
+
+def noise(months: Sequence[Results]) -> Plot:
+    lines = {
+        "median": [verdict_of(results).median_std_ns for results in months],
+        "worst": [max((link.std_ns or 0 for link in results.triangles), default=None) for results in months],
+    }
+    frame = _Frame(months, max(value or 0 for value in lines["worst"]), 0.01)
+    paths = dict.fromkeys(lines, "")
+    for name, values_ns in lines.items():
+        for is_gap, run in groupby(zip(months, values_ns, strict=True), lambda point: point[1] is None):
+            if not is_gap:
+                # The last stroke of no length makes a lone month a dot.
+                paths[name] += "M" + "L".join(f"{frame.x(r)} {frame.y(ns or 0)}" for r, ns in run) + "h0"
+    texts = [
+        "no triangle" if worst is None else f"median {median:.2f} ns, worst {worst:.2f} ns"
+        for median, worst in zip(*lines.values(), strict=True)
+    ]
+    return frame.plot(paths, texts)
+
+
+def statuses(months: Sequence[Results]) -> Plot:
+    verdicts = [verdict_of(results) for results in months]
+    frame = _Frame(months, max(sum(verdict.counts.values()) for verdict in verdicts), 1)
+    paths = dict.fromkeys(STATUS_SIGNS, "")
+    margin = 0.12 if frame.span < 40 else 0
+    for results, verdict in zip(months, verdicts, strict=True):
+        left, right, below = frame.x(results, margin), frame.x(results, 1 - margin), 0
+        for status in paths:
+            if n := verdict.counts[status]:
+                paths[status] += f"M{left} {frame.y(below)}H{right}V{frame.y(below + n)}H{left}Z"
+                below += n
+    return frame.plot(paths, [verdict.sentence for verdict in verdicts])

@@ -1,0 +1,42 @@
+"""The Atom feed: an entry for each revision that has been issued."""
+
+import uuid
+from collections.abc import Sequence
+from xml.etree import ElementTree
+
+from reportgen.archive.store import Stored
+from reportgen.basics.settings.project import Settings
+from reportgen.basics.wording import printable
+from reportgen.report.downloads.files import standing
+from reportgen.report.headline import verdict_of
+
+
+def atom(settings: Settings, records: Sequence[Stored], updated: str) -> bytes:
+    """Without `site_url`, addresses are relative to the feed."""
+    base = settings.site_url or ""
+    simulated = " (simulated data)" if any(stored.results.simulated for stored in records) else ""
+    feed = ElementTree.Element("feed", xmlns="http://www.w3.org/2005/Atom")
+    _fill(feed, id=_urn(base or settings.title), title=settings.title + simulated, updated=f"{updated}T00:00:00Z")
+    _fill(ElementTree.SubElement(feed, "author"), name=settings.title)
+    ElementTree.SubElement(feed, "link", href=f"{base}index.html")
+    ElementTree.SubElement(feed, "link", rel="self", href=f"{base}feed.xml")
+    issued = [(issue, stored) for stored in records if (issue := stored.results.issue)]
+    for issue, stored in sorted(issued, key=lambda item: item[0].date)[::-1]:
+        entry, results = ElementTree.SubElement(feed, "entry"), stored.results
+        summary = verdict_of(results).sentence + (f" Reason: {issue.reason}" if issue.reason else "")
+        _fill(entry, id=_urn(stored.sha256), title=standing(results), updated=f"{issue.date}T00:00:00Z")
+        ElementTree.SubElement(entry, "summary", type="text").text = printable(summary)
+        folder = f"{base}reports/{results.month}/r{issue.revision}"
+        ElementTree.SubElement(entry, "link", href=f"{folder}/index.html")
+        ElementTree.SubElement(entry, "link", rel="enclosure", type="text/csv", href=f"{folder}/calr.csv")
+    ElementTree.indent(feed)
+    return bytes(ElementTree.tostring(feed, "utf-8", xml_declaration=True)) + b"\n"
+
+
+def _fill(parent: ElementTree.Element, **texts: str) -> None:
+    for tag, text in texts.items():
+        ElementTree.SubElement(parent, tag).text = printable(text)
+
+
+def _urn(name: str) -> str:
+    return uuid.uuid5(uuid.NAMESPACE_URL, name).urn

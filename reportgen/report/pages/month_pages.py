@@ -1,0 +1,157 @@
+"""reports/YYYY-MM/: one month's pages and downloads, and those of its earlier revisions."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from reportgen.archive import differences
+from reportgen.archive.store import Stored
+from reportgen.basics.periods import DAY_S, month_name
+from reportgen.calibration.comparison import verdict as comparison_verdict
+from reportgen.formats.itu import problems
+from reportgen.records.record import Record
+from reportgen.records.results import Comparison
+from reportgen.report.charts import drawings, figures, histograms, triangle_data
+from reportgen.report.downloads import files as downloads
+from reportgen.report.downloads.files import Files
+from reportgen.report.headline import verdict_of
+from reportgen.report.pages.events import Event
+from reportgen.report.pages.rendering import page, render
+from reportgen.report.publishing.generated import GeneratedFolder
+
+PAGES = {"index": "Summary", "calr": "CALR", "closures": "Closures", "comparison": "Comparison", "data": "Data"}
+# A page lists this many places of each kind of problem, and this many outliers. The downloads have all.
+_MOST_LISTED = 40
+
+
+@dataclass(frozen=True)
+class Neighbours:
+    """All that a month's pages take from other months."""
+
+    previous: str | None
+    next: str | None
+    events: list[Event]
+
+
+def write_month(root: Path, revisions: list[Stored], neighbours: Neighbours, key: str) -> None:
+    """The newest revision is at the month's own address. Every revision also has one for good: r1/, r2/ …"""
+    records = [stored.record() for stored in revisions]
+    month = records[-1].results.month
+    shared = {"neighbours": neighbours, "n_revisions": len(records), "pages": PAGES}
+    files = _revision_files(root, records[-1], revisions[-1].sha256, "", shared)
+    for number, (stored, record) in enumerate(zip(revisions[:-1], records, strict=False), 1):
+        earlier = _revision_files(root, record, stored.sha256, f"r{number}/", shared)
+        files |= {f"r{number}/{name}": content for name, content in earlier.items()}
+    if records[-1].results.issue:
+        files[f"r{len(records)}/calr.csv"] = files["calr.csv"]
+        files[f"r{len(records)}/index.html"] = render(root, "month/forward.html", results=records[-1].results).encode()
+    if len(records) > 1:
+        context = shared | {"results": records[-1].results, "up": "", "changes": list(_changes(records))[::-1]}
+        title = f"Revisions, {month_name(month)}"
+        files["revisions.md"] = page(
+            root, "month/revisions.html", f"reports/{month}/", title, name="revisions", **context
+        )
+    GeneratedFolder(root / "site/reports" / month).write(files, key)
+
+
+def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, shared: dict[str, Any]) -> Files:
+    results = record.results
+    rows = downloads.rows_of(results)
+    files = downloads.month_files(record, rows)
+    closures = {}
+    for link in results.triangles:
+        series = record.series.triangles[link.id]
+        new = histograms.split(np.array(series.closure_ps, float), series.left_out)
+        assert new is not None
+        closures[link.id] = new
+        operated = histograms.split(histograms.operated_ps(series), series.left_out)
+        files[f"triangles/{link.id}.js"] = triangle_data.script(results, link, series, new, operated)
+    contexts: dict[str, dict[str, Any]] = {
+        "index": {
+            "verdict": verdict_of(results),
+            "network": drawings.network(results),
+            "matrix": drawings.matrix(results),
+        },
+        "calr": _calr_context(record, rows),
+        "closures": {"miniatures": drawings.miniatures(closures), "bins_ps": histograms.BINS_PS},
+        "print": {},
+        "comparison": _comparison_context(record),
+        "data": _data_context(record) | {"sha256": sha256},
+    }
+    for name, label in (PAGES | {"print": "Report"}).items():
+        title = month_name(results.month) if name == "index" else f"{label}, {month_name(results.month)}"
+        context = shared | contexts[name] | {"results": results, "name": name, "up": "../" if subfolder else ""}
+        files[f"{name}.md"] = page(root, f"month/{name}.html", f"reports/{results.month}/{subfolder}", title, **context)
+    return files
+
+
+def _calr_context(record: Record, rows: list[dict[str, Any]]) -> dict[str, Any]:
+    def has_esdvar(row: dict[str, Any]) -> bool:
+        return bool(row["link"].esdvar_loc_ns or row["link"].esdvar_rem_ns)
+
+    return {
+        "rows_4a": [row for row in rows if not has_esdvar(row)],
+        "rows_4b": [row for row in rows if has_esdvar(row)],
+        "legs": {leg.id: leg for leg in record.results.legs},
+        "labs": sorted(set(record.results.labs.values())),
+    }
+
+
+def _comparison_context(record: Record) -> dict[str, Any]:
+    """References are grouped by method, since a mean over several kinds says little. Small groups come first."""
+    groups: dict[str, list[Comparison]] = defaultdict(list)
+    for row in record.results.comparisons:
+        groups[row.reference.method].append(row)
+    bridges = zip(record.results.bridges, record.series.bridges, strict=True)
+    return {
+        "groups": [
+            {"method": method, "rows": rows, "verdict": comparison_verdict(rows), "figure": figures.comparison(rows)}
+            for method, rows in sorted(groups.items(), key=lambda group: len(group[1]))
+        ],
+        "bridges": [(bridge, figures.bridge(bridge, series)) for bridge, series in bridges],
+    }
+
+
+def _data_context(record: Record) -> dict[str, Any]:
+    provenance = record.provenance
+    outliers = [
+        (link_id, sum(series.dt_s[: i + 1]) / DAY_S, series.closure_ps[i] / 1000, fate)
+        for link_id, series in record.series.triangles.items()
+        for fate, indices in (("left out", series.left_out), ("marked, kept", series.marked))
+        for i in indices
+    ]
+    return {
+        "provenance": provenance,
+        "days": range(record.results.first_mjd, record.results.last_mjd + 1),
+        "coverage": [(key, counts, sum(counts), 0.7 * max(counts)) for key, counts in provenance.coverage.items()],
+        "problems": [
+            (
+                problems.KINDS[kind],
+                problems.extent(group),
+                [problems.describe(p, 12) for p in group[:_MOST_LISTED]],
+                len(group),
+            )
+            for kind, group in problems.by_kind(provenance.problems).items()
+        ],
+        "outliers": sorted(outliers, key=lambda outlier: -abs(outlier[2]))[: 5 * _MOST_LISTED],
+        "n_outliers": len(outliers),
+        "settings": list(differences.flattened(provenance.settings)),
+    }
+
+
+def _changes(records: list[Record]) -> Iterator[dict[str, Any]]:
+    for old, new in pairwise(records):
+        yield {
+            "before": old.results.issue,
+            "issue": new.results.issue,
+            "links": differences.of_values(old.results.links, new.results.links),
+            "inputs": differences.of_inputs(old.provenance.inputs, new.provenance.inputs),
+            "settings": differences.of_settings(old.provenance.settings, new.provenance.settings),
+            "references": differences.of_references(old.provenance.references, new.provenance.references),
+            "versions": [record.provenance.versions.get("reportgen") for record in (old, new)],
+        }

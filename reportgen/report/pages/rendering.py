@@ -1,0 +1,93 @@
+"""Jinja templates to pages. A page is front matter and one line of HTML, so users' text is never read as Markdown."""
+
+import json
+import re
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup, escape
+
+from reportgen.basics import resources, wording
+from reportgen.basics.errors import ReportgenError
+from reportgen.basics.periods import moment_of, month_name
+from reportgen.report.publishing.generated import PAGE_MARK
+
+BODY_START = '<div class="rg">'
+_LINE_BREAK = re.compile(r"\n\s*")
+
+
+@lru_cache(maxsize=16384)
+def _number(value: float | None, decimals: int = 3, sign: str = "") -> Markup:
+    return Markup("–" if value is None else f"{value:{sign}z.{decimals}f}".replace("-", "−"))
+
+
+@lru_cache(maxsize=4096)
+def _date(mjd: float, form: str = "%Y-%m-%d") -> str:
+    return f"{moment_of(mjd):{form}}"
+
+
+def _setting(value: Any) -> str:
+    """Much as it is typed, without the keys that are not set."""
+    if isinstance(value, dict):
+        given = (f"{key} = {_setting(item)}" for key, item in value.items() if item not in (None, []))
+        return ", ".join(given) or "none"
+    if isinstance(value, list):
+        return (
+            "; ".join(map(_setting, value)) if any(isinstance(item, dict) for item in value) else str(value or "none")
+        )
+    return "none" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _verbatim(text: str) -> Markup:
+    return Markup(str(escape(text)).replace("\n", "&#10;"))
+
+
+@cache
+def _environment(root: Path) -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([root / "templates", resources.ROOT / "templates"]),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "sort_keys": True}
+    environment.globals["status_key"] = ", ".join(f"{sign}\xa0{name}" for name, sign in wording.STATUS_SIGNS.items())
+    environment.filters |= {
+        "sign": wording.STATUS_SIGNS.get,
+        "ns": _number,
+        "signed": lambda value, decimals=3: _number(value, decimals, "+"),
+        "stated": lambda u_b_ns: "–" if u_b_ns is None else f"{u_b_ns:g}",
+        "date": _date,
+        "month": cache(month_name),
+        "link": cache(wording.link_name),
+        "counted": wording.count,
+        "listing": wording.listing,
+        "setting": _setting,
+        "verbatim": _verbatim,
+    }
+    return environment
+
+
+def render(project_root: Path, template: str, **context: Any) -> str:
+    try:
+        return _environment(project_root).get_template(template).render(context)
+    except jinja2.TemplateSyntaxError as error:
+        raise ReportgenError(f"{error.filename}, line {error.lineno}: {error.message}. Correct or remove it.") from None
+    except Exception as error:  # A template can do whatever Python can.
+        if not (project_root / "templates").is_dir():
+            raise
+        raise ReportgenError(
+            f"The template {template} failed: {error}. Correct your version in templates/, or remove it."
+        ) from None
+
+
+def page(project_root: Path, template: str, address: str, title: str, **context: Any) -> bytes:
+    """`address` is the page's path in site/. Templates get `root`, the way from there to the site's top."""
+    html = render(project_root, template, root="../" * address.count("/"), title=title, **context)
+    body = wording.printable(_LINE_BREAK.sub(" ", html))
+    front = f"---\n{PAGE_MARK}\ntitle: {json.dumps(str(escape(title)))}\nhide: [navigation, toc]\n---\n"
+    return f"{front}\n{BODY_START}{body}</div>\n".encode()

@@ -1,0 +1,153 @@
+"""Everything that is generated under site/: the pages about all months, and which months need writing again."""
+
+import hashlib
+import json
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.util import find_spec
+from pathlib import Path
+
+from markupsafe import escape
+
+from reportgen.archive.store import Stored
+from reportgen.basics import resources
+from reportgen.basics.periods import moment_of
+from reportgen.basics.settings.project import Settings
+from reportgen.basics.wording import printable
+from reportgen.calibration.timelines import Timeline, timelines
+from reportgen.formats.tables import columns, gnss_columns
+from reportgen.records.results import Results
+from reportgen.report.downloads import feed
+from reportgen.report.downloads import files as downloads
+from reportgen.report.downloads.files import Files
+from reportgen.report.headline import verdict_of
+from reportgen.report.pages.events import Event, events_of
+from reportgen.report.pages.history_pages import history_files
+from reportgen.report.pages.lab_pages import lab_files, month_of_each_lab
+from reportgen.report.pages.month_pages import Neighbours
+from reportgen.report.pages.rendering import page
+from reportgen.report.publishing.generated import GeneratedFolder
+from reportgen.report.publishing.publisher import MARK
+
+log = logging.getLogger(__name__)
+
+_ASSETS = "assets/reportgen"
+
+
+@dataclass(frozen=True)
+class Site:
+    """`records` holds each month's revisions, or its one draft, in order of time."""
+
+    root: Path
+    settings: Settings
+    records: Mapping[str, list[Stored]]
+
+    @cached_property
+    def months(self) -> list[Results]:
+        return [revisions[-1].results for revisions in self.records.values()]
+
+    @cached_property
+    def timelines(self) -> list[Timeline]:
+        return timelines(self.months)
+
+    @cached_property
+    def events(self) -> list[Event]:
+        return events_of(self.months, self.timelines)
+
+    @property
+    def simulated(self) -> bool:
+        return any(results.simulated for results in self.months)
+
+    @property
+    def updated(self) -> str:
+        """The site's date is from its records, not the clock, so that the same inputs give the same bytes."""
+        return max(r.issue.date if r.issue else f"{moment_of(r.first_mjd):%Y-%m-%d}" for r in self.months)
+
+    def months_to_write(self) -> list[tuple[Path, list[Stored], Neighbours, str]]:
+        """The arguments of write_month for each month whose files are out of date."""
+        names: list[str | None] = [None, *self.records, None]
+        code = resources.code_digest() + resources.digest_of(self.root / "templates")
+        calls = []
+        for index, (month, revisions) in enumerate(self.records.items()):
+            comings_and_goings = [e for e in self.events if e.month == month and e.kind in ("new link", "lost link")]
+            neighbours = Neighbours(names[index], names[index + 2], comings_and_goings)
+            key = hashlib.sha256(repr((code, neighbours, [s.sha256 for s in revisions])).encode()).hexdigest()[:32]
+            if not GeneratedFolder(self.root / "site/reports" / month).is_current(key):
+                calls.append((self.root, revisions, neighbours, key))
+        return calls
+
+    def write(self) -> None:
+        for listed in self.root.glob("site/reports/[0-9][0-9][0-9][0-9]-[0-9][0-9]/.gitignore"):
+            if listed.parent.name not in self.records:
+                if (listed.parent / "calr.csv").exists():
+                    log.warning(f"The draft of {listed.parent.name} leaves the site: data/ no longer has its tracks.")
+                GeneratedFolder(listed.parent).write({})
+        GeneratedFolder(self.root / "site").write(
+            self._front_files()
+            | self._assets()
+            | lab_files(self.root, self.months, self.settings.ci)
+            | history_files(self.root, self.months, self.timelines, self.events)
+        )
+
+    def _front_files(self) -> Files:
+        newest = self.months[-1]
+        latest = next((results for results in reversed(self.months) if not results.draft), newest)
+        tables = downloads.calr_files("calr", latest, downloads.rows_of(latest))
+        tables["datapackage.json"] = downloads.package("latest", [latest], tables, {"calr.csv": columns.MONTH_CALR})
+        verdicts = [(results, verdict_of(results)) for results in reversed(self.months)]
+        every_record = [stored for revisions in self.records.values() for stored in revisions]
+        home = {
+            "results": newest,
+            "latest": latest,
+            "verdict": verdicts[0][1],
+            "heading": self.settings.title,
+            "labs": list(month_of_each_lab(self.months)),
+            "events": self.events,
+            "first_month": self.months[0].month,
+            "simulated": self.simulated,
+        }
+        return {f"latest/{name}": content for name, content in tables.items()} | {
+            "index.md": page(self.root, "home.html", "", "Home", **home),
+            "reports/index.md": page(
+                self.root, "reports.html", "reports/", "Reports", months=verdicts, simulated=self.simulated
+            ),
+            "dictionary.md": page(
+                self.root,
+                "dictionary.html",
+                "",
+                "Data dictionary",
+                columns=columns,
+                gnss_columns=gnss_columns,
+                simulated=self.simulated,
+            ),
+            "calr.schema.json": downloads.json_schema(),
+            "feed.xml": feed.atom(self.settings, every_record, self.updated),
+            ".reportgen.yml": self._configuration(),
+        }
+
+    def _configuration(self) -> bytes:
+        """What mkdocs.yml inherits. The theme does not escape these, and shows the name on every page."""
+        name = str(escape(printable(self.settings.title)))
+        values = {
+            "site_name": f"Simulated: {name}" if self.simulated else name,
+            "site_url": self.settings.site_url,
+            "copyright": "The data on this site is simulated. It calibrates no real link." if self.simulated else None,
+        }
+        return "".join(
+            f"{key}: {json.dumps(value, ensure_ascii=False)}\n" for key, value in values.items() if value
+        ).encode()
+
+    def _assets(self) -> Files:
+        spec = find_spec("plotly")
+        assert spec is not None and spec.origin is not None
+        files = {
+            "assets/generated/plotly.min.js": (Path(spec.origin).parent / "package_data/plotly.min.js").read_bytes(),
+            MARK: b"reportgen built this site, and replaces it at each build.\n",
+        }
+        source = resources.ROOT / "site" / _ASSETS
+        # In a checkout they are in their place already.
+        if source != (self.root / "site" / _ASSETS).resolve():
+            files |= {f"{_ASSETS}/{path.name}": path.read_bytes() for path in sorted(source.iterdir())}
+        return files

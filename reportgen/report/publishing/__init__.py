@@ -1,0 +1,1 @@
+"""From generated pages to public/, by way of MkDocs."""

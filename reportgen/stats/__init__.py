@@ -1,0 +1,1 @@
+"""Statistics of one series at a time. Nothing here knows of a network."""

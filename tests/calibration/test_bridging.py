@@ -1,0 +1,121 @@
+import math
+
+import pytest
+from support import (
+    AROUND_THE_CHANGE,
+    CHANGE,
+    GNSS_OFFSET_NS,
+    blamed,
+    by_id,
+    changing,
+    declare,
+    month_record,
+    network,
+    rows,
+    run,
+    write,
+)
+
+from reportgen.basics.settings.method import Method
+
+METHOD = Method(satellite_changes=[{"mjd": CHANGE}])
+
+
+@pytest.fixture
+def files(tmp_path):
+    write(tmp_path / "data", changing(tmp_path), AROUND_THE_CHANGE)
+    return tmp_path
+
+
+def result(files, command, link, gnss, *flags):
+    done = run(command, "data", "--link", link, "--gnss", f"data/gnss/{gnss}", *flags, "--format", "csv", cwd=files)
+    [row] = rows(done.stdout).values()
+    return row
+
+
+@pytest.mark.parametrize(("link", "loc", "sign"), [("OP-PTB", "OP01", 1), ("PTB04-OP01", "PTB04", -1)])
+def test_bridge_and_align_in_either_direction(files, link, loc, sign):
+    bridged = result(files, "bridge", link, "OP-PTB.csv", "--at", CHANGE)
+    assert (bridged["loc"], float(bridged["calr_ns"])) == (loc, pytest.approx(sign * 55.5, abs=0.08))
+    assert float(bridged["u_ns"]) == pytest.approx(math.sqrt(1 + 1 + 0.2**2 / 96 + 0.2**2 / 156), abs=0.001)
+    aligned = result(files, "align", link, "OP-PTB.csv", "--from", "2008-04-24")
+    assert float(aligned["calr_ns"]) == pytest.approx(sign * (55.5 + GNSS_OFFSET_NS), abs=0.06)
+    assert (aligned["u_ns"], aligned["gnss_correction_ns"]) == ("5.000", "")
+    before = result(files, "align", link, "OP-PTB.csv", "--to", CHANGE, "--u-gnss", 2)
+    assert float(before["gnss_correction_ns"]) == pytest.approx(-sign * GNSS_OFFSET_NS, abs=0.06)
+    assert (before["u_ns"], before["u_correction_ns"]) == ("2.000", "1.000")
+
+
+def test_what_is_unclear_is_refused(files):
+    def refusal(command, link, gnss, *flags):
+        return run(command, "data", "--link", link, "--gnss", gnss, *flags, cwd=files, status=1).stderr
+
+    table = "data/gnss/OP-PTB.csv"
+    assert "choose one with --from and --to" in refusal("align", "OP-PTB", table)
+    assert "not of SP-PTB" in refusal("bridge", "SP-PTB", table, "--at", CHANGE)
+    assert "no track before MJD 54000" in refusal("bridge", "OP-PTB", table, "--at", 54000)
+    assert "has no CALR before" in refusal("bridge", "OP-SP", "data/gnss/OP-SP.csv", "--at", CHANGE)
+    assert "sign reversed" in refusal("bridge", "OP-PTB", table, "--at", CHANGE, "--gnss-direction", "PTB-OP")
+    header = "# TFEXVER = '0.3'\n# COLUMNS = [{label = 'MJD'}, {label = 'x', unit = 'si:nanosecond'}]\n"
+    (files / "data/gnss/x.tfex").write_text(header + (files / table).read_text()[7:].replace(",", " "))
+    assert "Add --gnss-direction OP-PTB" in refusal("bridge", "OP-PTB", "data/gnss/x.tfex", "--at", CHANGE)
+    told = result(files, "bridge", "OP-PTB", "x.tfex", "--at", CHANGE, "--gnss-direction", "OP-PTB")
+    assert float(told["calr_ns"]) == pytest.approx(55.5, abs=0.08)
+
+
+@pytest.mark.parametrize("files_keep", ["nothing", "the LI", "the old CALR"])
+def test_a_change_of_satellite_from_the_settings(tmp_path, files_keep):
+    links = changing(tmp_path, 10 if files_keep == "the LI" else 12)
+    if files_keep == "the old CALR":
+        links["new OP01-PTB04"].declared = links["OP01-PTB04"].declared
+    method = Method(satellite_changes=[{"mjd": CHANGE, "renumber": [[10, 12]]}]) if files_keep == "the LI" else METHOD
+    record = month_record(tmp_path, links, AROUND_THE_CHANGE, method)
+    got = by_id(record)
+    assert {key: link.calr_ns for key, link in got.items()} == pytest.approx(
+        {"OP01-SP01-10": links["OP01-SP01"].calr_ns}
+        | {key: links[f"new {key}"].calr_ns for key in ("OP01-PTB04", "OP01-SP01", "PTB04-SP01")},
+        abs=0.15,
+    )
+    leg = got["OP01-PTB04"]
+    assert (leg.method, leg.cal_type, leg.status) == (
+        "bridged",
+        "CAL 101 BRIDGED",
+        "review" if files_keep == "the old CALR" else "new",
+    )
+    assert got["OP01-SP01"].u_ns == pytest.approx(2, abs=0.002)
+    [row] = record.results.comparisons
+    assert (row.link, row.reference.method, row.difference_ns) == (
+        "OP01-SP01",
+        "bridged by GNSS",
+        pytest.approx(0, abs=0.15),
+    )
+
+
+def test_the_bridge_holds_in_later_months_until_the_files_take_it_up(tmp_path):
+    links = changing(tmp_path)
+    declare(links["new PTB04-SP01"], cal_type="CAL 103 BRIDGED", u_ns=2.0, from_mjd=54587)
+    april = month_record(tmp_path, links, AROUND_THE_CHANGE, METHOD)
+    may = month_record(tmp_path, links, AROUND_THE_CHANGE, METHOD, "2008-05")
+    assert by_id(may)["OP01-PTB04"].calr_ns == by_id(april)["OP01-PTB04"].calr_ns
+    assert by_id(may)["OP01-SP01"].calr_ns == pytest.approx(links["new OP01-SP01"].calr_ns, abs=0.15)
+    assert {leg.id: leg.origin for leg in may.results.legs} == {"OP01-PTB04": "bridge", "PTB04-SP01": "files"}
+    assert any(file.name.endswith("TWOP54.575") for file in may.provenance.inputs)
+
+
+def test_a_leg_without_a_series_is_named_and_gives_no_value(tmp_path):
+    record = month_record(tmp_path, changing(tmp_path, series=["OP-PTB"]), AROUND_THE_CHANGE, METHOD)
+    assert by_id(record)["OP01-SP01"].calr_ns is None
+    assert "PTB04–SP01 could not be bridged" in blamed(record)[0].text
+
+
+def test_a_direct_calibration_in_the_files_is_compared_without_more_input(tmp_path):
+    links = network()
+    declare(links["CH01-OP01"], links["CH01-OP01"].calr_ns + 0.5, "PORT ES REL", 1.5, 300)
+    declare(links["CH01-IT02"], cal_type="TRIANGLE CLOSURE", ci=301)
+    [row] = month_record(tmp_path, links).results.comparisons
+    assert (row.link, row.reference.method, row.difference_ns, row.tolerance_ns) == (
+        "CH01-OP01",
+        "PORT ES REL",
+        0.5,
+        2.5,
+    )

@@ -1,0 +1,223 @@
+"""References, GNSS series and settings, as people type them."""
+
+import io
+from datetime import datetime
+
+import openpyxl
+import pytest
+
+from reportgen.basics.errors import InputError, SettingsError
+from reportgen.basics.settings.loading import load_settings
+from reportgen.calibration.comparison import compare, one_direction
+from reportgen.formats.gnss import series as gnss
+from reportgen.formats.tables import references
+from reportgen.formats.tables.typed import File
+from reportgen.records.results import Reference
+
+
+def workbook(*rows):
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    sheet = book.create_sheet()
+    for row in rows:
+        sheet.append(row)
+    book.save(stream)
+    return stream.getvalue()
+
+
+def read(content):
+    return references.read(File("t.csv", content if isinstance(content, bytes) else content.encode()))
+
+
+TABLES = {
+    "plain": "loc,rem,calr_ns,u_ns,mjd\nOP,SP,-7127.8,1.5,54581",
+    "semicolons": "sep=;\nloc;rem;calr_ns;u_ns;mjd\r\nOP;SP;-7127,800;1,500;25.04.2008\r\n;;;;\r\n",
+    "title": 'Calibrations, "2008\n\n Loc , REM ,CALR (ns),u / ns,Date\n\nop,sp,−7127.8,±1.5,2008-04-25\n#OP,SP,1',
+    "numpy": "# loc rem calr_ns u_ns mjd\nOP SP -7127.8 1.5 54581\n# that is all for this month",
+    "numbered": "# loc rem calr_ns u_ns mjd\n1 OP SP -7127.8 1.5 54581",
+    "json": '[\n{"loc":"OP","rem":"SP","calr_ns":-7127.8,"u_ns":1.5,"mjd":54581,"li":null}\n]',
+    "units": "loc,rem,calr_ns,u_ns,mjd\n,,[ns],(ns),d\nOP,SP,-7127.8,1.5,54581",
+    "stray byte": "loc,rem,calr_ns,u_ns,mjd,x\nOP,SP,−7127.8,±1.5,54581,".encode() + b"\xe5",
+    "thousands": 'loc,rem,calr_ns,u_ns,mjd\nOP,SP,"-7,127.80",1.5,4/25/2008',
+    "spaces in numbers": "loc;rem;calr_ns;u_ns;mjd\nOP;SP;-7\u202f127,8;1,5;25 April 2008",
+    "UTF-16 and tabs": "rem\tloc\tcalr_ns\tu_ns\tmjd\tnote\nSP\tOP\t-7127.8\t1.5\t2008-04-25T02:00+02:00\tå".encode(
+        "utf-16"
+    ),
+    "xlsx": workbook(
+        ["Title"],
+        [],
+        [None, "LOC", "Rem", "calr ns", "U_ns", "MJD"],
+        [None, "OP", "SP", -7127.8, "1,5", datetime(2008, 4, 25)],
+    ),
+}
+
+
+@pytest.mark.parametrize("content", TABLES.values(), ids=TABLES)
+def test_references_as_people_save_them(content):
+    assert read(content) == [Reference("OP", "SP", -7127.8, 1.5, mjd=54581)]
+
+
+HEAD = "loc,rem,calr_ns,u_ns,mjd\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (HEAD + "OP,SP,1,1,03/04/2008", "line 2: mjd: '03/04/2008' does not show which is the day"),
+        (HEAD + "OP,SP,1,1,25/04/2008\nOP,CH,1,1,04/26/2008", "does not show which is the day"),
+        (HEAD + "OP,SP,1,1,03.04.2008\nOP,CH,1,1,04/26/2008", "line 2: .*does not show which is the day"),
+        ("loc,rem,calr_ns,u_ns,Notes\nCH,OP,-498,2,1", "line 2: .*decimal commas"),
+        (HEAD + "OP,SP,1,1,39563", "line 2: mjd: 39563 is neither an MJD"),
+        (HEAD + 'OP,SP,"7,127",1.5,', "line 2: calr_ns: in '7,127' the ',' may mark decimals or thousands"),
+        ("loc;rem;calr_ns;u_ns\nOP;SP;7.127;1,5", "in '7.127' the '.' may mark decimals or thousands"),
+        ("loc,rem,calr_ns,u_ns\n\nOP,SP,7127,8,1,5", "line 3: more cells than the header has"),
+        ("loc,rem,calr_ns,u_ns,method,source\nOP,SP,7127,8,1,5", "line 2: .*decimal commas"),
+        (HEAD + "OP,SP,seven,1,", "line 2: calr_ns: 'seven' is not a number"),
+        (HEAD + "OP,SP,,1,", "line 2: a row needs loc, rem and calr_ns"),
+        (HEAD + "OP,SP,1,-1,", "line 2: an uncertainty cannot be negative"),
+        ('loc,rem,calr_ns,method\nOP,SP,1,"open\nOP,CH,2,x\n', "line 2: a quotation mark is not closed"),
+        ("calr_ns,loc,rem\n#DIV/0!,OP,SP", "line 2: calr_ns: '#DIV/0!' is not a number"),
+        ("a,b\n1,2", "no header row has the columns loc, rem, calr_ns"),
+        (b"PK\x03\x04 broken", "not a readable xlsx"),
+        (workbook(["loc", "rem", "calr_ns"], ["OP", "SP", "=1+1"]), "line 2: calr_ns: '=1\\+1' is not a number"),
+    ],
+)
+def test_a_table_that_could_mean_two_things_is_refused(content, message):
+    with pytest.raises(InputError, match=f"^t.csv.*{message}"):
+        read(content)
+
+
+def test_one_date_can_show_the_order_of_all():
+    assert [row.mjd for row in read(HEAD + "OP,SP,1,1,03/04/2008\nOP,CH,1,1,25/04/2008")] == [54559, 54581]
+
+
+def test_references_match_laboratories_or_stations_in_either_direction():
+    values = [
+        (f"{a}-OP01", Reference(a, "OP01", calr_ns, 2)) for a, calr_ns in (("CH01", 10), ("IT01", 20), ("IT02", 30))
+    ]
+    given = [
+        Reference("OP", "CH", -13, 1.5),
+        Reference("IT02", "OP", 31, None),
+        Reference("IT", "OP", 20, 1),
+        Reference("X", "OP", 1, 1),
+    ]
+    rows, unmatched = compare(given, values, {})
+    assert [(r.link, r.calr_ns, r.difference_ns, r.tolerance_ns, r.agrees) for r in rows] == [
+        ("CH01-OP01", -10, -3, 2.5, False),
+        ("IT02-OP01", 30, 1, None, None),
+    ]
+    assert "may mean IT01-OP01 or IT02-OP01" in unmatched[0]
+    assert "X–OP (+1.000 ns) matches no link" in unmatched[1]
+
+
+def test_values_whose_directions_are_not_opposite_are_refused():
+    with pytest.raises(InputError, match="Keep one value"):
+        one_direction([Reference("OP", "CH", 1, 1), Reference("CH", "OP", 1, 1)], "values.csv")
+
+
+TFEX = """# TFEXVER = "0.3"
+# AUTHOR = {author}
+# REFPOINTS = [
+#   {{id = 'A', ts = '{first}', dev = 'X'}},
+#   {{id = 'B', ts = 'UTC(PTB)', dev = 'Y'}},
+# ]
+# COLUMNS = [
+#   {{timetag = true, label = 'MJD', unit = 'si:day', format = '5d'}},
+#   {{timetag = true, label = 'SoD', unit = 'si:second', format = '5d'}},
+#   {{label = 'delta_t', trip = ['{trip}'], unit = 'si:{unit}', format = '8.3f'}},
+# ]
+60500     0   -1.500
+60500 21600        *
+
+60500 43200    2.500
+"""
+
+
+@pytest.mark.parametrize(
+    ("fields", "ends", "scale"),
+    [
+        ({}, ("OP", "PTB"), 1),
+        ({"trip": "BA"}, ("PTB", "OP"), 1),
+        ({"author": "not quoted"}, ("OP", "PTB"), 1),
+        ({"unit": "microsecond"}, ("OP", "PTB"), 1000),
+        ({"first": "Unknown"}, None, 1),
+    ],
+)
+def test_tfex(fields, ends, scale):
+    text = TFEX.format(**{"author": "'a'", "first": "UTC(OP)", "trip": "AB", "unit": "nanosecond"} | fields)
+    series = gnss.read(File("OP-PTB.tfex", text.encode()))
+    assert (series.ends, (series.t_s / 86400).tolist(), series.ns.tolist()) == (
+        ends,
+        [60500, 60500.5],
+        [-1.5 * scale, 2.5 * scale],
+    )
+
+
+def test_a_gnss_table_in_any_order_with_gaps_and_dates():
+    series = gnss.read(
+        File("gnss/op-ptb.csv", b"Date;ns\n2024-07-09 12:00;2,5\n2024-07-09 6:00;\n2024-07-09;-1,5\n2024-07-09;-1,5")
+    )
+    assert (series.ends, (series.t_s / 86400).tolist(), series.ns.tolist()) == (
+        ("OP", "PTB"),
+        [60500, 60500.5],
+        [-1.5, 2.5],
+    )
+    with pytest.raises(InputError, match="lines 2 and 3: two values for one epoch"):
+        gnss.read(File("g.csv", b"mjd,ns\n60500,1\n60500,2"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('\npivto = "PTB"', "line 2: unknown setting 'pivto'. The nearest valid one is 'pivot'"),
+        ("[thresholds]\nstep = 1", "'thresholds.step'. The nearest valid one is 'thresholds.step_ns'"),
+        ("min_closures = 3", "nearest valid one is 'thresholds.min_closures'"),
+        ('[fetch]\npivot = "OP"', "'pivot', which goes above the first"),
+        ('[[legs]]\nlink = "OP-PTB"\nuns = 1', "nearest valid one is 'legs.u_ns'"),
+        ('months = "bimp"', "months is 'bimp', but it should be 'calendar' or 'bipm'"),
+        ('[[legs]]\nlink = "OP-PTB"\ncalr_ns = 1', "give that channel as li"),
+        ('[aliases]\nX01 = "../up"', "is not a name"),
+        ('[ci]\n"CH01-OP01" = 1\n"OP01-CH01" = 2', "each link one number"),
+        ('[fetch]\nurls = ["file:///x/{MJD}"]', "starts with http"),
+        ('[fetch]\nurls = ["https://h/{mjd}"]', "{mjd} is not a field"),
+        ('[legs]\nlink = "OP-PTB"', "start each with [[legs]]"),
+        ("thresholds = 3", "Write [thresholds] on a line"),
+        ("pivot = PTB", "line 1"),
+    ],
+)
+def test_a_wrong_setting_is_named(tmp_path, text, message):
+    (tmp_path / "s.toml").write_text(text)
+    with pytest.raises(SettingsError) as raised:
+        load_settings(tmp_path / "s.toml")
+    assert message in str(raised.value)
+
+
+def test_settings_saved_by_notepad_with_a_date(tmp_path):
+    (tmp_path / "s.toml").write_bytes(
+        'title = "Borås"\r\n[[satellite_changes]]\r\nmjd = 2024-07-19T12:00:00Z'.encode("utf-16")
+    )
+    loaded = load_settings(tmp_path / "s.toml")
+    assert (loaded.title, loaded.satellite_changes[0].mjd) == ("Borås", 60510.5)
+
+
+@pytest.mark.parametrize(
+    "name", ["PTB-OP.csv", "ppp_ptb-op_2024.csv", "PTB_OP.csv", "UTC(PTB) - UTC(OP).csv", "PTB-OP-2024.csv"]
+)
+def test_a_tables_name_gives_its_direction(name):
+    assert gnss.read(File(f"data/gnss/{name}", b"mjd,ns\n60500,1")).ends == ("PTB", "OP")
+
+
+@pytest.mark.parametrize(
+    "text", ["date;time;ns\n2024-07-09;0:00;1\n2024-07-09;6:00;2", "mjd,sod,ns\n60500,0,1\n60500,21600,2"]
+)
+def test_a_time_of_day_in_its_own_column(text):
+    assert (gnss.read(File("g.csv", text.encode())).t_s / 86400).tolist() == [60500, 60500.25]
+
+
+def test_u_b_is_the_uncertainty_where_a_row_has_it():
+    assert [row.u_ns for row in read("loc,rem,calr_ns,u_ns,u_b_ns\nOP,SP,1,1.4,2\nOP,CH,1,1.5,")] == [2, 1.5]
+
+
+def test_a_setting_typed_below_the_aliases_is_not_taken_for_one(tmp_path):
+    (tmp_path / "s.toml").write_text('[aliases]\nSDR01 = "PTB"\npivot = "OP"')
+    with pytest.raises(SettingsError, match=r"pivot stands under \[aliases\]"):
+        load_settings(tmp_path / "s.toml")

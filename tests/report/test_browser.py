@@ -1,0 +1,228 @@
+"""The site in real Chromium. The `visit` fixture fails a test on any console error or request to another host."""
+
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import feedparser
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+from support import network, rows, run, write
+
+from reportgen.basics.periods import Period, period_of, shift_month
+
+expect.set_options(timeout=30_000)
+
+KINDS = [
+    *("index", "method", "guide", "dictionary", "reports/index", "labs/index", "labs/OP", "history/index"),
+    *("history/NIST01-VSL01", "reports/2008-06/revisions", "reports/2008-06/r1/calr", "reports/2008-10/comparison"),
+    *("reports/2009-04/index", "reports/2008-04/closures", "reports/2008-04/data"),
+]
+ALL_DRAWN = "[...document.querySelectorAll('.chart')].every((chart) => chart.querySelector('.main-svg'))"
+
+
+def triangle(page, link):
+    page.wait_for_selector(f"#triangle[data-shown='{link}']")
+    return page
+
+
+def plotted(page, chart, expression):
+    return page.evaluate(f"(({{data, layout}}) => {expression})(document.getElementById('{chart}'))")
+
+
+def serious_violations(page, **options):
+    found = Axe().run(page, options={"preload": False, "resultTypes": ["violations"], **options}).response["violations"]
+    return [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("width", "schemes"), [(1440, ("light", "dark")), (390, ("dark", "light"))])
+def test_each_kind_of_page_fits_and_is_accessible(demo, visit, kind, width, schemes):
+    page = visit(demo / f"public/{kind}.html", width, color_scheme=schemes[0], reduced_motion="reduce")
+    page.wait_for_function(ALL_DRAWN)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    # Rows beyond the first few repeat the same markup, and only cost axe time.
+    page.evaluate("document.querySelectorAll('.rg tbody tr:nth-child(n+13)').forEach((row) => row.remove())")
+    assert serious_violations(page) == []
+    # The other scheme changes nothing but colours.
+    page.get_by_title(f"Switch to {schemes[1]} mode").click()
+    page.wait_for_function("document.getAnimations().every((animation) => animation.playState !== 'running')")
+    assert serious_violations(page, runOnly=["color-contrast", "link-in-text-block"]) == []
+
+
+def test_a_triangle_in_depth(demo, visit):
+    page = triangle(visit(demo / "public/reports/2008-04/closures.html#CH01-IT02"), "CH01-IT02")
+    n = int(rows((demo / "public/reports/2008-04/calr.csv").read_text())["CH01", "IT02"]["n"])
+    assert page.locator(".miniatures svg").count() == 35
+    counted = "data.filter((trace) => trace.type === 'bar').flatMap((trace) => trace.y).reduce((a, b) => a + b)"
+    for width_ps in (125, 50):
+        if width_ps != 125:
+            page.select_option("#bin", str(width_ps))
+        expect(page.locator("#histogram .ytitle")).to_have_text(f"Closures per {width_ps} ps")
+        assert plotted(page, "histogram", "data[0].x[1] - data[0].x[0]") == pytest.approx(width_ps / 1000)
+        assert plotted(page, "histogram", counted) == n
+    # The bad track of −7 ns is shown, and the scale is that of the others.
+    expect(page.locator("#histogram .annotation")).to_contain_text("off scale")
+    assert plotted(page, "histogram", "layout.xaxis.range[0]") > -3
+    assert plotted(page, "series", "layout.yaxis.range[0]") > -3
+    assert page.evaluate("document.getElementById('series')._context.showSendToCloud") is False
+
+    box = page.locator("#histogram .nsewdrag").bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] * 0.9
+    page.mouse.move(x, y)
+    expect(page.locator("#histogram .hovertext").first).to_be_visible()
+    page.mouse.down()
+    page.mouse.move(x + 80, y, steps=4)
+    page.mouse.up()
+    page.wait_for_function("document.getElementById('histogram').layout.xaxis.range[0] > -1")
+
+
+def test_as_operated_months_keyboard_and_dark_mode(demo, visit):
+    page = triangle(visit(demo / "public/reports/2009-03/closures.html#SP01-OP01"), "OP01-SP01")
+    page.get_by_role("link", name="April 2009 →").click()
+    page.wait_for_url("**/2009-04/closures.html#SP01-OP01")
+    triangle(page, "OP01-SP01").get_by_label("with the new CALR").press("ArrowRight")
+    expect(page.locator("#histogram-caption")).to_contain_text("as operated")
+    # Seven months of drift at 0.011 ns a day.
+    page.wait_for_function("document.getElementById('series').data[0].y.every((ns) => ns < -1 && ns > -4)")
+    page.locator("#choose").press("ArrowDown")
+    assert triangle(page, "OP01-USNO01").url.endswith("#OP01-USNO01")
+    light = plotted(page, "series", "layout.font.color")
+    page.get_by_title("Switch to dark mode").click()
+    page.wait_for_function("(light) => document.getElementById('series').layout.font.color !== light", arg=light)
+
+
+def test_a_triangle_that_the_month_lacks_is_said_to_be_missing(demo, visit):
+    page = visit(demo / "public/reports/2008-04/closures.html#NPL02-OP01")
+    expect(page.locator("#notice")).to_contain_text("NPL02–OP01 has no triangle in this month")
+
+
+def test_calr_tables_sort_and_filter(demo, visit):
+    page = visit(demo / "public/reports/2008-04/calr.html")
+    assert (page.locator("#table-4a tbody tr").count(), page.locator("#table-4b tbody tr").count()) == (42, 28)
+    page.locator("#table-4a").get_by_role("button", name="CALR").press("Enter")
+    values = [float(text.replace("−", "-")) for text in page.locator("#table-4a tbody b").all_inner_texts()]
+    assert values == sorted(values)
+    page.get_by_label("Laboratory").select_option("OP")
+    assert page.locator("table.calr tbody tr:visible th:first-child").all_inner_texts() == ["OP01"] * 8
+
+
+def test_a_phone_shows_every_digit_and_every_warning(demo, visit):
+    page = visit(demo / "public/labs/OP.html", 390)
+    assert page.locator(".scroll:has(.cards)").evaluate("(box) => box.scrollWidth <= box.clientWidth")
+    page = visit(demo / "public/reports/2008-12/calr.html", 390)
+    assert page.locator("table.calr tr:has(b.review) th:first-child").all_inner_texts() == ["CH01", "IT02"]
+    expect(page.locator(".md-tabs__item--active")).to_have_text("Reports")
+
+
+def test_tables_and_downloads_work_without_scripts(demo, visit):
+    page = visit(demo / "public/reports/2008-04/comparison.html", java_script_enabled=False)
+    differences = page.locator("table.comparison").first.locator("b").all_inner_texts()
+    assert [float(text.replace("−", "-")) for text in differences] == pytest.approx([-0.9, -0.9, -1.4], abs=0.2)
+    page.get_by_role("link", name="Closures", exact=True).click()
+    expect(page.locator("#table-3-1 tbody tr:visible")).to_have_count(35)
+    page.get_by_role("link", name="CALR", exact=True).click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="CSV").click()
+    assert len(rows(download.value.path().read_text())) == 70
+
+
+def test_three_clicks_to_the_drift_and_to_a_csv_under_a_sub_path(demo, visit):
+    server = ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=demo))
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    home = f"http://127.0.0.1:{server.server_port}/public/index.html"
+    try:
+        page = visit(home, permissions=["clipboard-read", "clipboard-write"])
+        page.get_by_role("link", name="history", exact=True).click()
+        page.locator(".events li", has_text="began to drift").get_by_role("link").click()
+        expect(triangle(page, "OP01-SP01").locator("h1")).to_have_text("Closures, September 2008")
+        page.goto(home)
+        page.get_by_role("link", name="OP", exact=True).click()
+        with page.expect_download() as download:
+            page.get_by_role("link", name="CSV").click()
+        calr_ns = rows(download.value.path().read_text())["OP01", "NPL02"]["calr_ns"]
+        page.locator("#OP01-NPL02").get_by_role("button").nth(1).press("Enter")
+        expect(page.get_by_text("Copied")).to_be_visible()
+        assert page.evaluate("navigator.clipboard.readText()") == f"404 1 {calr_ns} 99999.999"
+    finally:
+        server.shutdown()
+
+
+def test_the_overview_switches_its_view(demo, visit):
+    page = visit(demo / "public/history/index.html")
+    cell = page.locator(".overview a[href$='2009-04/closures.html#OP01-SP01']")
+    for view, text in (("As operated", "−2."), ("Status", "!"), ("Std", "0.2")):
+        page.get_by_label(view, exact=True).check()
+        expect(cell).to_contain_text(text)
+    expect(visit(demo / "public/history/index.html#status").locator(".overview td.s3").first).to_have_text("!")
+
+
+def test_years_at_a_glance_lead_to_their_triangles(tmp_path, visit):
+    for by in range(26):
+        start = period_of(shift_month("2008-04", by), "calendar").first_mjd
+        write(tmp_path / "data", network(), Period(start, start + 2))
+    run("build", cwd=tmp_path)
+    page = visit(tmp_path / "public/history/index.html")
+    grid = page.locator(".glance rect")
+    box = grid.bounding_box()
+    grid.click(position={"x": box["width"] * 1.5 / 26, "y": box["height"] / 2})
+    page.wait_for_url("**/2008-05/closures.html#CH01-OP01")
+    assert "May 2008" in triangle(page, "CH01-OP01").title()
+
+
+def test_a_month_prints_as_one_document(demo, visit):
+    page = visit(demo / "public/reports/2008-04/print.html")
+    expect(page.locator("#print")).to_be_visible()
+    page.wait_for_function(ALL_DRAWN)
+    assert (page.locator("table.calr tbody tr").count(), page.locator(".miniatures svg").count()) == (70, 35)
+    page.set_viewport_size({"width": 690, "height": 900})
+    page.emulate_media(media="print")
+    assert page.locator(".md-header:visible, .tabs:visible, button:visible").count() == 0
+    assert page.evaluate(
+        "[...document.querySelectorAll('.rg table')].every((table) => table.getBoundingClientRect().right <= 691)"
+    )
+    assert page.pdf(format="A4").startswith(b"%PDF")
+
+
+def test_the_menu_and_the_content_are_in_the_keyboards_reach_on_a_phone(demo, visit):
+    page = visit(demo / "public/labs/OP.html", 390)
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(page.locator("h1")).to_be_focused()
+    page.get_by_role("button", name="Menu").press("Enter")
+    page.locator(".md-sidebar--primary").get_by_role("link", name="History").press("Enter")
+    page.wait_for_url("**/history/index.html")
+
+
+def test_equations_render(demo, visit):
+    page = visit(demo / "public/method.html")
+    numerator, denominator = (page.locator("mfrac").first.locator("> *").nth(i).bounding_box() for i in (0, 1))
+    assert numerator["y"] + numerator["height"] <= denominator["y"]
+
+
+def test_users_text_stays_text(project, visit):
+    text = "<img src=x onerror=alert(1)> </script> {{ 7*7 }} {% raw %} [a](b) **b** ``` &amp; --8<-- 'q\""
+    (project / "reportgen.toml").write_text(f"title = '''{text} '''")
+    quoted = text.replace('"', '""')
+    (project / "data/references.csv").write_text(
+        f'loc,rem,calr_ns,u_ns,method,source\nCH,OP,1,1,"{quoted}","\n```\n{quoted}\n```"\n'
+    )
+    run("issue", "2008-04", cwd=project)
+    name = text.replace("/", "")
+    (project / "data" / f"{name}\n```").write_text((project / "data/ch/TWCH54.557").read_text() + "bad line")
+    run("issue", "2008-04", "--reason", f"{text}\n\n# heading\x01", cwd=project)
+    run("build", cwd=project)
+    month = "reports/2008-04/"
+    for address, shown in (
+        ("index", text),
+        (month + "comparison", text),
+        (month + "revisions", text),
+        (month + "data", name),
+    ):
+        page = visit(project / f"public/{address}.html")
+        assert shown in page.locator(".rg").text_content()
+        assert text in page.locator(".md-header__topic").first.text_content()
+        assert page.locator("img").count() == 0
+    feed = feedparser.parse((project / "public/feed.xml").read_bytes())
+    assert text in feed.entries[0].summary

@@ -1,0 +1,119 @@
+import allantools
+import numpy as np
+import pytest
+from scipy import signal, stats
+
+from reportgen.stats import normality as distribution
+from reportgen.stats import periodic, stability
+from reportgen.stats.levels import find_levels
+from reportgen.stats.monthly_drift import find_drift
+
+T_S = 54557 * 86400 + np.arange(360) * 7200.0
+DAYS = (T_S - T_S[0]) / 86400
+
+
+def noise(seed=0, n=360):
+    return np.random.default_rng(seed).normal(size=n)
+
+
+def test_tdev_equals_allantools_without_gaps():
+    x = noise() + 0.1 * np.cumsum(noise(1))
+    taus_s, tdev_ns = stability.tdev(T_S, x)
+    expected_s, expected_ns, _, _ = allantools.tdev(x, rate=1 / 7200, data_type="phase", taus=taus_s)
+    assert len(taus_s) == 7
+    assert (taus_s, tdev_ns) == (pytest.approx(expected_s), pytest.approx(expected_ns))
+
+
+def test_tdev_of_white_noise_with_gaps_falls_as_the_root_of_tau():
+    t_s, kept = np.arange(20000) * 7200.0, np.random.default_rng(1).random(20000) > 0.1
+    _, tdev_ns = stability.tdev(t_s[kept], noise(n=20000)[kept])
+    assert tdev_ns[:5] == pytest.approx(2 ** (-np.arange(5) / 2), rel=0.1)
+
+
+def test_the_periodogram_equals_scipys_on_uneven_epochs():
+    kept = np.random.default_rng(2).random(360) > 0.3
+    t_s, x = (T_S + 600 * noise(3))[kept], (noise() + np.sin(2 * np.pi * DAYS))[kept]
+    amplitude_ns = periodic.periodogram(t_s, x)
+    per_day = np.arange(1, len(amplitude_ns) + 1) / 40
+    power = signal.lombscargle((t_s - t_s[0]) / 86400, x - x.mean(), 2 * np.pi * per_day)
+    assert amplitude_ns == pytest.approx(2 * np.sqrt(power / len(x)))
+    assert per_day[amplitude_ns.argmax()] == 1
+
+
+@pytest.mark.parametrize("values", [noise(), noise(n=30) ** 2, np.sin(DAYS), noise(n=60) ** 3])
+def test_the_normality_test_equals_scipys(values):
+    assert distribution.normality(values).p == pytest.approx(stats.normaltest(values).pvalue, rel=1e-6, abs=0)
+
+
+def test_the_fit_finds_the_planted_wave_within_its_uncertainty():
+    signal_ns = 0.3 * (DAYS / 30) ** 6 + 0.2 * np.sin(2 * np.pi * DAYS + 1) + 0.1 * np.cos(4 * np.pi * DAYS)
+    fits = [periodic.fit_periodic(T_S, signal_ns + 0.3 * noise(seed), np.ones(360, bool)) for seed in range(200)]
+    amplitudes_ns = [fit.daily_ns for fit in fits]
+    assert np.mean(amplitudes_ns) == pytest.approx(0.2, abs=0.006)
+    assert np.mean([fit.u_daily_ns for fit in fits]) == pytest.approx(np.std(amplitudes_ns), rel=0.15)
+    assert np.mean([fit.fit.periodic_ns[2] for fit in fits]) == pytest.approx(0.1, abs=0.006)
+
+
+def test_one_track_a_day_gives_no_daily_amplitude():
+    assert periodic.fit_periodic(T_S[::12], noise(n=30), np.ones(30, bool)) is None
+
+
+@pytest.mark.parametrize("rho", [0, 0.8])
+def test_the_corrected_eps_is_that_of_an_autoregressive_mean(rho):
+    series = [signal.lfilter([np.sqrt(1 - rho**2)], [1, -rho], noise(seed)) for seed in range(200)]
+    expected_ns = np.sqrt((1 + rho) / (1 - rho) / 360)
+    assert np.median([stability.corrected_eps(T_S, x) for x in series]) == pytest.approx(expected_ns, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    "planted",
+    [[], [(14.3, 1.5)], [(29.2, -30)], [(0.7, 4e6)], [(10.1, 2), (12.1, -2)], [(5.5, 3), (15.5, 3), (25.5, -1.5)]],
+)
+def test_steps_are_found_with_size_and_time(planted):
+    x = 0.3 * noise() + 0.8 * np.sin(2 * np.pi * DAYS) + sum(size * (day <= DAYS) for day, size in planted)
+    x[[50, 51, 200]] += [7, 5, -400]
+    steps = find_levels(T_S, x, 1.0).steps
+    assert [step.size_ns for step in steps] == pytest.approx([size for _, size in planted], abs=0.35)
+    assert all(
+        step.from_mjd <= 54557 + day <= step.to_mjd < step.from_mjd + 1
+        for step, (day, _) in zip(steps, planted, strict=True)
+    )
+
+
+@pytest.mark.parametrize(("drift_ns", "step_ns"), [(1.5, -1.5), (2, -6), (6, 3), (3, 1.5)])
+def test_a_step_and_a_drift_are_told_apart(drift_ns, step_ns):
+    levels = find_levels(T_S, 0.25 * noise() + drift_ns * DAYS / 30 + step_ns * (DAYS > 15), 1.0)
+    assert [*(step.size_ns for step in levels.steps), levels.drift_ns] == pytest.approx([step_ns, drift_ns], abs=0.3)
+
+
+@pytest.mark.parametrize(("n", "sizes_ns"), [(2, []), (3, [6]), (5, [6])])
+def test_three_last_closures_make_a_step(n, sizes_ns):
+    steps = find_levels(T_S, 0.2 * noise() + 6 * (np.arange(360) >= 360 - n), 1.0).steps
+    assert [step.size_ns for step in steps] == pytest.approx(sizes_ns, abs=0.4)
+
+
+@pytest.mark.parametrize("days", [2, 30])
+def test_a_large_daily_wave_gives_no_step(days):
+    day = np.arange(24 * days) / 24
+    for seed in range(24):
+        x = 0.2 * noise(seed, len(day)) + 2 * np.sin(2 * np.pi * (day + seed / 24))
+        assert find_levels(T_S[0] + day * 86400, x, 1.0).steps == []
+
+
+def test_a_ramp_from_mid_month_is_drift():
+    levels = find_levels(T_S, 0.2 * noise() + np.maximum(DAYS - 15, 0) / 7.5, 1.0)
+    assert (levels.steps, levels.drift_ns) == ([], pytest.approx(2, abs=0.2))
+
+
+def test_drift_and_a_small_step_are_no_steps():
+    levels = find_levels(T_S, 0.3 * noise() + 0.15 * DAYS, 1.0)
+    assert (levels.steps, levels.drift_ns) == ([], pytest.approx(4.5, abs=0.2))
+    assert find_levels(T_S, 0.1 * noise() + 0.7 * (DAYS > 12), 1.0).steps == []
+
+
+def test_drift_over_months_is_told_from_scatter_and_from_a_jump():
+    months, scatter = list(range(12)), 0.03 * noise(n=12)
+    drift = find_drift(months, scatter + 0.25 * np.maximum(np.arange(12) - 4.5, 0))
+    assert (drift.first, drift.ns_per_month) == (5, pytest.approx(0.25, abs=0.02))
+    assert find_drift(months, 10 * scatter) is None
+    assert find_drift(months, scatter + 0.8 * (np.arange(12) > 5)) is None
