@@ -44,9 +44,11 @@ def verify_record(stored: Stored, inputs: Inputs) -> Verdict:
     if needed.intersection(changes.missing) and not changes.added:
         verdict.unchecked.append("without every input, the month was not recomputed")
         return verdict
-    inputs = replace(inputs, old_legs=provenance.old_legs)
+    inputs = replace(inputs, rules=sealed.results.format)
     try:
-        again = assemble(month, inputs, Method.model_validate(provenance.settings), provenance.references)
+        again = assemble(
+            month, inputs, Method.model_validate(provenance.settings), provenance.references, provenance.old_legs
+        )
     except ValidationError:
         verdict.unchecked.append("it has settings from a newer reportgen, so the month was not recomputed")
         return verdict

@@ -47,7 +47,7 @@ class Link:
     @property
     def esdvar_term_ns(self) -> Array:
         """What ESDVAR adds to each track's value."""
-        return np.asarray((np.nan_to_num(self.tracks["esdvar_a_ns"]) - np.nan_to_num(self.tracks["esdvar_b_ns"])) / 2)
+        return np.ascontiguousarray(self.tracks["esdvar_term_ns"])
 
     @property
     def ends(self) -> tuple[str, str]:

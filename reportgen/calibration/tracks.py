@@ -21,6 +21,7 @@ TRACK = np.dtype(
         ("calr_mismatch_ns", "f8"),
         ("esdvar_a_ns", "f8"),
         ("esdvar_b_ns", "f8"),
+        ("esdvar_term_ns", "f8"),
         ("ci", "i4"),
         ("s", "i4"),
         ("row_a", "i8"),
@@ -153,9 +154,10 @@ def _values(lines: Lines, row_a: Array, row_b: Array, problems: list[Problem]) -
     tracks["row_a"], tracks["row_b"], tracks["li"], tracks["ci"] = row_a, row_b, a["li"], np.minimum(a["ci"], b["ci"])
     tracks["t_s"] = _start_s(a) + (a["ntl_s"] + b["ntl_s"]) / 4
     share = np.where(combined, 1, 0.5)
-    tracks["raw_ns"] = (share * difference("tw_s") + difference("refdelay_s")) * 1e9 + difference("esdvar_ns") / 2
-    tracks["esdvar_a_ns"] = np.where(weight_a > 0, a["esdvar_ns"] * weight_a, np.nan)
-    tracks["esdvar_b_ns"] = np.where(weight_b > 0, b["esdvar_ns"] * weight_b, np.nan)
+    tracks["esdvar_term_ns"] = difference("esdvar_ns") / 2
+    tracks["raw_ns"] = (share * difference("tw_s") + difference("refdelay_s")) * 1e9 + tracks["esdvar_term_ns"]
+    tracks["esdvar_a_ns"] = np.where(weight_a > 0, a["esdvar_ns"], np.nan)
+    tracks["esdvar_b_ns"] = np.where(weight_b > 0, b["esdvar_ns"], np.nan)
 
     agreed = a["s"] == b["s"]
     tracks["s"] = np.where(agreed, a["s"], 9)

@@ -75,11 +75,15 @@ class Triangle:
             return 0.0
         return uncertainty.correlation(first.calibration, second.calibration, thresholds.gnss_correlation)
 
+    def own_u_ns(self, thresholds: Thresholds) -> float:
+        """What the closures add to u: the paper's ε, or their Std as is present practice."""
+        return self.std_ns if thresholds.u_from_std else self.eps_ns
+
     def u_ns(self, thresholds: Thresholds) -> float | None:
         u_i, u_j = (leg.calibration.u_ns if leg else 0.0 for leg in self.legs)
         if u_i is None or u_j is None:
             return None
-        return uncertainty.combined(u_i, u_j, self.correlation(thresholds), self.eps_ns)
+        return uncertainty.combined(u_i, u_j, self.correlation(thresholds), self.own_u_ns(thresholds))
 
 
 def common_epochs(network: Network, legs: list[Leg], method: Method) -> Array | None:

@@ -1,5 +1,7 @@
 """From a period's links to its triangles and their diagnosis."""
 
+from collections.abc import Sequence
+
 from reportgen.basics.periods import Period
 from reportgen.basics.settings.method import Method
 from reportgen.calibration.legs import find_legs
@@ -8,13 +10,16 @@ from reportgen.calibration.satellite import bridge_changes
 from reportgen.calibration.triangles import close_all, common_epochs
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.month.inputs import Inputs
+from reportgen.records.results import LegResult
 
 
-def analyse(inputs: Inputs, network: Network, period: Period, method: Method) -> Analysis:
+def analyse(
+    inputs: Inputs, network: Network, period: Period, method: Method, old_legs: Sequence[LegResult] = ()
+) -> Analysis:
     def around(window: Period) -> Network:
         return inputs.network(window, method)[1]
 
     bridging = bridge_changes(network, period, method, lambda: inputs.directed_gnss(method.gnss), around)
     legs = find_legs(network, method, bridging.legs)
     triangles = close_all(network, legs, method, common_epochs(network, legs, method))
-    return Analysis(network, method, bridging, legs, triangles, inputs.old_legs)
+    return Analysis(network, method, bridging, legs, triangles, old_legs)

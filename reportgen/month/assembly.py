@@ -1,5 +1,6 @@
 """A month's record, assembled from its analysis."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -26,7 +27,9 @@ from reportgen.records.rounding import known, rounded
 from reportgen.records.series import Series
 
 
-def assemble(month: str, inputs: Inputs, method: Method, references: list[Reference]) -> Record | None:
+def assemble(
+    month: str, inputs: Inputs, method: Method, references: list[Reference], old_legs: Sequence[LegResult] = ()
+) -> Record | None:
     """The month as a draft, or None if it has no usable track."""
     period = period_of(month, method.months)
     lines, network = inputs.network(period, method)
@@ -37,7 +40,7 @@ def assemble(month: str, inputs: Inputs, method: Method, references: list[Refere
         text = f"{method.epochs}, whose epochs the settings ask for, has no tracks. Each link's own epochs are used."
         found.append(Finding("unused setting", "warning", text, "data.html#settings"))
         usable = method.model_copy(update={"epochs": None})
-    analysis = analyse(inputs, network, period, usable)
+    analysis = analyse(inputs, network, period, usable, old_legs)
     described = {key: describe(triangle, analysis.levels[triangle]) for key, triangle in analysis.sufficient.items()}
     by_id = {link.id: link for link in network.links}
     links = [
@@ -77,7 +80,7 @@ def assemble(month: str, inputs: Inputs, method: Method, references: list[Refere
     )
     bad_tracks = _bad_tracks(analysis, lines)
     provenance = provenance_of(inputs, lines, network, analysis.bridging, period, method, references, bad_tracks)
-    return Record(results, provenance, series)
+    return Record(results, replace(provenance, old_legs=list(old_legs)), series)
 
 
 def _legs(analysis: Analysis) -> list[LegResult]:
@@ -121,7 +124,7 @@ def _covariance(analysis: Analysis, links: list[LinkResult]) -> tuple[list[str],
     given = [link.id for link in links if link.calr_ns is not None]
     triangles, bridged = analysis.sufficient, analysis.bridged_legs
     terms = [triangles[key].terms if key in triangles else [(bridged[key], bridged[key].sign)] for key in given]
-    eps_ns = [triangles[key].eps_ns if key in triangles else 0.0 for key in given]
+    eps_ns = [triangles[key].own_u_ns(analysis.method.thresholds) if key in triangles else 0.0 for key in given]
     matrix = uncertainty.covariance(terms, eps_ns, analysis.method.thresholds.gnss_correlation).round(6) + 0.0
     cells = np.where(np.isnan(matrix), np.array(None), matrix)
     return given, [row[: index + 1].tolist() for index, row in enumerate(cells)]

@@ -2,14 +2,14 @@
 
 import hashlib
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from reportgen.basics.errors import InputError
-from reportgen.basics.names import parse_pair
-from reportgen.basics.periods import ALL_TIME, Period, period_of
+from reportgen.basics.names import lab_of, parse_pair
+from reportgen.basics.periods import ALL_TIME, DAY_S, Period, period_of
 from reportgen.basics.settings.method import Method
 from reportgen.calibration.links import Network, form_network
 from reportgen.calibration.satellite import changes_up_to, window_of
@@ -21,7 +21,7 @@ from reportgen.formats.sources import walk
 from reportgen.formats.tables import references
 from reportgen.formats.tables.typed import File, NoTable
 from reportgen.records.provenance import Input
-from reportgen.records.results import LegResult, Reference
+from reportgen.records.results import FORMAT, Reference
 
 log = logging.getLogger(__name__)
 
@@ -33,11 +33,14 @@ _TEXT_SUFFIXES = (".txt", ".dat")
 
 @dataclass(frozen=True)
 class Inputs:
-    """The ITU files, the folder (if any) whose data/ has the references and GNSS series, and legs of earlier months."""
+    """The ITU files, and the folder (if any) whose data/ has the references and GNSS files.
+
+    `rules` is the archive format whose way of reading and choosing applies: an earlier one only to verify its months.
+    """
 
     catalog: Catalog
     root: Path | None = None
-    old_legs: Sequence[LegResult] = ()
+    rules: int = FORMAT
 
     def within(self, periods: Iterable[Period], names: Iterable[str] = ()) -> "Inputs":
         """The files of these periods or names, and those of no known day: few enough to hand to another process."""
@@ -88,6 +91,16 @@ class Inputs:
                 )
             result.append(series)
         return result
+
+    def gnss_links(self, period: Period, method: Method) -> dict[str, gnss.GnssSeries]:
+        """By laboratory, UTC(laboratory) − UTC(pivot) by GNSS, where there is such a link in the period."""
+        links = {}
+        for series in self.gnss_series:
+            for turned in (series, series.reversed()) if series.ends else ():
+                lab, other = (lab_of(end, method.aliases) for end in turned.ends or ())
+                if other == method.pivot and any(period.holds(t_s / DAY_S) for t_s in series.t_s):
+                    links[lab] = turned
+        return links
 
     def network(self, period: Period, method: Method) -> tuple[Lines, Network]:
         lines = catalog.read(self.catalog.within(period))

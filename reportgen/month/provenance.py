@@ -43,5 +43,4 @@ def provenance_of(
         problems=network.problems,
         bad_tracks=bad_tracks,
         coverage={link.id: coverage(link, period) for link in network.links},
-        old_legs=list(inputs.old_legs),
     )

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from reportgen.archive import store
@@ -52,8 +52,8 @@ class Drafts:
         issued = [archive.revisions(name)[-1].results for name in archive.months() if name < month]
         drafts = self.compute([name for name in self.waiting(issued) if name < month], issued)
         if legs := old_legs(draft.results, issued + [stored.results for stored in drafts.values()]):
-            inputs = replace(self.inputs, old_legs=legs)
-            return assemble(month, inputs, self.project.settings.method, inputs.references(month)) or draft
+            inputs = self.inputs
+            return assemble(month, inputs, self.project.settings.method, inputs.references(month), legs) or draft
         return draft
 
     def forget_others(self) -> None:
@@ -66,14 +66,14 @@ class Drafts:
         method, inputs = self.project.settings.method, self.inputs
         drafts, calls = {}, []
         for month, legs in months.items():
-            own, references = replace(inputs.of_month(month, method), old_legs=legs), inputs.references(month)
+            own, references = inputs.of_month(month, method), inputs.references(month)
             key = hashlib.sha256(repr((inputs.fingerprint(month, method), legs, code_digest())).encode()).hexdigest()
             place = self.project.cache / f"drafts/{month}-{key[:16]}"
             self._used.add(place)
             try:
                 drafts[month] = store.load(place)
             except ArchiveError:
-                calls.append((month, own, method, references, place))
+                calls.append((month, own, method, references, legs, place))
         computed = self.pool.start("Calibrating months", _compute_month, calls)
         if meanwhile:
             meanwhile()
@@ -85,9 +85,9 @@ class Drafts:
 
 
 def _compute_month(
-    month: str, inputs: Inputs, method: Method, references: list[Reference], place: Path
+    month: str, inputs: Inputs, method: Method, references: list[Reference], legs: list[LegResult], place: Path
 ) -> tuple[Stored | None, list[Problem]]:
-    record = assemble(month, inputs, method, references)
+    record = assemble(month, inputs, method, references, legs)
     if record is None:
         return None, inputs.network(period_of(month, method.months), method)[1].problems
     storage.remove_folder(place)

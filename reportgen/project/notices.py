@@ -15,8 +15,18 @@ from reportgen.records.results import Results
 
 log = logging.getLogger(__name__)
 
-# Warnings that the coordinator may be able to mend, by finding files or changing a setting.
-_OF_MISSING_DATA = ("silent", "insufficient", "days", "bridge", "tail", "unused setting")
+# Warnings that the coordinator can mend, by finding files or changing a setting, or should pass on to a laboratory.
+_FOR_THE_COORDINATOR = (
+    "silent",
+    "insufficient",
+    "days",
+    "bridge",
+    "tail",
+    "unused setting",
+    "clock",
+    "receiver",
+    "gnss",
+)
 
 
 def report_problems(found: list[Problem], prefix: str = "") -> None:
@@ -34,8 +44,8 @@ def report_left_out(month: str, found: list[Problem]) -> None:
 
 def report_findings(results: Results) -> None:
     for finding in results.findings:
-        if finding.severity == "action" or (finding.severity == "warning" and finding.kind in _OF_MISSING_DATA):
-            log.warning(f"{results.month}: {finding.text}")
+        if finding.severity == "action" or (finding.severity == "warning" and finding.kind in _FOR_THE_COORDINATOR):
+            log.warning(f"{results.month}: {finding.text} {finding.advice}".rstrip())
     for sentence in results.unmatched:
         log.warning(f"{results.month}: {sentence}")
 

@@ -9,12 +9,16 @@ from reportgen.records.results import LegResult, Reference
 
 @dataclass(frozen=True)
 class Problem:
-    """Lines of one file that share a fault. No lines means the file as a whole."""
+    """Lines of one file that share a fault. No lines means the file as a whole.
+
+    `pairs` are the pairs of stations, such as CH01-OP01, whose values the fault puts in doubt.
+    """
 
     kind: str
     file: str
     lines: list[int]
     detail: str
+    pairs: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

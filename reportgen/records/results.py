@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-FORMAT = 1
+FORMAT = 2
 
 TRIANGLE_CLOSURE = "TRIANGLE CLOSURE"
 
@@ -73,12 +73,35 @@ class Closure:
 
 
 @dataclass(frozen=True)
+class InForceCheck:
+    """The CALR in force minus what the rest of the network gives for it, and how far apart the two may be.
+
+    For a CALR from triangle closure, the rest is the new CALR at the end of the period. For a direct calibration, it
+    is the adjustment of all the other direct calibrations.
+    """
+
+    offset_ns: float
+    limit_ns: float
+
+
+@dataclass(frozen=True)
+class GnssCheck:
+    """TW − GNSS of one leg, as UTC(loc) − UTC(rem). `u_ns` is the uncertainty of the mean, wander included."""
+
+    source: str
+    n: int
+    mean_ns: float
+    u_ns: float
+    std_ns: float
+
+
+@dataclass(frozen=True)
 class LinkResult:
     """One link's calibration, from the side of `loc`, the first of its stations in the alphabet.
 
     `doubted` says that the new CALR itself is in doubt, and not only the one in force. `superseded` says that the
     stations moved on to another channel within the period. `disagreement` has both lines of the last track, if they
-    are not of one calibration.
+    are not of one calibration. `chain` names the direct calibrations that lead on from its legs to the pivot.
     """
 
     id: str
@@ -111,6 +134,8 @@ class LinkResult:
     noise_ns: float | None = None
     closure: Closure | None = None
     disagreement: list[Declared] = field(default_factory=list)
+    check: InForceCheck | None = None
+    chain: list[str] = field(default_factory=list)
 
     @property
     def pair(self) -> str:
@@ -119,7 +144,12 @@ class LinkResult:
 
 @dataclass(frozen=True)
 class LegResult:
-    """A calibrated link to the pivot, from the side of the other laboratory."""
+    """A directly calibrated link that leads to the pivot, from the side of the laboratory that it serves.
+
+    `rem` is a station of the pivot, unless the laboratory has no such leg: then `chain` names the legs that lead on
+    from `rem`. `check` is None where no other direct calibration tests this one, and `gnss` where no GNSS link does.
+    `doubts` holds a sentence on each doubt that is open at the end of the period, from earlier months too.
+    """
 
     id: str
     loc: str
@@ -131,11 +161,19 @@ class LegResult:
     n_tracks: int
     n_triangles: int
     noise_ns: float | None
+    check: InForceCheck | None = None
+    gnss: GnssCheck | None = None
+    doubts: list[str] = field(default_factory=list)
+    chain: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Finding:
-    """Something to know about the month. `links` are those it blames; `evidence` is an address within the report."""
+    """Something to know about the month. `links` are those it blames; `evidence` is an address within the report.
+
+    `size_ns` is the error of the first link's value, as a − b with its stations in alphabetical order. `touches` are
+    the links whose value it puts in doubt. `advice` is for the coordinator, and goes to the log but on no page.
+    """
 
     kind: str
     severity: Severity
@@ -146,6 +184,8 @@ class Finding:
     size_ns: float | None = None
     from_mjd: float | None = None
     to_mjd: float | None = None
+    touches: list[str] = field(default_factory=list)
+    advice: str = ""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """series.json: the values behind a month's charts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,23 @@ class BridgeSeries:
 
 
 @dataclass(frozen=True)
+class Trace:
+    """Values in time. Epochs are counted as in TriangleSeries."""
+
+    dt_s: list[int]
+    ps: list[int]
+
+
+@dataclass(frozen=True)
 class Series:
+    """`residuals` holds, by id, each link's and leg's tracks minus what the other links give, as a − b about its mean.
+
+    `tw_minus_gnss` holds, by id, each leg's UTC(loc) − UTC(rem) minus that of its GNSS link.
+    """
+
     triangles: dict[str, TriangleSeries]
     bridges: list[BridgeSeries]
     covariance_links: list[str]
     covariance_ns2: list[list[float | None]]
+    residuals: dict[str, Trace] = field(default_factory=dict)
+    tw_minus_gnss: dict[str, Trace] = field(default_factory=dict)

@@ -27,6 +27,7 @@ class Thresholds(Section):
     step_ns: Positive = 1.0
     max_left_out: Annotated[float, Field(ge=0, le=1)] = 0.1
     u_b_step_ns: Annotated[float, Field(ge=0.001)] = 1.0
+    u_from_std: bool = False
     gnss_correlation: Annotated[float, Field(ge=0, le=1)] = 0.5
     noisy_factor: Positive = 2.5
     noisy_ns: Positive = 0.5

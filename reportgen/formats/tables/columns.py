@@ -64,6 +64,18 @@ CLOSURES = (
     Column("outlier", "string", "marked (kept in the mean), left out, or empty."),
     *MARKS,
 )
+LINKS = (
+    LOC,
+    REM,
+    LI,
+    Column("mjd", "number", "The middle of the track, in UTC.", "d", 5),
+    in_ns("ns", "UTC(loc) − UTC(rem) from this track alone. Empty where the link has no CALR."),
+    in_ns("network_ns", "The same with the same CALR, from the adjustment of all links, which has less noise."),
+    in_ns("calr_ns", "The CALR(loc, rem) that was added."),
+    Column("calr_from", "string", "Where that CALR is from: files, settings, bridge or triangle closure."),
+    Column("status", "string", "The link's status in this period. A leg has leg, or review if it is in doubt."),
+    SIMULATED,
+)
 PROBLEMS = (
     Column("problem", "string", "What is wrong, and what became of the lines."),
     Column("file", "string", "The file. A member of an archive follows the archive's name."),
