@@ -1,0 +1,76 @@
+"""Seeded noise as a function of time, so that months which are simulated apart join without a seam."""
+
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from reportgen.basics.arrays import Array
+
+# Ten octaves, from six hours to four months.
+_WANDER_DAYS = tuple(2.0**octave for octave in range(-2, 8))
+# A daily wave follows the weather.
+_WEATHER_DAYS = (7.0, 20.0)
+
+
+@dataclass(frozen=True)
+class Noise:
+    """One source of noise. The same seed and names give the same values, and other names independent ones."""
+
+    seed: int
+    names: tuple[object, ...]
+
+    def part(self, *names: object) -> "Noise":
+        return Noise(self.seed, (*self.names, *names))
+
+    def random(self) -> np.random.Generator:
+        return np.random.Generator(self._bits())
+
+    def wander(self, mjd: Array, rms_ns: float) -> Array:
+        """Flicker phase noise: equal variance in each octave of time, so that averaging gains next to nothing."""
+        if not rms_ns:
+            return np.zeros(len(mjd))
+        return rms_ns * self._blend(mjd, _WANDER_DAYS)
+
+    def walk(self, mjd: Array, ns_in_a_day: float) -> Array:
+        """A clock's random walk, bounded by steering: each octave's variance grows as its time."""
+        if not ns_in_a_day:
+            return np.zeros(len(mjd))
+        # With these octaves the sum's change in a day has an rms of 2.15.
+        octaves = [days**0.5 * self._curve(mjd, days) for days in _WANDER_DAYS]
+        return np.asarray(ns_in_a_day / 2.15 * np.sum(octaves, axis=0))
+
+    def daily_wave(self, mjd: Array, amplitude_ns: float, change: float) -> Array:
+        """`change` is the rms by which the amplitude varies over weeks, as a fraction of it."""
+        size = 1 + change * self._blend(mjd, _WEATHER_DAYS) if change else 1
+        return np.asarray(amplitude_ns * size * np.sin(2 * np.pi * (mjd + self.random().random())))
+
+    def daily_levels(self, mjd: Array, rms_ns: float) -> Array:
+        """A new level at each midnight."""
+        return rms_ns * self._normal_at(np.floor(mjd).astype(int))
+
+    def _bits(self) -> np.random.PCG64:
+        return np.random.PCG64([self.seed, zlib.crc32(repr(self.names).encode())])
+
+    def _blend(self, mjd: Array, spacings_days: tuple[float, ...]) -> Array:
+        curves = [self._curve(mjd, days) for days in spacings_days]
+        return np.asarray(np.sum(curves, axis=0) / len(curves) ** 0.5)
+
+    def _curve(self, mjd: Array, spacing_days: float) -> Array:
+        """Straight lines between normal values, scaled to a mean variance of 1 from the 2/3 that such lines have."""
+        octave = self.part(spacing_days)
+        # Each curve has its corners at times of its own.
+        position = mjd / spacing_days + octave.random().random()
+        before, fraction = np.floor(position).astype(int), position % 1
+        left, right = octave._normal_at(np.array([before, before + 1]))
+        return np.asarray((left + fraction * (right - left)) * 1.5**0.5)
+
+    def _normal_at(self, index: Array) -> Array:
+        """The values at these places of one endless normal sequence, by Box and Muller from two numbers each."""
+        if not index.size:
+            return np.zeros(index.shape)
+        first, last = int(index.min()), int(index.max())
+        bits = self._bits()
+        bits.advance(2 * first)
+        radius, angle = np.random.Generator(bits).random((last - first + 1, 2)).T
+        return np.asarray((np.sqrt(-2 * np.log1p(-radius)) * np.cos(2 * np.pi * angle))[index - first])
