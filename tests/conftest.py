@@ -1,8 +1,10 @@
 import os
 import shutil
 import tarfile
+from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 from support import REPOSITORY, network, run, write
 
@@ -11,14 +13,6 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    # The demo takes a while to make, so one process serves all its tests.
-    for item in items:
-        if "demo" in item.fixturenames:
-            item.add_marker(pytest.mark.xdist_group("demo"))
 
 
 @pytest.fixture
@@ -39,9 +33,14 @@ def project(tmp_path):
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
-    """Shared, so to be read only."""
-    root = tmp_path_factory.mktemp("demo")
-    run("demo", cwd=root)
+    """Made once for all of pytest's workers, so to be read only. TEST_DEMO may name one that is made already."""
+    if made := os.environ.get("TEST_DEMO"):
+        return Path(made).resolve()
+    own = tmp_path_factory.getbasetemp()
+    root = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "demo"
+    with FileLock(root.with_suffix(".lock")):
+        if not (root / "public").exists():
+            run("demo", root, cwd=root.parent)
     return root
 
 

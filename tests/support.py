@@ -11,6 +11,7 @@ from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+import warm
 
 from reportgen.basics.periods import Period
 from reportgen.basics.settings.method import Method
@@ -105,15 +106,19 @@ def edit_lines(folder, change):
         path.write_text("\n".join(filter(None, lines)) + "\n")
 
 
-def run(*arguments, cwd, status=0, env=None, **options):
-    done = subprocess.run(
-        [*COMMAND, *map(str, arguments)],
-        cwd=cwd,
-        capture_output=True,
-        text=True,
-        env=os.environ | (env or {}),
-        **options,
-    )
+def run(*arguments, cwd, status=0, env=None, cold=False, before="", **options):
+    """Runs a command in a process of its own, and checks its exit status.
+
+    The process is forked from a warm one, and `before` is Python code to run in it first. A new interpreter is started
+    if `cold`, for options of subprocess.run, and for variables that Python reads only when it starts.
+    """
+    arguments, environment = list(map(str, arguments)), os.environ | (env or {})
+    if cold or options or any(name.startswith(("PYTHON", "LC_", "LANG", "TZ")) for name in env or {}):
+        assert not before
+        command = [*COMMAND, *arguments]
+        done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True, **options)
+    else:
+        done = warm.run(arguments, cwd, environment, before)
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == status, done.stdout + done.stderr
     return done

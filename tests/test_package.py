@@ -45,13 +45,15 @@ def test_the_python_interface():
 
 @pytest.fixture
 def checkout(tmp_path):
-    """The files that git would have, as a repository of their own."""
+    """The files that git would have, as a repository of their own. Its demo ends after two months, to save time."""
     folder = tmp_path / "checkout"
     generated = shutil.ignore_patterns("__pycache__", "simulated", "references.csv")
     for name in ("reportgen", "templates", "data", "site/assets/reportgen"):
         shutil.copytree(REPOSITORY / name, folder / name, ignore=generated)
     for name in ("pyproject.toml", "README.md", "mkdocs.yml", ".gitignore", "site/method.md", "site/guide.md"):
         shutil.copy(REPOSITORY / name, folder / name)
+    story = folder / "data/demo.toml"
+    story.write_text(story.read_text().replace("\nmonths = 13\n", "\nmonths = 2\n"))
     script = "git init -q && git add -A && git -c user.name=test -c user.email=test@example.org commit -qm All"
     subprocess.run(script, shell=True, cwd=folder, check=True)
     return folder
@@ -70,11 +72,12 @@ def runs_the_demo(source, tmp_path):
     shutil.rmtree(tmp_path / "checkout")
     command = [sys.executable, "-S", "-m", "reportgen", "demo", "elsewhere"]
     subprocess.run(command, cwd=tmp_path, env={"PYTHONPATH": paths}, check=True)
-    return "April 2009" in (tmp_path / "elsewhere/public/index.html").read_text()
+    return "May 2008" in (tmp_path / "elsewhere/public/index.html").read_text()
 
 
 def test_a_wheel_built_after_the_demo_holds_nothing_generated_and_runs_it(checkout, tmp_path):
-    run("demo", cwd=checkout)
+    run("demo", cwd=checkout, cold=True)
+    assert (checkout / "archive/2008-04").is_dir()
     assert subprocess.run(["git", "status", "--porcelain"], cwd=checkout, capture_output=True).stdout == b""
     tracked = subprocess.run(["git", "ls-files"], cwd=checkout, capture_output=True, text=True).stdout.split()
     pip("wheel", checkout, "--wheel-dir", tmp_path)
