@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import tarfile
 import zipfile
 import zlib
@@ -34,6 +35,11 @@ _DAMAGE = (
     zipfile.BadZipFile,
     tarfile.TarError,
 )
+# What Emacs, vim, nano, sed -i, patch, git mergetool and Office leave beside a file. A copy that a person named, such
+# as name.old or name.corrected, is none of these: its name does not say that it may be passed over.
+_BACKUP = re.compile(
+    r"(?i).*(~|\.(bak|bck|orig|rej|sw[op]|save)(\.?\d+)?)(\.(gz|bz2|xz))?|#.*#|~\$.*|.*_(BACKUP|BASE|LOCAL|REMOTE)_\d+(\..*)?"
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,11 @@ class Source:
     name: str
     content: bytes
     error: str = ""
+
+
+def is_backup(path: str) -> bool:
+    """Whether the file's name is one that an editor or `patch` gives to what it leaves behind."""
+    return _BACKUP.fullmatch(os.path.basename(path)) is not None
 
 
 def walk(root: Path) -> list[str]:

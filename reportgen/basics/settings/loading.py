@@ -34,7 +34,7 @@ def load_settings(path: Path | None, **overrides: str | None) -> Settings:
         values = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise SettingsError(f'{path}: {error}. Settings are TOML: key = "text" or key = 1.5, one a line.') from None
-    for table in ("aliases", "gnss"):
+    for table in ("aliases", "renamed", "gnss"):
         # Any key may stand in these, so that a setting would be swallowed.
         if isinstance(values.get(table), dict) and (astray := values[table].keys() & Settings.model_fields):
             raise SettingsError(f"{path}: {min(astray)} stands under [{table}]. Move it above the first [table].")

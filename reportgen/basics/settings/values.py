@@ -33,7 +33,22 @@ def _mjd(value: object) -> object:
     return mjd_of(value) if isinstance(value, date) else value
 
 
+def _last_names(renamed: dict[str, str]) -> dict[str, str]:
+    """A station that was renamed twice goes by its last name."""
+    last_names = {}
+    for old, new in renamed.items():
+        passed = [old]
+        while new in renamed:
+            if new in passed:
+                raise ValueError(f"{new} is renamed back to itself. Give each old name the one that it has today")
+            passed.append(new)
+            new = renamed[new]
+        last_names[old] = new
+    return last_names
+
+
 Name = Annotated[str, AfterValidator(_name)]
+Renamed = Annotated[dict[Name, Name], AfterValidator(_last_names)]
 Pair = Annotated[str, AfterValidator(_pair)]
 Mjd = Annotated[float, Field(ge=FIRST_MJD, le=LAST_MJD), BeforeValidator(_mjd)]
 Positive = Annotated[float, Field(gt=0, le=1e6)]

@@ -3,7 +3,7 @@
 import hashlib
 import logging
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from reportgen.formats.itu import reader as itu
 from reportgen.formats.itu.content import day_in_name, days_in, text_of
 from reportgen.formats.sources import Source, is_packed, unpack, walk
 from reportgen.records.provenance import Problem
+from reportgen.records.results import FORMAT
 
 log = logging.getLogger(__name__)
 
@@ -106,14 +107,14 @@ def _frozen(entry: Entry) -> Entry:
     return entry._replace(days=tuple(entry.days))
 
 
-def read(entries: list[Entry]) -> itu.Lines:
-    lines = itu.read(_contents([entry for entry in entries if not entry.error]))
+def read(entries: list[Entry], renamed: Mapping[str, str] | None = None, rules: int = FORMAT) -> itu.Lines:
+    lines = itu.read(_contents([entry for entry in entries if not entry.error]), renamed)
     unreadable = [
         Problem("file" if not entry.sha256 else "content", entry.name, [], entry.error)
         for entry in entries
         if entry.error
     ]
-    return replace(lines, problems=unreadable + lines.problems)
+    return replace(lines, problems=unreadable + lines.problems, rules=rules)
 
 
 def only_grew(entry: Entry, size: int, sha256: str, periods: Sequence[Period]) -> bool:

@@ -1,7 +1,7 @@
 """Reading ITU-R TF.1153 daily files, many at once."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +17,7 @@ from reportgen.formats.itu.content import text_of
 from reportgen.formats.itu.header import NO_CI, Header
 from reportgen.formats.sources import Source
 from reportgen.records.provenance import Problem
-from reportgen.records.results import Calibration
+from reportgen.records.results import FORMAT, Calibration
 
 # Title, position in the line and type of the fields that are read. The last four only tell whether it is whole.
 _FIELDS = {
@@ -52,13 +52,17 @@ _BATCH_LINES = 50_000
 
 @dataclass(frozen=True)
 class Lines:
-    """Data lines. `loc` and `rem` index the sorted `stations`, `file` indexes `files`; a missing value is NaN."""
+    """Data lines. `loc` and `rem` index the sorted `stations`, `file` indexes `files`; a missing value is NaN.
+
+    `rules` is the archive format whose way of reading applies. Format 1 did not compare copies of a file.
+    """
 
     table: Array
     stations: list[str]
     files: list[str]
     headers: list[Header]
     problems: list[Problem]
+    rules: int = FORMAT
 
     def report(self, kind: str, rows: Array, detail: str | list[str]) -> list[Problem]:
         details = [detail] * len(rows) if isinstance(detail, str) else detail
@@ -77,16 +81,20 @@ class Lines:
         return self.headers[int(row["file"])].calibration(int(row["ci"]), int(row["line"]))
 
 
-def read(sources: Iterable[Source]) -> Lines:
-    """Parse ITU files. Every line that is not a comment ends up in the table or among the problems."""
-    reader = _Reader()
+def read(sources: Iterable[Source], renamed: Mapping[str, str] | None = None) -> Lines:
+    """Parse ITU files. Every line that is not a comment ends up in the table or among the problems.
+
+    `renamed` gives the name that a station has today, by its old one.
+    """
+    reader = _Reader(renamed or {})
     for source in sources:
         reader.add(source)
     return reader.finish()
 
 
 class _Reader:
-    def __init__(self) -> None:
+    def __init__(self, renamed: Mapping[str, str]) -> None:
+        self.renamed = renamed
         self.files: list[str] = []
         self.headers: list[Header] = []
         self.stations: dict[str, int] = {}
@@ -172,7 +180,10 @@ class _Reader:
         self.tables.append(table)
 
     def _station_numbers(self, names: list[bytes]) -> list[int]:
-        numbers = {name: self.stations.setdefault(name.decode().upper(), len(self.stations)) for name in set(names)}
+        numbers = {}
+        for name in set(names):
+            station = name.decode().upper()
+            numbers[name] = self.stations.setdefault(self.renamed.get(station, station), len(self.stations))
         if len(self.stations) > limits.STATIONS:
             raise LimitError(
                 f"The files name more than the limit of {limits.STATIONS} stations. "

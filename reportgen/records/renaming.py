@@ -1,0 +1,164 @@
+"""An issued month's results under the names that its stations have today, to join it to the months that follow."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import overload
+
+from reportgen.basics.names import lab_of
+from reportgen.records.results import Bridge, Change, Comparison, Finding, LegResult, LinkResult, Reference, Results
+
+
+def under_new_names(results: Results, renamed: Mapping[str, str], aliases: Mapping[str, str]) -> Results:
+    """`renamed` gives today's name by the old one. Where a link's stations change places in the alphabet, its id is
+    turned round and its values change sign.
+
+    Sentences and the addresses of evidence stay as they were issued, since the month's own pages keep the old names.
+    """
+    names = _Names(names_to_change(results, renamed))
+    if not names.renamed:
+        return results
+    labs = {
+        names.station(station): lab_of(names.station(station), aliases) if station in names.renamed else lab
+        for station, lab in results.labs.items()
+    }
+    return replace(
+        results,
+        labs=dict(sorted(labs.items())),
+        links=sorted(map(names.link, results.links), key=lambda link: (link.loc, link.rem)),
+        legs=list(map(names.leg, results.legs)),
+        findings=list(map(names.finding, results.findings)),
+        comparisons=list(map(names.comparison, results.comparisons)),
+        bridges=list(map(names.bridge, results.bridges)),
+        changes=list(map(names.change, results.changes)),
+    )
+
+
+def names_to_change(results: Results, renamed: Mapping[str, str]) -> dict[str, str]:
+    """Those of `renamed` that apply to this month. One that was issued with links under both names keeps both."""
+    return {old: new for old, new in renamed.items() if old in results.labs and not _clashes(results, old, renamed)}
+
+
+def _clashes(results: Results, old: str, renamed: Mapping[str, str]) -> bool:
+    """Whether two of the month's links would become one, or a link's two stations."""
+    links = {(link.loc, link.rem) for link in results.links} | {(leg.loc, leg.rem) for leg in results.legs}
+    alike = {station for station in results.labs if renamed.get(station, station) == renamed[old]} - {old}
+    partners = {a if b == old else b for a, b in links if old in (a, b)}
+    others = {a if b in alike else b for a, b in links if alike & {a, b}}
+    return bool(partners & (others | alike))
+
+
+def new_link_id(link_id: str, renamed: Mapping[str, str]) -> str:
+    """With OP01 renamed to AOP01, CH01-OP01-10 becomes AOP01-CH01-10."""
+    return _Names(renamed).link_id(link_id)
+
+
+def renamed_reference(reference: Reference, renamed: Mapping[str, str]) -> Reference:
+    """It keeps its direction, and so its sign."""
+    return replace(
+        reference, loc=renamed.get(reference.loc, reference.loc), rem=renamed.get(reference.rem, reference.rem)
+    )
+
+
+@overload
+def _negated(value_ns: float) -> float: ...
+@overload
+def _negated(value_ns: None) -> None: ...
+def _negated(value_ns: float | None) -> float | None:
+    return None if value_ns is None else 0.0 - value_ns
+
+
+@dataclass(frozen=True)
+class _Names:
+    renamed: Mapping[str, str]
+
+    def station(self, name: str) -> str:
+        return self.renamed.get(name, name)
+
+    def turns(self, link_id: str) -> bool:
+        a, b, *_ = link_id.split("-")
+        return self.station(a) > self.station(b)
+
+    def link_id(self, link_id: str) -> str:
+        parts = link_id.split("-")
+        return "-".join([*sorted(map(self.station, parts[:2])), *parts[2:]])
+
+    def link_ids(self, link_ids: list[str]) -> list[str]:
+        return list(map(self.link_id, link_ids))
+
+    def link(self, link: LinkResult) -> LinkResult:
+        named = replace(
+            link,
+            id=self.link_id(link.id),
+            loc=self.station(link.loc),
+            rem=self.station(link.rem),
+            leg_loc=link.leg_loc and self.link_id(link.leg_loc),
+            leg_rem=link.leg_rem and self.link_id(link.leg_rem),
+            disagreement=[replace(side, station=self.station(side.station)) for side in link.disagreement],
+            chain=self.link_ids(link.chain),
+        )
+        return _from_the_other_side(named) if self.turns(link.id) else named
+
+    def leg(self, leg: LegResult) -> LegResult:
+        """A leg is given from its laboratory's side, whatever the alphabet says."""
+        return replace(
+            leg,
+            id=self.link_id(leg.id),
+            loc=self.station(leg.loc),
+            rem=self.station(leg.rem),
+            chain=self.link_ids(leg.chain),
+        )
+
+    def finding(self, finding: Finding) -> Finding:
+        turned = bool(finding.links) and self.turns(finding.links[0])
+        return replace(
+            finding,
+            links=self.link_ids(finding.links),
+            touches=self.link_ids(finding.touches),
+            station=finding.station and self.station(finding.station),
+            size_ns=_negated(finding.size_ns) if turned else finding.size_ns,
+        )
+
+    def comparison(self, row: Comparison) -> Comparison:
+        return replace(row, reference=renamed_reference(row.reference, self.renamed), link=self.link_id(row.link))
+
+    def bridge(self, bridge: Bridge) -> Bridge:
+        loc, rem = self.station(bridge.loc), self.station(bridge.rem)
+        if loc < rem:
+            return replace(bridge, loc=loc, rem=rem)
+        return replace(
+            bridge, loc=rem, rem=loc, old_calr_ns=_negated(bridge.old_calr_ns), calr_ns=_negated(bridge.calr_ns)
+        )
+
+    def change(self, change: Change) -> Change:
+        named = replace(change, link=self.link_id(change.link), station=change.station and self.station(change.station))
+        if change.field == "CALR" and change.station is None and self.turns(change.link):
+            return replace(named, old=_negated(change.old), new=_negated(change.new))
+        return named
+
+
+def _from_the_other_side(link: LinkResult) -> LinkResult:
+    closure = link.closure and replace(
+        link.closure,
+        min_ns=_negated(link.closure.max_ns),
+        max_ns=_negated(link.closure.min_ns),
+        mean_ns=_negated(link.closure.mean_ns),
+        median_ns=_negated(link.closure.median_ns),
+        operated_mean_ns=_negated(link.closure.operated_mean_ns),
+        skewness=_negated(link.closure.skewness),
+        steps=[replace(step, size_ns=_negated(step.size_ns)) for step in link.closure.steps],
+    )
+    return replace(
+        link,
+        loc=link.rem,
+        rem=link.loc,
+        calr_ns=_negated(link.calr_ns),
+        calr_reset_ns=_negated(link.calr_reset_ns),
+        in_force_ns=_negated(link.in_force_ns),
+        esdvar_loc_ns=link.esdvar_rem_ns,
+        esdvar_rem_ns=link.esdvar_loc_ns,
+        leg_loc=link.leg_rem,
+        leg_rem=link.leg_loc,
+        closure=closure,
+        disagreement=link.disagreement[::-1],
+        check=link.check and replace(link.check, offset_ns=_negated(link.check.offset_ns)),
+    )
