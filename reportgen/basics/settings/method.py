@@ -25,6 +25,10 @@ class Thresholds(Section):
     drop_marked: bool = False
     min_closures: Annotated[int, Field(ge=2)] = 24
     step_ns: Positive = 1.0
+    significance: Annotated[float, Field(ge=3)] = 4.5
+    calibration_sigmas: Annotated[float, Field(ge=1)] = 3.3
+    pull_ns: Positive = 0.5
+    wave_ns: Positive = 1.25
     max_left_out: Annotated[float, Field(ge=0, le=1)] = 0.1
     u_b_step_ns: Annotated[float, Field(ge=0.001)] = 1.0
     u_from_std: bool = False

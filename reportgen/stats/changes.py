@@ -1,0 +1,164 @@
+"""Steps and drifts in a series, each measured against the series' own wander.
+
+A change of a known shape s has the size sᵀC⁻¹y / sᵀC⁻¹s and the uncertainty 1/√(sᵀC⁻¹s), where C is the covariance of
+the noise (generalised least squares). Wander makes distant tracks count for less than near ones, so this one formula
+serves for a step between two tracks, a step across an outage, and a drift over the whole month.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from reportgen.basics.arrays import Array
+from reportgen.basics.settings.method import Thresholds
+from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, Noise, clean, estimate_noise
+
+# Tracks are averaged in this many bins, of eight hours in a month, to keep C small.
+_BINS = 90
+# A drift may begin and end at any sixteenth of the series. These are (first, last) sixteenths.
+_RAMPS = np.array([(a, b) for a in range(16) for b in range(a + 1, 17) if b - a in (1, 2, 4, 8) or b == 16]) / 16
+# A step's interval takes in every place whose χ² is within this of the best.
+_INTERVAL_CHI2 = 12.0
+_MOST_CHANGES = 12
+
+
+@dataclass(frozen=True)
+class Change:
+    """A step somewhere between `from_s` and `to_s`, most likely at `at_s`; or a drift from the one to the other."""
+
+    kind: Literal["step", "drift"]
+    from_s: float
+    to_s: float
+    at_s: float = 0.0
+    size_ns: float = 0.0
+    u_ns: float = 0.0
+
+    @property
+    def sigmas(self) -> float:
+        return abs(self.size_ns) / self.u_ns
+
+    def shape(self, t_s: Array) -> Array:
+        """0 before the change and 1 after it."""
+        if self.kind == "step":
+            return np.asarray(t_s > self.at_s, float)
+        return np.asarray(np.clip((t_s - self.from_s) / (self.to_s - self.from_s), 0, 1))
+
+    def overlaps(self, other: "Change", slack_s: float) -> bool:
+        return self.kind == other.kind and max(self.from_s, other.from_s) <= min(self.to_s, other.to_s) + slack_s
+
+
+def find_changes(t_s: Array, y_ns: Array, limits: Thresholds) -> list[Change]:
+    """The steps and drifts that are both significant and large enough to matter, in order of time."""
+    if len(t_s) < 2 * SHORTEST_LEVEL:
+        return []
+    found, _ = search(clean(t_s, y_ns), least_ns=limits.step_ns, sigmas=limits.significance)
+    return found
+
+
+def search(series: Cleaned, least_ns: float, sigmas: float, usual_wander_ns: float = 0) -> tuple[list[Change], Noise]:
+    """The changes of at least `least_ns` and `sigmas`, and the noise that is left beside them.
+
+    The likeliest change is added until one fails. Each is tested against the noise without it, which it would
+    otherwise raise in a short series.
+    """
+    bins, found = Bins(series.t_s, series.ns), []
+    model = Model(bins, estimate_noise(series, usual_wander_ns=usual_wander_ns))
+    while len(found) < _MOST_CHANGES and (candidate := model.likeliest(found, least_ns)):
+        explained_ns = total_ns(model.fit([*found, candidate]), series.t_s)
+        trial_model = Model(bins, estimate_noise(series, explained_ns, usual_wander_ns))
+        trial = trial_model.fit([*found, candidate])
+        if trial[-1].sigmas < sigmas or abs(trial[-1].size_ns) < least_ns:
+            break
+        found, model = trial, trial_model
+    # An early pick can turn out needless once later ones explain its part.
+    while needless := [change for change in found if change.sigmas < sigmas or abs(change.size_ns) < least_ns]:
+        weakest = min(needless, key=lambda change: change.sigmas)
+        found = model.fit([change for change in found if change is not weakest])
+    return sorted(found, key=lambda change: change.from_s), model.noise
+
+
+def total_ns(changes: Sequence[Change], t_s: Array) -> Array:
+    """What the changes have added to a series by each epoch."""
+    return sum((change.size_ns * change.shape(t_s) for change in changes), np.zeros(len(t_s)))
+
+
+class Bins:
+    """A series, and its means over equal spans of time."""
+
+    def __init__(self, t_s: Array, y_ns: Array) -> None:
+        self.t_s, self.y_ns = t_s, y_ns - y_ns[0]
+        self.width_s = float(t_s[-1] - t_s[0] + 1) / _BINS
+        self.firsts = np.flatnonzero(np.diff((t_s - t_s[0]) // self.width_s, prepend=-1))
+        self.counts = np.diff(self.firsts, append=len(t_s))
+        self.mean_t_s, self.mean_ns = self.means(t_s), self.means(self.y_ns)
+
+    def means(self, values: Array) -> Array:
+        return np.asarray(np.add.reduceat(values, self.firsts) / self.counts)
+
+
+@dataclass(frozen=True)
+class Model:
+    """A series as a constant, some changes, and this noise."""
+
+    bins: Bins
+    noise: Noise
+
+    @cached_property
+    def _weights(self) -> Array:
+        return np.linalg.inv(self.noise.covariance_ns2(self.bins.mean_t_s, self.bins.counts, self.bins.width_s))
+
+    def _design(self, changes: Sequence[Change]) -> Array:
+        shapes = [self.bins.means(change.shape(self.bins.t_s)) for change in changes]
+        return np.column_stack([np.ones(len(self.bins.counts)), *shapes])
+
+    def fit(self, changes: Sequence[Change]) -> list[Change]:
+        """These changes with their sizes, fitted together. One that the series cannot show has a vast uncertainty."""
+        design = self._design(changes)
+        weighted = design.T @ self._weights
+        normal = weighted @ design
+        covariance = np.linalg.inv(normal + 1e-12 * normal[0, 0] * np.eye(len(normal)))
+        sizes_ns, u_ns = covariance @ weighted @ self.bins.mean_ns, np.sqrt(np.abs(np.diag(covariance)))
+        return [
+            replace(change, size_ns=float(size), u_ns=float(u))
+            for change, size, u in zip(changes, sizes_ns[1:], u_ns[1:], strict=True)
+        ]
+
+    def likeliest(self, known: Sequence[Change], least_ns: float) -> Change | None:
+        """The further step or drift that would explain most, if one is near `least_ns` or above."""
+        bins, n = self.bins, len(self.bins.counts)
+        ramps_s = bins.t_s[0] + _RAMPS * (bins.t_s[-1] - bins.t_s[0])
+        ramps = np.clip((bins.mean_t_s[:, None] - ramps_s[:, 0]) / (ramps_s[:, 1] - ramps_s[:, 0]), 0, 1)
+        shapes = np.hstack([np.tri(n, n, 0)[:, 1:], ramps])
+        design = self._design(known)
+        weighted = self._weights @ design
+        unexplained = self._weights - weighted @ np.linalg.pinv(design.T @ weighted) @ weighted.T
+        projected = unexplained @ shapes
+        information = np.einsum("ij,ij->j", shapes, projected)
+        possible = information > 1e-6 * weighted[:, 0].sum()
+        sizes_ns = np.where(possible, bins.mean_ns @ projected / np.where(possible, information, 1), 0)
+        # A step in the middle of a bin seems smaller than it is, until it has been placed between two tracks.
+        chi2 = np.where(np.abs(sizes_ns) >= 0.7 * least_ns, sizes_ns**2 * information, 0)
+        if chi2.max() < 9:
+            return None
+        # A drift within one outage is a step, and the step comes first.
+        best_step, best = int(chi2[: max(n - 1, 1)].argmax()), int(chi2.argmax())
+        candidates = [self._step_near(int(bins.firsts[best_step + 1]), known)] if n > 1 and chi2[best_step] else []
+        if best >= n - 1:
+            candidates.append(Change("drift", *ramps_s[best - (n - 1)].tolist()))
+        return max(candidates, key=lambda change: round(self.fit([*known, change])[-1].sigmas, 3))
+
+    def _step_near(self, track: int, known: Sequence[Change]) -> Change:
+        """The place between two tracks at which two plain levels fit the tracks around `track` best."""
+        reach = max(2 * int(self.bins.counts.max()), 2 * SHORTEST_LEVEL)
+        near = slice(max(track - reach, 0), track + reach)
+        t_s = self.bins.t_s[near]
+        y_ns = self.bins.y_ns[near] - total_ns(known, t_s)
+        n_before = np.arange(1, len(y_ns))
+        gain_ns2 = np.cumsum(y_ns - y_ns.mean())[:-1] ** 2 * len(y_ns) / (n_before * (len(y_ns) - n_before))
+        variance_ns2 = self.noise.white_ns**2 + self.noise.wander_ns**2 / 4
+        likely = np.flatnonzero(gain_ns2 >= gain_ns2.max() - _INTERVAL_CHI2 * variance_ns2)
+        best = int(gain_ns2.argmax())
+        return Change("step", float(t_s[likely[0]]), float(t_s[likely[-1] + 1]), float(t_s[best : best + 2].mean()))
