@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -20,7 +21,15 @@ from reportgen.records.results import Bridge, Calibration
 from reportgen.records.rounding import known, rounded
 from reportgen.records.series import BridgeSeries
 from reportgen.stats.interpolation import sample
-from reportgen.stats.robust import robust_std
+from reportgen.stats.levels import find_levels
+from reportgen.stats.robust import LEAST_STD_NS, median, robust_std
+
+Sign = Literal["agrees", "reversed", "too quiet"]
+
+_SIGN_ODDS = 1000
+_SIGN_RATIO = 2.0
+_LEAST_BLOCKS = 8
+_WIDE_SCATTER_NS = 2.0
 
 
 @dataclass(frozen=True)
@@ -48,6 +57,54 @@ def oriented(series: GnssSeries, link: Link, aliases: Mapping[str, str]) -> Gnss
     """The series as UTC(a) − UTC(b), or None if it is of other laboratories."""
     sign = direction(series.ends, link.ends, aliases) if series.ends else 0
     return None if not sign else series if sign > 0 else series.reversed()
+
+
+def sign_test(t_s: Array, tw_ns: Array, gnss_ns: Array, change_s: float = math.inf) -> Sign:
+    """Whether a GNSS series, sampled at the TW link's epochs, runs the same way round as that link.
+
+    The clocks cancel in TW − GNSS if it does, and in TW + GNSS if it is reversed. Both are reduced to daily medians,
+    which removes outliers and daily waves, and each gets Q, its sum of squares weighted for flicker noise, about one
+    constant before `change_s` and another after. With n degrees of freedom the likelihood ratio of the two readings is
+    (Q₊ / Q₋)^(n/2). A verdict needs 1000 to 1, and a factor 2 in Q, since a step in one of the links can by chance
+    undo half of the clocks' trend. A series of under 8 days is cut into 8 parts instead of days.
+    """
+    known_ = ~np.isnan(tw_ns + gnss_ns)
+    t_s, tw_ns, gnss_ns = t_s[known_], tw_ns[known_], gnss_ns[known_]
+    if len(t_s) < _LEAST_BLOCKS:
+        return "too quiet"
+    block_s = min(DAY_S, (t_s[-1] - t_s[0] + 1) / _LEAST_BLOCKS)
+    block = (t_s - t_s[0]) // block_s * 2 + (t_s >= change_s)
+    blocks = np.split(np.arange(len(t_s)), np.flatnonzero(np.diff(block)) + 1)
+    blocks = [rows for rows in blocks if 3 * len(rows) > len(t_s) / len(blocks)]
+    at_s = np.array([t_s[rows].mean() for rows in blocks])
+    medians_ns = np.array([[median(tw_ns[rows] + sign * gnss_ns[rows]) for sign in (1, -1)] for rows in blocks])
+    # Flicker noise has a variance of differences that grows with the logarithm of their lag.
+    squares, n = np.zeros(2), 0
+    for side in (at_s < change_s, at_s >= change_s):
+        if side.sum() > 1:
+            lag = np.abs(at_s[side, None] - at_s[side]) / block_s
+            variogram = np.where(lag > 0, 1 + np.log1p(lag), 0)
+            covariance = (variogram[1:, :1] + variogram[:1, 1:] - variogram[1:, 1:]) / 2
+            moves_ns = medians_ns[side][1:] - medians_ns[side][0]
+            squares += (moves_ns * np.linalg.solve(covariance, moves_ns)).sum(axis=0)
+            n += len(moves_ns)
+    if not n:
+        return "too quiet"
+    of_sum, of_difference = squares + n * LEAST_STD_NS**2
+    needed = max(_SIGN_ODDS ** (2 / n), _SIGN_RATIO)
+    return (
+        "agrees" if of_sum > needed * of_difference else "reversed" if of_difference > needed * of_sum else "too quiet"
+    )
+
+
+def unsteadiness(t_s: Array, difference_ns: Array, limits: Thresholds) -> str | None:
+    """What is wrong with TW − GNSS on one channel, which should be constant."""
+    levels = find_levels(t_s, difference_ns, limits.step_ns)
+    if levels.steps:
+        return f"TW − GNSS steps by {abs(levels.steps[0].size_ns):.1f} ns near MJD {levels.steps[0].to_mjd:.1f}"
+    if abs(levels.drift_ns) >= limits.step_ns:
+        return f"TW − GNSS drifts by {abs(levels.drift_ns):.1f} ns"
+    return f"TW − GNSS scatters by {levels.std_ns:.1f} ns" if levels.std_ns > _WIDE_SCATTER_NS else None
 
 
 def offset(link: Link, tw_ns: Array, series: GnssSeries, limits: Thresholds, part: str = "") -> Offset:

@@ -14,7 +14,6 @@ from reportgen.basics.wording import count, listing
 from reportgen.calibration import bridging
 from reportgen.calibration.legs import overridden
 from reportgen.calibration.links import Link, Network
-from reportgen.diagnosis.doubts import unsteadiness
 from reportgen.formats.gnss import series as gnss
 from reportgen.formats.gnss.series import GnssSeries
 from reportgen.formats.tables.typed import File
@@ -83,7 +82,7 @@ def _warn_of(parts: Sequence[bridging.Offset], limits: Thresholds) -> None:
     for part in parts:
         if part.n_left_out:
             log.warning(f"Left out as outliers in TW − GNSS: {count(part.n_left_out, 'track')}.")
-        if fault := unsteadiness(part.t_s, part.values_ns, limits):
+        if fault := bridging.unsteadiness(part.t_s, part.values_ns, limits):
             log.warning(f"{fault}. Find out why before you use this value.")
 
 

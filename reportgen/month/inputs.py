@@ -12,7 +12,7 @@ from reportgen.basics.names import lab_of, parse_pair
 from reportgen.basics.periods import ALL_TIME, DAY_S, Period, period_of
 from reportgen.basics.settings.method import Method
 from reportgen.calibration.links import Network, form_network
-from reportgen.calibration.satellite import changes_up_to, window_of
+from reportgen.calibration.satellite import Bridging, bridge_changes, changes_up_to, window_of
 from reportgen.formats.gnss import series as gnss
 from reportgen.formats.itu import catalog
 from reportgen.formats.itu.catalog import Catalog
@@ -20,7 +20,7 @@ from reportgen.formats.itu.reader import Lines
 from reportgen.formats.sources import walk
 from reportgen.formats.tables import references
 from reportgen.formats.tables.typed import File, NoTable
-from reportgen.records.provenance import Input
+from reportgen.records.provenance import Input, Provenance
 from reportgen.records.results import FORMAT, Reference
 
 log = logging.getLogger(__name__)
@@ -41,6 +41,7 @@ class Inputs:
     catalog: Catalog
     root: Path | None = None
     rules: int = FORMAT
+    cache: Path | None = None
 
     def within(self, periods: Iterable[Period], names: Iterable[str] = ()) -> "Inputs":
         """The files of these periods or names, and those of no known day: few enough to hand to another process."""
@@ -101,6 +102,18 @@ class Inputs:
                 if other == method.pivot and any(period.holds(t_s / DAY_S) for t_s in series.t_s):
                     links[lab] = turned
         return links
+
+    def bridges(self, network: Network, period: Period, method: Method) -> Bridging:
+        """The period's links that GNSS carries across the changes of satellite in the settings."""
+
+        def around(window: Period) -> Network:
+            return self.network(window, method)[1]
+
+        return bridge_changes(network, period, method, lambda: self.directed_gnss(method.gnss), around)
+
+    def as_sealed(self, provenance: Provenance, rules: int) -> "Inputs":
+        """What an issued month is recomputed from, under the rules of its format."""
+        return replace(self, rules=rules)
 
     def network(self, period: Period, method: Method) -> tuple[Lines, Network]:
         lines = catalog.read(self.catalog.within(period))
