@@ -7,6 +7,14 @@ from reportgen.basics.errors import UsageError
 
 # Names become file names and addresses, so nothing else is let in.
 NAME = re.compile(r"[A-Z][A-Z0-9_]{0,14}")
+# Windows keeps the names of devices for itself, with any ending. The others are files that lie beside the laboratories'
+# own, on systems that ignore letter case too; MkDocs takes README.md for index.md.
+_RESERVED = re.compile(r"CON|PRN|AUX|NUL|(COM|LPT)\d|INDEX|README|DATAPACKAGE", re.IGNORECASE)
+
+
+def file_stem(lab: str) -> str:
+    """The name of a laboratory's files and folders. No name has a hyphen, so AUX-lab is no other laboratory's."""
+    return f"{lab}-lab" if _RESERVED.fullmatch(lab) else lab
 
 
 def lab_of(station: str, aliases: Mapping[str, str]) -> str:

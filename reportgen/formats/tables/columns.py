@@ -23,6 +23,8 @@ LI = Column("li", "integer", "The satellite channel. Another LI is another link,
 SIMULATED = Column("simulated", "boolean", "True if the data is simulated. Such values calibrate nothing.")
 DRAFT = Column("draft", "boolean", "True until the month is issued. A draft changes with its inputs.")
 MARKS = (SIMULATED, DRAFT)
+MONTH = Column("month", "string", "The month, as YYYY-MM.")
+REVISION = Column("revision", "integer", "The month's revision, from 1. Empty for a draft.")
 
 CALR = (
     LOC,
@@ -48,8 +50,8 @@ CALR = (
 MONTH_CALR = (
     *CALR,
     DRAFT,
-    Column("month", "string", "The month, as YYYY-MM."),
-    Column("revision", "integer", "The month's revision, from 1. Empty for a draft."),
+    MONTH,
+    REVISION,
     in_ns("eps_corrected_ns", "ε corrected for correlation between closures. It does not enter u."),
     in_ns("as_operated_ns", "Mean closure with the CALR in force, from loc's side. Near zero while that CALR holds."),
     in_ns("noise_ns", "The link's own noise, apart from its legs'. Empty where the network is too small to tell."),
@@ -75,6 +77,34 @@ LINKS = (
     Column("calr_from", "string", "Where that CALR is from: files, settings, bridge or triangle closure."),
     Column("status", "string", "The link's status in this period. A leg has leg, or review if it is in doubt."),
     SIMULATED,
+)
+LEGS = (
+    Column("loc", "string", "The station that the leg serves. Values are from its side."),
+    Column("rem", "string", "A station of the pivot, or the next one on the way there."),
+    LI,
+    in_ns("calr_ns", "CALR(loc, rem) at the leg's last track."),
+    in_ns("u_ns", "The uncertainty that its calibration states (1σ)."),
+    Column("type", "string", "The type of its calibration, as in a CAL line."),
+    Column("ci", "integer", "The number of that calibration."),
+    Column("calibration_mjd", "integer", "The day of that calibration.", "d"),
+    Column("age_days", "integer", "The calibration's age on the last day of the period.", "d"),
+    Column("calr_from", "string", "Where the CALR is from: files, settings or bridge."),
+    Column("chain", "string", "The legs that lead on from rem to the pivot, apart by spaces."),
+    Column("n_tracks", "integer", "Number of tracks."),
+    Column("n_triangles", "integer", "Number of triangles that use the leg."),
+    in_ns("noise_ns", "The leg's own noise. Empty where the network is too small to tell."),
+    in_ns("others_offset_ns", "Its CALR minus what the other direct calibrations give. Empty where none tests it."),
+    in_ns("others_limit_ns", "How large that offset may be."),
+    in_ns("tw_minus_gnss_ns", "Mean of UTC(loc) − UTC(rem) by this leg minus by GNSS. Only a change of it is a fault."),
+    in_ns("tw_minus_gnss_u_ns", "Standard uncertainty of that mean, wander included."),
+    in_ns("tw_minus_gnss_std_ns", "Standard deviation of TW − GNSS."),
+    Column("gnss_n", "integer", "Number of tracks that were compared with GNSS."),
+    Column("gnss_source", "string", "The GNSS link that they were compared with."),
+    Column("state", "string", "in doubt, checked (by GNSS or other direct calibrations), or unchecked."),
+    Column("doubts", "string", "Each doubt that is open at the end of the period, those from earlier months too."),
+    *MARKS,
+    MONTH,
+    REVISION,
 )
 PROBLEMS = (
     Column("problem", "string", "What is wrong, and what became of the lines."),

@@ -7,6 +7,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from reportgen.basics.names import file_stem
 from reportgen.basics.periods import DAY_S, month_name
 from reportgen.basics.wording import printable, ranges
 from reportgen.formats.itu import problems
@@ -15,6 +16,7 @@ from reportgen.formats.tables.columns import Column
 from reportgen.records.record import Record
 from reportgen.records.results import Results, Status
 from reportgen.report.charts.histograms import operated_ps
+from reportgen.report.downloads.leg_rows import leg_rows
 
 SIGN = (
     "UTC(loc) − UTC(rem) = ½(TW_loc − TW_rem) + ½(ESDVAR_loc − ESDVAR_rem) "
@@ -56,15 +58,26 @@ def month_files(record: Record, rows: Sequence[output.Row]) -> Files:
         "closures.csv": _closures(record),
         "covariance.csv": output.to_csv(covariance, _covariance_rows(record)).encode(),
         "problems.csv": output.to_csv(columns.PROBLEMS, _problem_rows(record)).encode(),
+        "legs.csv": output.to_csv(columns.LEGS, leg_rows(results)).encode(),
     }
     tables = {
         "calr": columns.MONTH_CALR,
         "closures": columns.CLOSURES,
         "covariance": covariance,
         "problems": columns.PROBLEMS,
+        "legs": columns.LEGS,
     }
     described = {f"{stem}.csv": table for stem, table in tables.items()}
+    files |= _lab_tables(results, rows)
     return files | {"datapackage.json": package(results.month, [results], files, described)}
+
+
+def _lab_tables(results: Results, rows: Sequence[output.Row]) -> Files:
+    """Each laboratory's rows of calr.csv. One that has only legs gets the header alone."""
+    own: dict[str, list[output.Row]] = {lab: [] for lab in sorted(results.labs.values())}
+    for row in rows:
+        own[results.labs[row["loc"]]].append(row)
+    return {f"labs/{file_stem(lab)}.csv": output.to_csv(columns.MONTH_CALR, own[lab]).encode() for lab in own}
 
 
 def _closures(record: Record) -> bytes:
@@ -118,7 +131,7 @@ def package(name: str, sources: Sequence[Results], files: Files, tables: Mapping
             "hash": f"sha256:{hashlib.sha256(content).hexdigest()}",
         }
         if path in tables:
-            dialect = {"header": True, "csv": {"delimiter": ","}}
+            dialect = {"header": True, "delimiter": ",", "lineTerminator": "\n"}
             resource |= {"encoding": "utf-8", "dialect": dialect, "schema": {"fields": list(map(_field, tables[path]))}}
         resources.append(resource)
     about = {

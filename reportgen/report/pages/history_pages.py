@@ -9,7 +9,7 @@ from reportgen.calibration.timelines import Timeline
 from reportgen.formats.tables import output
 from reportgen.formats.tables.columns import MONTH_CALR
 from reportgen.records.results import Results
-from reportgen.report.charts import figures, overview, quality
+from reportgen.report.charts import link_history, overview, quality
 from reportgen.report.downloads import files as downloads
 from reportgen.report.downloads.files import Files
 from reportgen.report.pages.events import Event
@@ -56,8 +56,8 @@ def history_files(
             link_name(timeline.pair),
             timeline=timeline,
             events=own_events[timeline.pair],
-            calr_figure=figures.link_calr(timeline),
-            noise_figure=figures.link_noise(timeline),
+            calr_figure=link_history.link_calr(timeline),
+            noise_figure=link_history.link_noise(timeline),
             **shared,
         )
     return {f"history/{name}": content for name, content in files.items()}

@@ -11,6 +11,7 @@ from markupsafe import Markup, escape
 
 from reportgen.basics import resources, wording
 from reportgen.basics.errors import ReportgenError
+from reportgen.basics.names import file_stem
 from reportgen.basics.periods import moment_of, month_name
 from reportgen.report.publishing.generated import PAGE_MARK
 
@@ -64,6 +65,7 @@ def _environment(root: Path) -> jinja2.Environment:
         "date": _date,
         "month": cache(month_name),
         "link": cache(wording.link_name),
+        "stem": file_stem,
         "counted": wording.count,
         "listing": wording.listing,
         "setting": _setting,
