@@ -13,7 +13,7 @@ from pyftpdlib.handlers import FTPHandler
 from pyftpdlib.servers import FTPServer
 from support import network, run, write
 
-from reportgen.project.fetch.daily_files import expand
+from reportgen.project.fetch.addresses import fields_of, fill
 
 LAYOUT = "{lab}/TW{LAB}{MJD/1000}.{MJD%1000}"
 
@@ -74,7 +74,7 @@ def local(root):
 
 
 def test_the_bipm_layout_has_three_digits_after_the_dot():
-    assert expand("{year}/{lab}/tw{lab}{MJD/1000}.{MJD%1000}", "PTB", 60007) == "2023/ptb/twptb60.007"
+    assert fill("{year}/{lab}/tw{lab}{MJD/1000}.{MJD%1000}", fields_of("PTB", 60007)) == "2023/ptb/twptb60.007"
 
 
 def test_missing_and_changed_days_are_brought(tmp_path, remote, http):

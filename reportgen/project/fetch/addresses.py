@@ -1,0 +1,152 @@
+"""URL templates: the address to ask for, and what of it may be written down.
+
+The login, the variables of the environment and the fixed part of the query are all treated as secrets.
+"""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Self
+from urllib.parse import quote, unquote
+
+from reportgen.basics.errors import SettingsError
+from reportgen.basics.periods import moment_of
+from reportgen.basics.settings.fetch import VARIABLE
+
+# The two fields whose own signs mean something in an address get plain names.
+_PLAIN_FIELDS = {"{MJD/1000}": "{thousands}", "{MJD%1000}": "{rest}"}
+FIELD = re.compile(r"\{(lab|LAB|year|month|day|MJD|thousands|rest)\}")
+_PARTS = re.compile(r"(\w+)://(?:([^/?#]*)@)?([^/?#]*)([^?#]*)\??([^#]*)")
+_SECRET_NAME = re.compile(r"(?i)token|key|secret|pass|pwd|sig|auth|credential")
+
+Fields = Mapping[str, str]
+
+
+def fields_of(lab: str, mjd: int) -> Fields:
+    day = moment_of(mjd)
+    fields = {"lab": lab.lower(), "LAB": lab, "year": f"{day:%Y}", "month": f"{day:%m}", "day": f"{day:%d}"}
+    return fields | {"MJD": str(mjd), "thousands": str(mjd // 1000), "rest": f"{mjd % 1000:03d}"}
+
+
+def fill(template: str, fields: Fields) -> str:
+    return FIELD.sub(lambda field: fields[field[1]], _plain(template))
+
+
+def _plain(template: str) -> str:
+    for field, plain in _PLAIN_FIELDS.items():
+        template = template.replace(field, plain)
+    return template
+
+
+def from_environment(name: str) -> str:
+    # A value that was pasted into a form often ends in a line break.
+    if not (value := os.environ.get(name, "").strip("\r\n")):
+        raise SettingsError(
+            f"[fetch] in the settings uses ${{{name}}}, but the environment has no such variable, or it is empty. "
+            "Set it for this command. On GitHub, add the secret to the repository, and pass it on in the workflow."
+        )
+    return value
+
+
+def with_variables(text: str) -> str:
+    return VARIABLE.sub(lambda variable: from_environment(variable[1]), text)
+
+
+def file_name(part: str) -> str:
+    """One part of an address as the name of a file or folder. Fields stay, and a variable gives only its name."""
+    return re.sub(r"[^\w.{}-]", "_", VARIABLE.sub(r"\1", _plain(part))).lstrip(".")
+
+
+def scrubbed(text: str, secrets: Iterable[str]) -> str:
+    """For what a server or a library says, which may repeat the address."""
+    spellings = {form for secret in secrets for form in (secret, quote(secret, safe=""), unquote(secret)) if form}
+    for spelling in sorted(spellings, key=len, reverse=True):
+        # A short value, such as the 1 of ?raw=1, is also a part of harmless words and numbers.
+        text = re.sub(
+            rf"(?<![\w.]){re.escape(spelling)}(?!\w)" if len(spelling) < 6 else re.escape(spelling), "…", text
+        )
+    return text
+
+
+@dataclass(frozen=True)
+class Address:
+    """The parts of a template, with its fields and variables still in them. `host` includes the port."""
+
+    scheme: str
+    userinfo: str
+    host: str
+    path: str
+    query: str
+
+    @classmethod
+    def of(cls, template: str) -> Self:
+        parts = _PARTS.match(_plain(template))
+        assert parts is not None
+        return cls(*parts.groups(""))
+
+    def url(self, fields: Fields) -> str:
+        """What is asked for. The login goes separately."""
+
+        def expanded(part: str, safe: str) -> str:
+            return VARIABLE.sub(lambda variable: quote(from_environment(variable[1]), safe), fill(part, fields))
+
+        query = f"?{expanded(self.query, '')}" if self.query else ""
+        return f"{self.scheme}://{expanded(self.host, ':[]')}{expanded(self.path, '/')}{query}"
+
+    def login(self, fields: Fields) -> tuple[str, str] | None:
+        user, _, password = (with_variables(unquote(part)) for part in fill(self.userinfo, fields).partition(":"))
+        return (user, password) if user or password else None
+
+    def shown(self, fields: Fields) -> str:
+        """For the log."""
+        query = f"?{'&'.join(self.varying)}" if self.varying else ""
+        return fill(f"{self.scheme}://{self.host}{self._bare_path}{query}", fields)
+
+    @property
+    def _bare_path(self) -> str:
+        """Without the like of ;session=abc."""
+        return re.sub(r";[^/{]*(?=/|$)", "", self.path)
+
+    @property
+    def _parameters(self) -> list[str]:
+        return [parameter for parameter in re.split("[&;]", self.query) if parameter]
+
+    @property
+    def varying(self) -> list[str]:
+        """The query's parameters that say which file is meant."""
+        return [parameter for parameter in self._parameters if FIELD.search(parameter)]
+
+    @property
+    def hostname(self) -> str:
+        return re.sub(r":\d*$", "", self.host).strip("[]")
+
+    @property
+    def last_part(self) -> str:
+        return self._bare_path.rpartition("/")[2]
+
+    @property
+    def local_parts(self) -> list[str]:
+        """Host, path and varying query, as the folders and name of the local copy."""
+        host = self.hostname if "{" in self.hostname else self.hostname.lower()
+        return [
+            name for part in (host, *self._bare_path.split("/"), "&".join(self.varying)) if (name := file_name(part))
+        ]
+
+    @property
+    def secrets(self) -> list[str]:
+        fixed = [parameter.split("=", 1)[-1] for parameter in self._parameters if parameter not in self.varying]
+        variables = VARIABLE.findall(self.userinfo + self.path + self.query)
+        return [*map(with_variables, [self.userinfo.partition(":")[2], *fixed]), *map(from_environment, variables)]
+
+    @property
+    def tokens(self) -> list[str]:
+        """The values in the query that are secrets by their name, or by coming from the environment."""
+        named = (parameter.partition("=") for parameter in self._parameters if parameter not in self.varying)
+        return [value for name, _, value in named if value and (_SECRET_NAME.search(name) or VARIABLE.search(value))]
+
+    @property
+    def spells_out_a_secret(self) -> bool:
+        user, _, password = self.userinfo.partition(":")
+        passwords = [password] if password and user not in ("anonymous", "ftp") else []
+        return any(not VARIABLE.search(secret) for secret in (*passwords, *self.tokens))
