@@ -1,7 +1,9 @@
 """The Atom feed: an entry for each revision that has been issued."""
 
+import re
 import uuid
 from collections.abc import Sequence
+from pathlib import Path
 from xml.etree import ElementTree
 
 from reportgen.archive.store import Stored
@@ -11,12 +13,12 @@ from reportgen.report.downloads.files import standing
 from reportgen.report.headline import verdict_of
 
 
-def atom(settings: Settings, records: Sequence[Stored], updated: str) -> bytes:
-    """Without `site_url`, addresses are relative to the feed."""
+def atom(settings: Settings, records: Sequence[Stored], updated: str, root: Path | None = None) -> bytes:
+    """Without `site_url`, addresses are relative to the feed. `root` is the project folder."""
     base = settings.site_url or ""
     simulated = " (simulated data)" if any(stored.results.simulated for stored in records) else ""
     feed = ElementTree.Element("feed", xmlns="http://www.w3.org/2005/Atom")
-    _fill(feed, id=_urn(base or settings.title), title=settings.title + simulated, updated=f"{updated}T00:00:00Z")
+    _fill(feed, id=_feed_id(settings, records, root), title=settings.title + simulated, updated=f"{updated}T00:00:00Z")
     _fill(ElementTree.SubElement(feed, "author"), name=settings.title)
     ElementTree.SubElement(feed, "link", href=f"{base}index.html")
     ElementTree.SubElement(feed, "link", rel="self", href=f"{base}feed.xml")
@@ -31,6 +33,25 @@ def atom(settings: Settings, records: Sequence[Stored], updated: str) -> bytes:
         ElementTree.SubElement(entry, "link", rel="enclosure", type="text/csv", href=f"{folder}/calr.csv")
     ElementTree.indent(feed)
     return bytes(ElementTree.tostring(feed, "utf-8", xml_declaration=True)) + b"\n"
+
+
+def _feed_id(settings: Settings, records: Sequence[Stored], root: Path | None) -> str:
+    """Readers know a feed by its id, so that it must differ between sites and never change.
+
+    A fresh checkout has no earlier feed to take it from. So it is made of what stays: the site's address, or else
+    the first file of the first month.
+    """
+    if settings.site_url:
+        return _urn(settings.site_url)
+    for path in (root / folder / "feed.xml" for folder in ("site", "public")) if root else ():
+        if path.is_file() and (published := re.search(rb"<id>(urn:uuid:[0-9a-f-]{36})</id>", path.read_bytes())):
+            return published[1].decode()
+    if any(stored.results.format == 1 for stored in records):
+        return _urn(settings.title)
+    issued = [(stored.results.issue.date, index) for index, stored in enumerate(records) if stored.results.issue]
+    provenance = records[min(issued)[1] if issued else 0].provenance()
+    first_file = min((file.name, file.sha256) for file in provenance.inputs if file.kind == "itu")
+    return _urn(f"{settings.title} {provenance.settings.get('pivot')} {first_file[1]}")
 
 
 def _fill(parent: ElementTree.Element, **texts: str) -> None:
