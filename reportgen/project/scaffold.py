@@ -1,11 +1,13 @@
 """`reportgen init`: the files of a new project. What is already there is kept."""
 
 import logging
+import os
 from pathlib import Path
 
 from reportgen.basics import resources, storage
 from reportgen.basics.errors import ReportgenError
 from reportgen.basics.settings.project import FILE_NAME
+from reportgen.project import upgrading
 
 log = logging.getLogger(__name__)
 
@@ -20,10 +22,16 @@ def _add(root: Path, name: str, source: Path) -> bool:
 
 
 def add_site_files(root: Path) -> list[str]:
-    """The pages and configuration that are the user's to edit. Returns those that were missing."""
-    return [
-        name for name in ("mkdocs.yml", "site/method.md", "site/guide.md") if _add(root, name, resources.ROOT / name)
-    ]
+    """The pages and configuration that are the user's to edit. Returns those that were missing.
+
+    Of those that an earlier version wrote, the pages are renewed unless they were edited.
+    """
+    missing = [name for name in ("mkdocs.yml", *upgrading.PAGES) if not os.path.lexists(root / name)]
+    _add(root, "mkdocs.yml", resources.ROOT / "mkdocs.yml")
+    for name in upgrading.PAGES:
+        upgrading.renew_page(root, name)
+    upgrading.warn_of_old_workflow(root)
+    return missing
 
 
 def refuse_a_file(root: Path) -> None:
@@ -46,7 +54,7 @@ def init(root: Path, github: bool = False) -> None:
         (root / folder).mkdir(parents=True, exist_ok=True)
     starters = {FILE_NAME: FILE_NAME, ".gitignore": "gitignore"}
     if github:
-        starters[".github/workflows/report.yml"] = "report.yml"
+        starters[upgrading.WORKFLOW] = "report.yml"
     added = [name for name, source in starters.items() if _add(root, name, _STARTERS / source)] + add_site_files(root)
     if ".gitignore" not in added:
         added += _guard_data(root)
@@ -54,3 +62,5 @@ def init(root: Path, github: bool = False) -> None:
     log.info(
         f"Next: put the ITU files in data/, set the pivot in {FILE_NAME} unless it is PTB, and run `reportgen build`."
     )
+    if upgrading.WORKFLOW in added:
+        log.info(f"The comment at the top of {upgrading.WORKFLOW} says what to set in the repository.")
