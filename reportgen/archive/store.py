@@ -13,6 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from reportgen.basics import storage
 from reportgen.basics.errors import ArchiveError
+from reportgen.basics.fetched_names import without_queries
 from reportgen.basics.names import NAME
 from reportgen.records.provenance import Provenance
 from reportgen.records.record import Record
@@ -116,8 +117,12 @@ _adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
 def _parse(kind: type[T], path: Path) -> T:
+    content = _read(path)
+    if b"data/fetched/" in content:
+        # Version 0.1 named fetched files after their whole address, with any token in it.
+        content = without_queries(content.decode(errors="replace")).encode()
     try:
-        part: T = _adapter(kind).validate_json(_read(path))
+        part: T = _adapter(kind).validate_json(content)
     except ValidationError as error:
         fault = error.errors()[0]
         raise ArchiveError(

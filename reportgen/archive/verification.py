@@ -1,6 +1,6 @@
 """An issued record against the files that are there now."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from pydantic import ValidationError
 
@@ -35,7 +35,7 @@ def verify_record(stored: Stored, inputs: Inputs) -> Verdict:
     verdict.faults += [f"{name} has changed since the month was issued" for name in changes.changed]
     verdict.faults += [f"{name} was not there when the month was issued" for name in changes.added]
     raw = [file.name for file in provenance.inputs if file.kind == "itu"]
-    needed = {file.name for file in provenance.inputs if file.kind != "references"}
+    needed = {file.name for file in provenance.inputs if file.kind in ("itu", "gnss")}
     # Files that were joined or split are both missing and new, and may still give the same values.
     if set(raw) <= set(changes.missing) and not changes.added:
         verdict.unchecked.append(f"all {len(raw)} ITU files are missing, so the month was not recomputed")
@@ -44,7 +44,7 @@ def verify_record(stored: Stored, inputs: Inputs) -> Verdict:
     if needed.intersection(changes.missing) and not changes.added:
         verdict.unchecked.append("without every input, the month was not recomputed")
         return verdict
-    inputs = replace(inputs, rules=sealed.results.format)
+    inputs = inputs.as_sealed(provenance, sealed.results.format)
     try:
         again = assemble(
             month, inputs, Method.model_validate(provenance.settings), provenance.references, provenance.old_legs

@@ -6,7 +6,6 @@ from reportgen.basics.periods import Period
 from reportgen.basics.settings.method import Method
 from reportgen.calibration.legs import find_legs
 from reportgen.calibration.links import Network
-from reportgen.calibration.satellite import bridge_changes
 from reportgen.calibration.triangles import close_all, common_epochs
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.month.inputs import Inputs
@@ -16,10 +15,7 @@ from reportgen.records.results import LegResult
 def analyse(
     inputs: Inputs, network: Network, period: Period, method: Method, old_legs: Sequence[LegResult] = ()
 ) -> Analysis:
-    def around(window: Period) -> Network:
-        return inputs.network(window, method)[1]
-
-    bridging = bridge_changes(network, period, method, lambda: inputs.directed_gnss(method.gnss), around)
+    bridging = inputs.bridges(network, period, method)
     legs = find_legs(network, method, bridging.legs)
     triangles = close_all(network, legs, method, common_epochs(network, legs, method))
     return Analysis(network, method, bridging, legs, triangles, old_legs)

@@ -23,13 +23,18 @@ class Problem:
 
 @dataclass(frozen=True)
 class Input:
-    """A file that was read. Of a GNSS series, which grows, `used_sha256` covers the days that were used."""
+    """A file that was read. Of a GNSS series, which grows, `used_sha256` covers the days that were used.
+
+    `used_s` gives those as runs [first, last] of epochs. A bridge rests on a file of the kind "gnss", and one of the
+    kind "gnss comparison" was only compared with the legs.
+    """
 
     name: str
     sha256: str
-    kind: Literal["itu", "references", "gnss"] = "itu"
+    kind: Literal["itu", "references", "gnss", "gnss comparison"] = "itu"
     used_sha256: str | None = None
     size: int | None = None
+    used_s: list[list[float]] | None = None
 
 
 @dataclass(frozen=True)

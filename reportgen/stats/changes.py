@@ -64,7 +64,8 @@ def search(series: Cleaned, least_ns: float, sigmas: float, usual_wander_ns: flo
     The likeliest change is added until one fails. Each is tested against the noise without it, which it would
     otherwise raise in a short series.
     """
-    bins, found = Bins(series.t_s, series.ns), []
+    bins = Bins(series.t_s, series.ns)
+    found: list[Change] = []
     model = Model(bins, estimate_noise(series, usual_wander_ns=usual_wander_ns))
     while len(found) < _MOST_CHANGES and (candidate := model.likeliest(found, least_ns)):
         explained_ns = total_ns(model.fit([*found, candidate]), series.t_s)

@@ -6,7 +6,8 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from reportgen.basics.periods import DAY_S
-from reportgen.basics.settings.values import Li, Mjd, Name, Pair, Positive, Section
+from reportgen.basics.settings.gnss import GnssOptions
+from reportgen.basics.settings.values import Li, Mjd, Name, Pair, Positive, Renamed, Section
 
 _CAL_TYPE = re.compile(r"PORT ([ES]S (REL|ABS)|CLOCK)|GPS|CIRCULAR T|TRIANGLE CLOSURE|CAL \d+ BRIDGED|UNCALIBRATED")
 
@@ -75,7 +76,9 @@ class Method(Section):
     epochs: Pair | None = None
     simulated: bool = False
     aliases: dict[Name, Name] = {}
+    renamed: Renamed = {}
     thresholds: Thresholds = Thresholds()
     legs: list[LegSetting] = []
     satellite_changes: list[SatelliteChange] = []
     gnss: dict[str, Pair] = {}
+    gnss_options: GnssOptions = GnssOptions()
