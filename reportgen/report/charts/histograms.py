@@ -6,10 +6,20 @@ import numpy as np
 
 from reportgen.basics.arrays import Array
 from reportgen.records.series import TriangleSeries
+from reportgen.stats.robust import median, robust_std
 
 PAPER_BIN_PS = 125
 BINS_PS = (25, 50, PAPER_BIN_PS, 250, 500)
 _WIDEST_HALF_PS = 12_000
+# Within 3 σ of its mean, a Gaussian has this share of its values, and they have this share of its σ.
+_BODY_SIGMAS, _BODY_SHARE, _BODY_SCATTER = 3, 0.9973, 0.9866
+
+
+@dataclass(frozen=True)
+class Gaussian:
+    n: float
+    mean_ps: float
+    sigma_ps: float
 
 
 @dataclass(frozen=True)
@@ -34,9 +44,16 @@ def operated_ps(series: TriangleSeries) -> Array:
     return np.asarray(np.array(series.closure_ps) + offsets)
 
 
+def closures(series: TriangleSeries) -> Values:
+    """With the new CALR. A triangle has at least two that are kept."""
+    values = split(np.array(series.closure_ps, float), series.left_out)
+    assert values is not None
+    return values
+
+
 def split(values_ps: Array, left_out: list[int]) -> Values | None:
     """The core is the middle 96 %, and at least 4 standard deviations as the quartiles give them."""
-    kept = np.sort(np.delete(values_ps, left_out))
+    kept = np.sort(np.delete(values_ps, left_out) if left_out else values_ps)
     kept = kept[~np.isnan(kept)]
     if len(kept) < 2:
         return None
@@ -48,6 +65,15 @@ def split(values_ps: Array, left_out: list[int]) -> Values | None:
     low_ps, high_ps = int(max(low_ps, inside[0] - half / 4)), int(min(high_ps, inside[-1] + half / 4))
     below, above = int((values_ps < low_ps).sum()), int((values_ps > high_ps).sum())
     return Values(low_ps, high_ps, inside, below, above, len(kept), float(kept.mean()), float(kept.std(ddof=1)))
+
+
+def body(values_ps: Array) -> Gaussian:
+    """The Gaussian of the values within 3 robust standard deviations of the median, which no outlier widens.
+
+    Its number and σ are those of these values, corrected for the tails that the cut takes from a true Gaussian.
+    """
+    body_ps = values_ps[np.abs(values_ps - median(values_ps)) <= _BODY_SIGMAS * 1000 * robust_std(values_ps / 1000)]
+    return Gaussian(len(body_ps) / _BODY_SHARE, float(body_ps.mean()), float(body_ps.std()) / _BODY_SCATTER)
 
 
 def binned(values_ps: Array, width_ps: float) -> tuple[int, list[int]]:

@@ -3,40 +3,105 @@
 import json
 from typing import Any
 
-from reportgen.basics.wording import link_name, signed, when
-from reportgen.records.results import LinkResult, Results
-from reportgen.records.series import TriangleSeries
-from reportgen.report.charts.histograms import BINS_PS, Values, binned
+import numpy as np
+
+from reportgen.basics.arrays import Array
+from reportgen.basics.periods import DAY_S
+from reportgen.basics.wording import link_name, listing, signed, when
+from reportgen.records.record import Record
+from reportgen.records.results import LinkResult
+from reportgen.records.series import Trace, TriangleSeries
+from reportgen.report.attention import margin_of
+from reportgen.report.charts import marks
+from reportgen.report.charts.histograms import Values, body, operated_ps, split
+from reportgen.report.charts.packing import packed, packed_runs
 
 
-def script(results: Results, link: LinkResult, series: TriangleSeries, new: Values, operated: Values | None) -> bytes:
-    # Most tracks are one spacing apart, and 0 is shorter to write.
-    spacing_s = series.dt_s[len(series.dt_s) // 2]
+def script(record: Record, link: LinkResult, sides: dict[str, int], new: Values) -> bytes:
+    """`sides` are as marks.sides_of gives them, and `new` is the closure with the new CALR."""
+    series, margin = record.series.triangles[link.id], margin_of(link)
+    residual = record.series.residuals.get(link.id)
+    marked = marks.marks_of(link, sides, record.results)
+    steps_mjd = [(mark.from_mjd + mark.to_mjd) / 2 for mark in marked if mark.form == "step"]
     data = vars(series) | {
-        "spacing_s": spacing_s,
-        "dt_s": [dt_s - spacing_s for dt_s in series.dt_s],
+        "dt_s": packed_runs(series.dt_s),
+        "closure_ps": packed(series.closure_ps),
+        "amplitude_ps": packed(series.amplitude_ps),
+        "qq_normal": packed([round(100 * z) for z in series.qq_normal]),
+        "qq_ps": packed(series.qq_ps),
         "id": link.id,
-        "title": f"{link_name(link.id)} with the pivot {results.pivot}",
+        "title": f"{link_name(link.id)} with the pivot {record.results.pivot}",
         "status": link.status,
         "reason": link.reason,
         "history": link.pair,
         "facts": _facts(link),
-        "steps": link.closure.steps if link.closure else [],
-        "views": {"new": _view(new), "operated": operated and _view(operated)},
-        "simulated": results.simulated,
+        "views": _views(series, new, steps_mjd),
+        "limit": margin and margin.limit_ns and _limit(margin.centre_ns, margin.limit_ns, margin.used > 1),
+        "residual": residual and _trace(residual),
+        "sides": sides,
+        "blamed": marks.blamed(link, sides, record.results),
+        "marks": marked,
+        "bad_tracks": [
+            (side, track.mjd, track.error_ns if side == track.link else None)
+            for track in record.provenance.bad_tracks
+            for side in (track.link, *track.alternatives)
+            if side in sides
+        ],
+        "simulated": record.results.simulated,
     }
-    return f"reportgen.triangle({json.dumps(data, separators=(',', ':'), default=vars)});\n".encode()
+    return _call("triangle", data)
 
 
-def _view(values: Values) -> dict[str, Any]:
-    return {
+def legs_script(record: Record) -> bytes:
+    """The residuals of what triangles rest on. Each serves many triangles, and is wanted only where it is at fault."""
+    residuals = record.series.residuals
+    legs = {leg.id for leg in record.results.legs}.union(*(link.chain for link in record.results.links))
+    traces = {key: _trace(trace) for key, trace in residuals.items() if key in legs}
+    return _call("legs", {"residuals": traces, "simulated": record.results.simulated})
+
+
+def _call(function: str, data: dict[str, Any]) -> bytes:
+    return f"reportgen.{function}({json.dumps(data, separators=(',', ':'), default=vars)});\n".encode()
+
+
+def _trace(trace: Trace) -> dict[str, str]:
+    return {"dt_s": packed_runs(trace.dt_s), "ps": packed(trace.ps)}
+
+
+def _limit(centre_ns: float, limit_ns: float, passed: bool) -> dict[str, Any]:
+    """The closure as operated is new − in force, so its band is that of in force − new, mirrored."""
+    return {"ns": [round(-centre_ns - limit_ns, 3), round(-centre_ns + limit_ns, 3)], "passed": passed}
+
+
+def _views(series: TriangleSeries, new: Values, steps_mjd: list[float]) -> dict[str, Any]:
+    """Under one CALR in force, the closure as operated is the other one shifted, which the browser does itself."""
+    level_starts = np.searchsorted(np.cumsum(series.dt_s) / DAY_S, sorted(steps_mjd)).tolist() if steps_mjd else []
+    views = {"new": _view(new, np.array(series.closure_ps, float), series, level_starts)}
+    if len(series.operated_ps) > 1:
+        values_ps = operated_ps(series)
+        if operated := split(values_ps, series.left_out):
+            starts = sorted({*level_starts, *(first for first, _ in series.operated_ps)})
+            views["operated"] = _view(operated, values_ps, series, starts)
+    return views
+
+
+def _view(values: Values, values_ps: Array, series: TriangleSeries, level_starts: list[int]) -> dict[str, Any]:
+    """After a step the histogram has a body for each level, and each gets its own Gaussian."""
+    kept_ps = values_ps.copy()
+    kept_ps[series.left_out] = np.nan
+    levels_ps = (level_ps[~np.isnan(level_ps)] for level_ps in np.split(kept_ps, level_starts))
+    bodies = [body(level_ps) for level_ps in levels_ps if len(level_ps) > 1]
+    view: dict[str, Any] = {
         "low_ps": values.low_ps,
         "high_ps": values.high_ps,
         "n": values.n,
         "mean_ps": round(values.mean_ps),
         "std_ps": round(values.std_ps),
-        "bins": {width_ps: binned(values.inside_ps, width_ps) for width_ps in BINS_PS},
+        "bodies": [(round(each.n), round(each.mean_ps), round(each.sigma_ps)) for each in bodies],
     }
+    if series.marked and (plain := split(kept_ps, series.marked)) and plain.n < values.n:
+        view |= {"n_marked": values.n - plain.n, "unmarked_std_ps": round(plain.std_ps)}
+    return view
 
 
 def _facts(link: LinkResult) -> list[tuple[str, str]]:
@@ -54,7 +119,7 @@ def _facts(link: LinkResult) -> list[tuple[str, str]]:
         ("Daily amplitude", daily),
         ("Normality test", "not possible" if p is None else "p < 0.001" if p < 0.001 else f"p = {p:.2g}"),
         ("Outliers", f"{closure.n_marked} marked, {closure.n_left_out} left out"),
-        ("Legs", " and ".join(link_name(leg) for leg in (link.leg_loc, link.leg_rem) if leg) or "none needed"),
+        ("Legs", listing(link_name(leg) for leg in (link.leg_loc, link.leg_rem, *link.chain) if leg) or "none needed"),
         ("The link's own noise", "too few links to tell" if link.noise_ns is None else f"{link.noise_ns:.3f} ns"),
     ]
     return facts + [

@@ -7,8 +7,6 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from reportgen.archive import differences
 from reportgen.archive.store import Stored
 from reportgen.basics.periods import DAY_S, month_name
@@ -16,26 +14,39 @@ from reportgen.calibration.comparison import verdict as comparison_verdict
 from reportgen.formats.itu import problems
 from reportgen.records.record import Record
 from reportgen.records.results import Comparison
-from reportgen.report.charts import drawings, figures, histograms, triangle_data
+from reportgen.report.attention import most_urgent
+from reportgen.report.charts import drawings, figures, histograms, limits, marks, network, triangle_data
 from reportgen.report.downloads import files as downloads
 from reportgen.report.downloads.files import Files
 from reportgen.report.headline import verdict_of
+from reportgen.report.pages import legs_page
 from reportgen.report.pages.events import Event
 from reportgen.report.pages.rendering import page, render
 from reportgen.report.publishing.generated import GeneratedFolder
 
-PAGES = {"index": "Summary", "calr": "CALR", "closures": "Closures", "comparison": "Comparison", "data": "Data"}
+PAGES = {
+    "index": "Summary",
+    "calr": "CALR",
+    "closures": "Closures",
+    "legs": "Legs",
+    "comparison": "Comparison",
+    "data": "Data",
+}
 # A page lists this many places of each kind of problem, and this many outliers. The downloads have all.
 _MOST_LISTED = 40
 
 
 @dataclass(frozen=True)
 class Neighbours:
-    """All that a month's pages take from other months."""
+    """All that a month's pages take from other months. Only `next` looks ahead.
+
+    `last_compared` is the last earlier month that had something to compare.
+    """
 
     previous: str | None
     next: str | None
     events: list[Event]
+    last_compared: str | None = None
 
 
 def write_month(root: Path, revisions: list[Stored], neighbours: Neighbours, key: str) -> None:
@@ -63,22 +74,23 @@ def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, sha
     results = record.results
     rows = downloads.rows_of(results)
     files = downloads.month_files(record, rows)
-    closures = {}
+    closures = {link.id: histograms.closures(record.series.triangles[link.id]) for link in results.triangles}
+    sides = {link.id: marks.sides_of(link, results) for link in results.triangles}
     for link in results.triangles:
-        series = record.series.triangles[link.id]
-        new = histograms.split(np.array(series.closure_ps, float), series.left_out)
-        assert new is not None
-        closures[link.id] = new
-        operated = histograms.split(histograms.operated_ps(series), series.left_out)
-        files[f"triangles/{link.id}.js"] = triangle_data.script(results, link, series, new, operated)
+        files[f"triangles/{link.id}.js"] = triangle_data.script(record, link, sides[link.id], closures[link.id])
+    if record.series.residuals:
+        files["triangles/legs.js"] = triangle_data.legs_script(record)
+    shared = shared | {"labs": sorted(set(results.labs.values()))}
     contexts: dict[str, dict[str, Any]] = {
         "index": {
             "verdict": verdict_of(results),
-            "network": drawings.network(results),
-            "matrix": drawings.matrix(results),
+            "limits": limits.picture(results),
+            "network": network.picture(results),
+            "matrix": network.matrix(results),
         },
         "calr": _calr_context(record, rows),
-        "closures": {"miniatures": drawings.miniatures(closures), "bins_ps": histograms.BINS_PS},
+        "closures": _closures_context(record, closures, sides),
+        "legs": legs_page.context(record),
         "print": {},
         "comparison": _comparison_context(record),
         "data": _data_context(record) | {"sha256": sha256},
@@ -98,7 +110,23 @@ def _calr_context(record: Record, rows: list[dict[str, Any]]) -> dict[str, Any]:
         "rows_4a": [row for row in rows if not has_esdvar(row)],
         "rows_4b": [row for row in rows if has_esdvar(row)],
         "legs": {leg.id: leg for leg in record.results.legs},
-        "labs": sorted(set(record.results.labs.values())),
+    }
+
+
+def _closures_context(
+    record: Record, closures: dict[str, histograms.Values], sides: dict[str, dict[str, int]]
+) -> dict[str, Any]:
+    triangles = record.results.triangles
+    return {
+        "miniatures": drawings.miniatures(closures),
+        "bins_ps": histograms.BINS_PS,
+        "most_urgent": most_urgent(record.results),
+        "has_residuals": bool(record.series.residuals),
+        "claims": [
+            (finding, concerned)
+            for finding in record.results.findings
+            if (concerned := [link.id for link in triangles if marks.concerns(finding, link, sides[link.id])])
+        ],
     }
 
 

@@ -25,8 +25,10 @@ from reportgen.report.downloads.files import Files
 from reportgen.report.headline import verdict_of
 from reportgen.report.pages.events import Event, events_of
 from reportgen.report.pages.history_pages import history_files
+from reportgen.report.pages.home_page import dashboard
 from reportgen.report.pages.lab_pages import lab_files, month_of_each_lab
 from reportgen.report.pages.month_pages import Neighbours
+from reportgen.report.pages.places import place_files
 from reportgen.report.pages.rendering import page
 from reportgen.report.publishing.generated import GeneratedFolder
 from reportgen.report.publishing.publisher import MARK
@@ -69,10 +71,15 @@ class Site:
         """The arguments of write_month for each month whose files are out of date."""
         names: list[str | None] = [None, *self.records, None]
         code = resources.code_digest() + resources.digest_of(self.root / "templates")
-        calls = []
+        comings_and_goings: dict[str, list[Event]] = {month: [] for month in self.records}
+        for event in self.events:
+            if event.kind in ("new link", "lost link"):
+                comings_and_goings[event.month].append(event)
+        calls, last_compared = [], None
         for index, (month, revisions) in enumerate(self.records.items()):
-            comings_and_goings = [e for e in self.events if e.month == month and e.kind in ("new link", "lost link")]
-            neighbours = Neighbours(names[index], names[index + 2], comings_and_goings)
+            neighbours = Neighbours(names[index], names[index + 2], comings_and_goings[month], last_compared)
+            if revisions[-1].results.comparisons or revisions[-1].results.bridges:
+                last_compared = month
             key = hashlib.sha256(repr((code, neighbours, [s.sha256 for s in revisions])).encode()).hexdigest()[:32]
             if not GeneratedFolder(self.root / "site/reports" / month).is_current(key):
                 calls.append((self.root, revisions, neighbours, key))
@@ -87,6 +94,7 @@ class Site:
         GeneratedFolder(self.root / "site").write(
             self._front_files()
             | self._assets()
+            | place_files(self.months)
             | lab_files(self.root, self.months, self.settings.ci)
             | history_files(self.root, self.months, self.timelines, self.events)
         )
@@ -98,10 +106,8 @@ class Site:
         tables["datapackage.json"] = downloads.package("latest", [latest], tables, {"calr.csv": columns.MONTH_CALR})
         verdicts = [(results, verdict_of(results)) for results in reversed(self.months)]
         every_record = [stored for revisions in self.records.values() for stored in revisions]
-        home = {
-            "results": newest,
+        home = dashboard(self.months, self.records[newest.month][-1].record().series) | {
             "latest": latest,
-            "verdict": verdicts[0][1],
             "heading": self.settings.title,
             "labs": list(month_of_each_lab(self.months)),
             "events": self.events,

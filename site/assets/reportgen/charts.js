@@ -54,11 +54,11 @@
         hoverlabel: { bgcolor: "@paper", bordercolor: "@soft", font: { color: "@ink" } },
         width: element.clientWidth, height: element.clientHeight,
         ...own,
-        xaxis: axis(own.xaxis), yaxis: axis(own.yaxis),
+        ...Object.fromEntries(["xaxis", "yaxis", ...Object.keys(own).filter((key) => /^yaxis\d/.test(key))].map((key) => [key, axis(own[key])])),
       },
     });
     if (figure.mjd) {
-      const all = data.flatMap((trace) => trace.x);
+      const all = data.flatMap((trace) => trace.x).filter((mjd) => mjd !== null);
       layout.xaxis.range = [all.reduce((a, b) => Math.min(a, b)) - 0.3, all.reduce((a, b) => Math.max(a, b)) + 0.3];
       Object.assign(layout.xaxis, mjdTicks(layout.xaxis.range, layout.width));
     }

@@ -16,6 +16,19 @@
 
   for (const control of all("[data-needs-script]")) control.hidden = false;
 
+  // A table that fits its box scrolls with the page, its headings under the page's header. A wider one scrolls in the box.
+  const fitting = new ResizeObserver((changes) => {
+    const boxes = changes.map(({ target }) => target.closest(".scroll"));
+    const fits = boxes.map((box) => box.firstElementChild.offsetWidth <= box.clientWidth + 1);
+    requestAnimationFrame(() => boxes.forEach((box, i) => box.classList.toggle("fits", fits[i])));
+  });
+  for (const table of all(".scroll > table")) [table, table.parentNode].forEach((element) => fitting.observe(element));
+
+  for (const readout of all(".readout")) {
+    const read = ({ target }) => (readout.textContent = target.closest("a[title]")?.title ?? readout.textContent);
+    for (const type of ["pointerover", "focusin"]) readout.parentNode.addEventListener(type, read);
+  }
+
   const valueOf = (cell) => {
     const text = (cell?.textContent ?? "").trim();
     const number = /^[±+−]?\d/.test(text) ? parseFloat(text.replace("−", "-").replace("±", "")) : NaN;

@@ -1,4 +1,4 @@
-// One triangle's data as Plotly figures. Bins, fits and spectra come ready made; values arrive in ps and are shown in ns.
+// One triangle's data as Plotly figures. Fits and spectra come ready made; values arrive in ps and are shown in ns.
 (() => {
   "use strict";
   if (!window.reportgen) return;
@@ -10,28 +10,36 @@
 
   function pointsOf(triangle, viewName) {
     const marked = new Set(triangle.marked), leftOut = new Set(triangle.left_out), runs = new Map(triangle.operated_ps);
-    let seconds = 0, offset = null;
+    let offset = null;
     return triangle.closure_ps.map((ps, i) => {
-      seconds += triangle.spacing_s + triangle.dt_s[i];
       if (runs.has(i)) offset = runs.get(i);
       const shift = viewName === "new" ? 0 : offset;
       const kind = leftOut.has(i) ? "Left out" : marked.has(i) ? "Marked" : "Closure";
-      return { mjd: seconds / 86400, shift, ps: shift === null ? null : ps + shift, kind };
+      return { mjd: triangle.mjd[i], shift, ps: shift === null ? null : ps + shift, kind };
     });
   }
 
+  // As in the paper, bins are centred on multiples of their width.
+  function binned(points, view, widthPs) {
+    const inside = points.filter(({ ps, kind }) => ps !== null && kind !== "Left out" && ps >= view.low_ps && ps <= view.high_ps);
+    const numbers = inside.map(({ ps }) => Math.floor(ps / widthPs + 0.5));
+    const first = numbers.reduce((a, b) => Math.min(a, b)), counts = [];
+    for (const number of numbers) counts[number - first] = (counts[number - first] ?? 0) + 1;
+    return [first, Array.from(counts, (count) => count ?? 0)];
+  }
+
   function histogram(points, view, widthPs) {
-    const [first, counts] = view.bins[widthPs];
-    const width = widthPs / 1000, mean = view.mean_ps / 1000, std = view.std_ps / 1000;
+    const [first, counts] = binned(points, view, widthPs);
+    const width = widthPs / 1000, bodies = view.bodies.filter(([, , sigmaPs]) => sigmaPs > 0);
     const low = view.low_ps / 1000 - width / 2, high = view.high_ps / 1000 + width / 2, margin = (high - low) * 0.08;
     const data = [{
       type: "bar", name: "Closures", x: counts.map((_, i) => (first + i) * width), y: counts, width: width * 0.92,
       marker: { color: "@data" }, hovertemplate: `%{y} in the bin at %{x:.3f} ns<extra></extra>`,
     }];
-    if (std > 0) {
-      const x = spaced(low, high, 120);
-      const height = Math.min((view.n * width) / (std * Math.sqrt(2 * Math.PI)), view.n);
-      data.push(line("Gaussian", x, x.map((value) => height * Math.exp(-(((value - mean) / std) ** 2) / 2)), "@ink"));
+    if (bodies.length) {
+      const gaussian = (ps, [n, meanPs, sigmaPs]) => n * Math.min(widthPs / (sigmaPs * Math.sqrt(2 * Math.PI)), 1) * Math.exp(-(((ps - meanPs) / sigmaPs) ** 2) / 2);
+      const x = spaced(low, high, 120 * bodies.length), y = x.map((value) => bodies.reduce((sum, body) => sum + gaussian(1000 * value, body), 0));
+      data.push(line(bodies.length > 1 ? "A Gaussian for each level" : "Gaussian of the body", x, y, "@ink"));
     }
     const annotations = [];
     for (const [sign, edge, limit] of [[-1, low, view.low_ps], [1, high, view.high_ps]]) {
@@ -49,46 +57,6 @@
     }
     const xaxis = { ...title("Closure (ns)"), range: [low - margin, high + margin] };
     return { data, layout: { xaxis, yaxis: title(`Closures per ${widthPs} ps`), barmode: "overlay", annotations } };
-  }
-
-  function fitted(fit, points) {
-    const from = points[0].mjd, to = points.at(-1).mjd;
-    const x = spaced(from, to, Math.ceil((to - from) * 24));
-    let index = 0;
-    const trend = x.map((mjd) => {
-      while (points[index + 1]?.mjd <= mjd) index++;
-      const angle = Math.acos(Math.max(-1, Math.min(1, (2 * (mjd - from)) / (to - from) - 1)));
-      const { shift } = points[index];
-      return shift === null ? null : fit.trend_ns.reduce((sum, term, k) => sum + term * Math.cos(k * angle), shift / 1000);
-    });
-    const [c1, s1, c2, s2] = fit.periodic_ns;
-    const wave = (phase) => c1 * Math.cos(phase) + s1 * Math.sin(phase) + c2 * Math.cos(2 * phase) + s2 * Math.sin(2 * phase);
-    const both = trend.map((value, i) => (value === null ? null : value + wave(2 * Math.PI * (x[i] % 1))));
-    return [line("Periodic", x, both, "@fit", { width: 0.8 }), line("Trend", x, trend, "@ink", { width: 2 })];
-  }
-
-  function series(triangle, points, view) {
-    const low = view.low_ps, high = view.high_ps, margin = (high - low) * 0.06;
-    const data = [["Closure", "@data", "circle", 4], ["Marked", "@review", "diamond", 9], ["Left out", "@review", "x", 9]].flatMap(([name, color, symbol, size]) => {
-      const own = points.filter(({ kind, ps }) => kind === name && ps !== null);
-      const off = own.map(({ ps }) => arrow(ps, low, high));
-      const anyOff = off.some(Boolean);
-      return own.length ? [{
-        type: "scatter", mode: "markers", name,
-        x: own.map(({ mjd }) => mjd),
-        y: own.map(({ ps }) => Math.max(low - margin / 2, Math.min(high + margin / 2, ps)) / 1000),
-        text: own.map(({ mjd, ps }) => `${ns(ps / 1000)} ns<br>MJD ${mjd.toFixed(3)}<br>${reportgen.dateOf(mjd)} UTC`),
-        marker: { color, symbol: anyOff ? off.map((shape) => shape || symbol) : symbol, size: anyOff ? off.map((shape) => (shape ? 10 : size)) : size, line: { width: 0 } },
-        hovertemplate: `%{text}<extra>${name}</extra>`,
-      }] : [];
-    });
-    if (triangle.fit) data.push(...fitted(triangle.fit, points));
-    const shapes = triangle.steps.map((step) => ({
-      type: "rect", x0: step.from_mjd, x1: step.to_mjd, yref: "paper", y0: 0, y1: 1, layer: "below", name: "Step", showlegend: step === triangle.steps[0],
-      fillcolor: "@review", opacity: 0.4, line: { color: "@review", width: 1 },
-    }));
-    const yaxis = { ...title("Closure (ns)"), range: [(low - margin) / 1000, (high + margin) / 1000], zeroline: true };
-    return { data, layout: { xaxis: title("MJD"), yaxis, shapes }, mjd: true };
   }
 
   const small = (data, xaxis, yaxis) => ({ data, layout: { xaxis, yaxis, showlegend: false, margin: { t: 8 } } });
@@ -122,5 +90,5 @@
     return small(data, title("Gaussian quantile (σ)"), title("Closure (ns)"));
   }
 
-  reportgen.figures = { ns, pointsOf, histogram, series, periodogram, tdev, qq };
+  reportgen.figures = { ns, spaced, arrow, line, pointsOf, histogram, periodogram, tdev, qq };
 })();

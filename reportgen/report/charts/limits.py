@@ -1,0 +1,81 @@
+"""Does my calibration still hold? In force − new against its limit, a column for each link."""
+
+import math
+from dataclasses import dataclass
+from statistics import median
+
+from reportgen.basics.wording import link_name, signed
+from reportgen.records.results import LinkResult, Results
+from reportgen.report.attention import Margin, margin_of
+
+# The scale ends at this many of the widest limit, so that one gross error does not squash all the others.
+# Nor does a wide limit, unless its link has used half of it.
+_MOST_LIMITS = 3
+
+
+@dataclass(frozen=True)
+class Column:
+    """Places are in per cent of the height, from the top. `off_scale` is "above", "below" or empty."""
+
+    link: LinkResult
+    mark: float
+    band: tuple[float, float]
+    off_scale: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Limits:
+    """`ticks` are the labels of evenly spaced rules, from the top."""
+
+    columns: list[Column]
+    ticks: list[str]
+    n_links: int
+    n_beyond: int
+    n_stated: int
+    n_off_centre: int
+
+
+def picture(results: Results, most: int | None = None) -> Limits:
+    """The links that have a CALR in force on their present channel, or the `most` worst of them."""
+    margins = [(link, margin) for link in results.triangles if not link.superseded and (margin := margin_of(link))]
+    margins.sort(key=lambda pair: (pair[0].status != "review", -pair[1].used))
+    shown = margins[:most]
+    step_ns, n_steps = _scale([margin for _, margin in shown])
+    return Limits(
+        columns=[_column(link, margin, step_ns * n_steps) for link, margin in shown],
+        ticks=[f"{i * step_ns:+g}".replace("-", "−") if i else "0" for i in range(n_steps, -n_steps - 1, -1)],
+        n_links=len(margins),
+        n_beyond=sum(margin.used > 1 for _, margin in margins),
+        n_stated=sum(margin.stated for _, margin in shown),
+        n_off_centre=sum(margin.centre_ns != 0 for _, margin in shown),
+    )
+
+
+def _scale(margins: list[Margin]) -> tuple[float, int]:
+    """A round step in ns, and how many of them lie on each side of zero."""
+    limits_ns = [margin.limit_ns for margin in margins if margin.limit_ns] or [1.0]
+    reaches_ns = [median(limits_ns), *(abs(margin.value_ns) for margin in margins)]
+    reaches_ns += [abs(margin.centre_ns) + (margin.limit_ns or 0) for margin in margins if margin.used > 0.5]
+    reach_ns = 1.1 * min(max(reaches_ns), _MOST_LIMITS * max(limits_ns))
+    steps_ns = (digit * 10.0**power for power in range(-3, 12) for digit in (1, 2, 5))
+    step_ns = next(step_ns for step_ns in steps_ns if 4 * step_ns >= reach_ns)
+    return step_ns, math.ceil(reach_ns / step_ns)
+
+
+def _column(link: LinkResult, margin: Margin, half_ns: float) -> Column:
+    def place(value_ns: float) -> float:
+        return round(min(max(50 - 50 * value_ns / half_ns, 0), 100), 1)
+
+    limit_ns = margin.limit_ns or 0
+    band = place(margin.centre_ns + limit_ns), place(margin.centre_ns - limit_ns)
+    off_scale = "above" if margin.value_ns > half_ns else "below" if margin.value_ns < -half_ns else ""
+    text = f"{link_name(link.id)}: {signed(margin.value_ns)} ns, {_limit_text(margin)}; {link.status}"
+    return Column(link, place(margin.value_ns), band, off_scale, text)
+
+
+def _limit_text(margin: Margin) -> str:
+    if margin.limit_ns is None:
+        return "no limit known"
+    centre = f"{signed(margin.centre_ns)} ± " if margin.centre_ns else "±"
+    return f"{'beyond' if margin.used > 1 else 'within'} {centre}{margin.limit_ns:.2f} ns"

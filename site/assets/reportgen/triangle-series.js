@@ -1,0 +1,140 @@
+// A triangle in time: its closure above the residuals of its sides, with what the findings claim marked on them.
+(() => {
+  "use strict";
+  const { ns, spaced, arrow, line } = reportgen.figures;
+  const PANEL_GAP = 0.07, HOURS_3 = 0.125;
+  const nameOf = (id) => id.replace(/^(\w+)-(\w+)(?:-(\d+))?$/, (_, a, b, li) => `${a}–${b}${li ? ` (LI ${li})` : ""}`);
+  const quantile = (values, part) => Float64Array.from(values).sort()[Math.round(part * (values.length - 1))];
+  const middleOf = (mark) => (mark.from_mjd + mark.to_mjd) / 2;
+
+  // A panel has its points, the range of its scale in ps, and for each side the sign by which an error of it shows there.
+  function closurePanel(triangle, points, view, band) {
+    const known = points.filter(({ ps }) => ps !== null), [low, high] = scaleOf(known, view.low_ps, view.high_ps);
+    // The limit is kept in view unless the closures would shrink to a line.
+    const reach = 4 * (high - low), limits = (band ? band.ns : []).map((value) => 1000 * value).filter((ps) => ps > low - reach && ps < high + reach);
+    return { title: "Closure (ns)", points: known, low: Math.min(low, ...limits), high: Math.max(high, ...limits), signs: triangle.sides };
+  }
+
+  function residualPanel(id, { mjd, ps }) {
+    const [least, q1, q3, most] = [0.02, 0.25, 0.75, 0.98].map((part) => quantile(ps, part)), room = 1.5 * (q3 - q1) + 50;
+    const points = ps.map((value, i) => ({ mjd: mjd[i], ps: value, shift: 0, kind: "Residual" }));
+    const [low, high] = scaleOf(points, least - room, most + room);
+    return { title: "Residual (ns)", name: nameOf(id), points, low, high, signs: { [id]: 1 } };
+  }
+
+  // The range of the points between these bounds, and a little more.
+  function scaleOf(points, lowest, highest) {
+    const inside = points.map(({ ps }) => ps).filter((ps) => ps >= lowest && ps <= highest);
+    const low = quantile(inside, 0), high = quantile(inside, 1), room = Math.max(0.12 * (high - low), 50);
+    return [low - room, high + room];
+  }
+
+  function dots(panel, name, points, style) {
+    const margin = (panel.high - panel.low) * 0.03, off = points.map(({ ps }) => (style.symbol === "circle-open" ? "" : arrow(ps, panel.low, panel.high)));
+    const arrowheads = off.some(Boolean) && { symbol: off.map((shape) => shape || style.symbol), size: off.map((shape) => (shape ? 10 : style.size)) };
+    return {
+      type: "scatter", mode: "markers", name, legendgroup: name, cliponaxis: style.symbol !== "circle-open",
+      x: points.map(({ mjd }) => mjd),
+      y: points.map(({ ps }) => Math.max(panel.low - margin, Math.min(panel.high + margin, ps)) / 1000),
+      text: points.map(({ mjd, ps, note }) => `${note ?? ""}${ns(ps / 1000)} ns<br>MJD ${mjd.toFixed(3)}<br>${reportgen.dateOf(mjd)} UTC`),
+      marker: { opacity: 1, line: { width: 0 }, ...style, ...arrowheads },
+      hovertemplate: `%{text}<extra>${name}</extra>`,
+    };
+  }
+
+  function values(panel) {
+    const styles = {
+      Closure: { color: "@data", symbol: "circle", size: 4 }, Residual: { color: "@soft", symbol: "circle", size: 4 },
+      Marked: { color: "@review", symbol: "diamond", size: 9 }, "Left out": { color: "@review", symbol: "x", size: 9 },
+    };
+    return Object.entries(styles).flatMap(([name, style]) => {
+      const own = panel.points.filter(({ kind }) => kind === name);
+      return own.length ? [{ ...dots(panel, name, own, style), showlegend: !["Closure", "Residual"].includes(name) }] : [];
+    });
+  }
+
+  // A leg's track enters the closures on both sides of it, so the ring goes round the one that it moved most.
+  function rings(panel, badTracks) {
+    const middle = quantile(panel.points.map(({ ps }) => ps), 0.5);
+    const ringed = badTracks.filter(([side]) => side in panel.signs).flatMap(([side, mjd, errorNs]) => {
+      const within = (days) => panel.points.filter((point) => Math.abs(point.mjd - mjd) < days);
+      const near = within(0.001).length ? within(0.001) : panel.name ? [] : within(HOURS_3);
+      const note = errorNs === null ? `Perhaps a bad track of ${nameOf(side)}<br>` : `${nameOf(side)} is off by ${ns(errorNs, 2)} ns<br>`;
+      return near.sort((a, b) => Math.abs(b.ps - middle) - Math.abs(a.ps - middle)).slice(0, 1).map((point) => ({ ...point, note }));
+    });
+    return ringed.length ? [dots(panel, "Bad track", ringed, { color: "@review", symbol: "circle-open", size: 17, line: { width: 1.5 } })] : [];
+  }
+
+  // The steps and drifts at the sizes that the findings give, laid through the points. Only the level is fitted here.
+  function claimed(panel, marks) {
+    const own = marks.filter((mark) => mark.size_ns !== null && panel.signs[mark.side]);
+    if (!own.length || new Set(panel.points.map(({ shift }) => shift)).size > 1) return [];
+    const done = ({ from_mjd, to_mjd }, mjd) => (mjd >= to_mjd ? 1 : mjd <= from_mjd ? 0 : (mjd - from_mjd) / (to_mjd - from_mjd));
+    const shape = (mjd) => own.reduce((sum, mark) => sum + panel.signs[mark.side] * mark.size_ns * done(mark, mjd), 0);
+    const level = quantile(panel.points.map(({ mjd, ps }) => ps / 1000 - shape(mjd)), 0.5);
+    const first = panel.points[0].mjd, last = panel.points.at(-1).mjd;
+    const corners = own.flatMap((mark) => [mark.from_mjd, mark.to_mjd]).filter((mjd) => mjd > first && mjd < last);
+    const x = [first, ...corners.sort((a, b) => a - b), last];
+    return [{ ...line("As found", x, x.map((mjd) => level + shape(mjd)), "@review", { width: 2.5 }), legendgroup: "As found" }];
+  }
+
+  function fitted(fit, points) {
+    const from = points[0].mjd, to = points.at(-1).mjd;
+    const x = spaced(from, to, Math.ceil((to - from) * 24));
+    let index = 0;
+    const trend = x.map((mjd) => {
+      while (points[index + 1]?.mjd <= mjd) index++;
+      const angle = Math.acos(Math.max(-1, Math.min(1, (2 * (mjd - from)) / (to - from) - 1)));
+      const { shift } = points[index];
+      return shift === null ? null : fit.trend_ns.reduce((sum, term, k) => sum + term * Math.cos(k * angle), shift / 1000);
+    });
+    const [c1, s1, c2, s2] = fit.periodic_ns;
+    const wave = (phase) => c1 * Math.cos(phase) + s1 * Math.sin(phase) + c2 * Math.cos(2 * phase) + s2 * Math.sin(2 * phase);
+    const both = trend.map((value, i) => (value === null ? null : value + wave(2 * Math.PI * (x[i] % 1))));
+    return [line("Periodic", x, both, "@fit", { width: 0.8 }), line("Trend", x, trend, "@ink", { width: 2 })];
+  }
+
+  // Steps and bad tracks are marked through all panels. Each label sits on the side of its mark that has more room.
+  function signposts(marks, [first, last]) {
+    const shapes = marks.filter(({ form }) => form === "step").map((mark) => ({
+      type: "rect", x0: Math.max(mark.from_mjd, first), x1: Math.min(mark.to_mjd, last), yref: "paper", y0: 0, y1: 1, layer: "below",
+      fillcolor: "@review", opacity: 0.35, line: { color: "@review", width: 1.5 },
+    }));
+    const annotations = marks.slice(0, 4).map((mark, row) => {
+      const x = mark.form === "drift" ? Math.max(mark.from_mjd, first) : Math.min(Math.max(middleOf(mark), first), last), late = x > (first + last) / 2;
+      return {
+        x, yref: "paper", y: 1, text: mark.label, showarrow: false, xanchor: late ? "right" : "left", xshift: late ? -10 : 10,
+        yanchor: "top", yshift: -17 * row, bgcolor: "@paper", font: { color: "@review", size: 12 },
+      };
+    });
+    return { shapes, annotations };
+  }
+
+  function limitLines(band, points) {
+    const since = points.findLastIndex(({ shift }) => shift !== points.at(-1).shift) + 1, from = points[since].mjd, to = points.at(-1).mjd;
+    return line("Limit", [from, to, null, from, to], [band.ns[0], band.ns[0], null, band.ns[1], band.ns[1]], "@ink", { dash: "dash", width: 1.2 });
+  }
+
+  // `residuals` are [id, series] of the sides to show, and `band` is the limit of the CALR in force, if that is shown.
+  function series(triangle, points, view, residuals, band) {
+    const panels = [closurePanel(triangle, points, view, band), ...residuals.map(([id, residual]) => residualPanel(id, residual))];
+    const { shapes, annotations } = signposts(triangle.marks, [points[0].mjd, points.at(-1).mjd]);
+    const layout = { shapes, annotations, xaxis: { title: { text: "MJD" }, anchor: `y${panels.length > 1 ? panels.length : ""}` } };
+    const gap = panels.length > 1 ? (2 * PANEL_GAP) / panels.length : 0, height = (1 + gap) / panels.length;
+    const data = panels.flatMap((panel, i) => {
+      const number = i ? i + 1 : "", margin = (panel.high - panel.low) * 0.06, top = 1 - i * height;
+      const range = [(panel.low - margin) / 1000, (panel.high + margin) / 1000];
+      layout[`yaxis${number}`] = { title: { text: panel.title }, range, zeroline: true, domain: [Math.max(top - height + gap, 0), top] };
+      if (panel.name) annotations.push({ xref: "paper", x: 0, yref: "paper", y: top, yanchor: "bottom", showarrow: false, text: `${panel.name} against the network` });
+      const found = claimed(panel, triangle.marks);
+      // A smooth trend would only blur a step that is drawn as one.
+      const fit = i || !triangle.fit ? [] : fitted(triangle.fit, points).map((trace) => ({ ...trace, visible: found.length ? "legendonly" : true }));
+      const limit = !i && band ? [limitLines(band, points)] : [];
+      return [...values(panel), ...rings(panel, triangle.bad_tracks), ...found, ...limit, ...fit].map((trace) => ({ ...trace, yaxis: `y${number}` }));
+    });
+    data.forEach((trace, i) => (trace.showlegend ??= data.findIndex(({ name }) => name === trace.name) === i));
+    return { data, layout, mjd: true };
+  }
+
+  reportgen.figures.series = series;
+})();
