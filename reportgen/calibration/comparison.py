@@ -28,6 +28,18 @@ def one_direction(values: Iterable[Reference], name: str) -> list[Reference]:
     return list(kept.values())
 
 
+def without_mirrors(references: Iterable[Reference]) -> list[Reference]:
+    """Without the rows that only repeat an earlier one from the other side. They would cancel it in the mean."""
+    kept = []
+    values_ns: dict[tuple[object, ...], list[float]] = defaultdict(list)
+    for row in references:
+        origin = (row.li, row.month, row.method, row.source)
+        if all(abs(row.calr_ns + other_ns) > ROUNDING_NS for other_ns in values_ns[row.rem, row.loc, origin]):
+            kept.append(row)
+            values_ns[row.loc, row.rem, origin].append(row.calr_ns)
+    return kept
+
+
 def compare(
     references: Iterable[Reference], values: Sequence[tuple[str, Reference]], aliases: Mapping[str, str]
 ) -> tuple[list[Comparison], list[str]]:

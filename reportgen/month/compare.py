@@ -1,6 +1,7 @@
 """`reportgen compare`."""
 
 import logging
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,12 +10,14 @@ from reportgen.calibration import comparison
 from reportgen.formats.tables import references
 from reportgen.formats.tables.typed import File
 from reportgen.month.reading import Options, Rows
+from reportgen.records.renaming import renamed_reference
+from reportgen.records.results import Reference
 
 log = logging.getLogger(__name__)
 
 
 def compare(reference_path: Path, values_path: Path, options: Options) -> Rows:
-    given, values = (references.read(File.read(path, str(path))) for path in (reference_path, values_path))
+    given, values = _read_both([reference_path, values_path], options.method.renamed)
     given_months, months = ({row.month for row in rows} for rows in (given, values))
     if len(given_months) == len(months) == 1:
         # Two months' tables, set against each other on purpose.
@@ -26,7 +29,7 @@ def compare(reference_path: Path, values_path: Path, options: Options) -> Rows:
         )
         for value in comparison.one_direction(values, str(values_path))
     ]
-    rows, unmatched = comparison.compare(given, named, options.method.aliases)
+    rows, unmatched = comparison.compare(comparison.without_mirrors(given), named, options.method.aliases)
     for sentence in unmatched:
         log.warning(sentence)
     if not rows:
@@ -36,3 +39,16 @@ def compare(reference_path: Path, values_path: Path, options: Options) -> Rows:
         vars(row) | {"loc": row.reference.loc, "rem": row.reference.rem, "reference_ns": row.reference.calr_ns}
         for row in rows
     ]
+
+
+def _read_both(paths: list[Path], renamed: Mapping[str, str]) -> list[list[Reference]]:
+    """One error names the faults of both tables."""
+    tables, faults = [], []
+    for path in paths:
+        try:
+            tables.append([renamed_reference(row, renamed) for row in references.read(File.read(path, str(path)))])
+        except InputError as error:
+            faults.append(str(error))
+    if faults:
+        raise InputError("\n".join(dict.fromkeys(faults)))
+    return tables

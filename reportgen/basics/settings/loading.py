@@ -44,7 +44,7 @@ def load_settings(path: Path | None, **overrides: str | None) -> Settings:
             settings = Settings.model_validate(source)
         except ValidationError as error:
             raise error_type("\n".join(_explain(fault, label, text) for fault in error.errors())) from None
-    return settings
+    return settings.with_new_names()
 
 
 def _keys(model: type[BaseModel], prefix: str = "") -> list[str]:

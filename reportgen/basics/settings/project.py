@@ -32,6 +32,22 @@ class Settings(Method):
             raise ValueError("under [ci], give each link one number and each number to one link")
         return self
 
+    def with_new_names(self) -> Self:
+        """Settings that were written before a station was renamed go on applying to it."""
+
+        def pair(names: str) -> str:
+            return "-".join(self.renamed.get(name, name) for name in names.split("-"))
+
+        new_aliases = {self.renamed[name]: lab for name, lab in self.aliases.items() if name in self.renamed}
+        return self.model_copy(
+            update={
+                "epochs": self.epochs and pair(self.epochs),
+                "aliases": new_aliases | self.aliases,
+                "legs": [leg.model_copy(update={"link": pair(leg.link)}) for leg in self.legs],
+                "ci": {pair(names): ci for names, ci in self.ci.items()},
+            }
+        )
+
     @property
     def method(self) -> Method:
         return Method(**{key: getattr(self, key) for key in Method.model_fields})

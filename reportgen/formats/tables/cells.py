@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD, MJD_ZERO
 
@@ -15,6 +15,10 @@ _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)" + _TIME)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)" + _TIME)
 _NAMED_MONTH = re.compile(r"(\d\d?\.?[ -][A-Za-z]{3,9}\.?[ -]\d{4}|[A-Za-z]{3,9}\.? \d\d?,? \d{4})" + _TIME)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH_FIRST = re.compile(r"(\d\d?|[A-Za-z]{3,9}\.?)[-/. ]+(\d{4})|([A-Za-z]{3,9}\.?)[-/ ]+(\d\d)")
+_MONTH_LAST = re.compile(r"(\d{4})[-/. ](\d\d|\d(?<!\.\d)|[A-Za-z]{3,9})")
+# A spreadsheet counts days from here. Below the limit, such a count is no MJD of a month that has ITU files.
+_SERIAL_ZERO, _SERIAL_LIMIT = datetime(1899, 12, 30), 51000
 _EMPTY = {"", "*", "-", "–", "—", "nan", "na", "n/a", "#n/a", "null", "none"}
 
 
@@ -96,6 +100,45 @@ def mjd(cell: Cell, marks: set[str], orders: set[tuple[str, str]]) -> float:
     return value
 
 
+def month(cell: Cell) -> str:
+    """YYYY-MM, also where a spreadsheet has made it the first day of that month, in any of its ways to show one."""
+    text = str(cell).removeprefix("'")
+    if isinstance(cell, datetime):
+        year, number = cell.year, cell.month
+    elif match := _MONTH_LAST.fullmatch(text):
+        year, number = int(match[1]), _month_number(match[2])
+    elif match := _MONTH_FIRST.fullmatch(text):
+        year, number = _whole_year(match[2] or match[4]), _month_number(match[1] or match[3])
+    else:
+        day = _first_of_a_month(text)
+        year, number = (day.year, day.month) if day else (0, 0)
+    if not (1982 <= year <= 2132 and 1 <= number <= 12):
+        raise ValueError(f"{text!r} is no month. Write it as YYYY-MM")
+    return f"{year}-{number:02d}"
+
+
+def _first_of_a_month(text: str) -> datetime | None:
+    if match := _YEAR_LAST.fullmatch(text):
+        # Whichever of the two comes first, the day is 1.
+        day, number = sorted(map(int, match.groups()[:2]))
+        return datetime(_whole_year(match[3]), number, 1) if day == 1 and number <= 12 else None
+    if re.fullmatch(r"\d{5}(\.0)?", text) and float(text) < _SERIAL_LIMIT:
+        moment = _SERIAL_ZERO + timedelta(days=float(text))
+        return moment if moment.day == 1 else None
+    return _moment(text, set())
+
+
+def _whole_year(digits: str) -> int:
+    year = int(digits)
+    return year if year >= 100 else year + (1900 if year >= 82 else 2000)
+
+
+def _month_number(text: str) -> int:
+    """0 for a word that names no month."""
+    name = text[:3].lower()
+    return int(text) if text.isdigit() else _MONTHS.index(name) + 1 if name in _MONTHS else 0
+
+
 def _moment(text: str, orders: set[tuple[str, str]]) -> datetime | None:
     if match := _YEAR_FIRST.fullmatch(text):
         year, month, day = map(int, match.groups()[:3])
@@ -108,8 +151,7 @@ def _moment(text: str, orders: set[tuple[str, str]]) -> datetime | None:
             day, month = month, day
     elif match := _NAMED_MONTH.fullmatch(text):
         day, year = map(int, re.findall(r"\d+", match[1]))
-        name = re.findall("[a-z]{3}", match[1].lower())[0]
-        month = _MONTHS.index(name) + 1 if name in _MONTHS else 0
+        month = _month_number(re.findall("[A-Za-z]{3}", match[1])[0])
     else:
         return None
     try:

@@ -1,8 +1,6 @@
 """Tables of CALR values: users' references, and reportgen's own calr.csv."""
 
 import logging
-import re
-from datetime import datetime
 
 from reportgen.basics.wording import printable
 from reportgen.formats.tables.cells import Cell, is_empty
@@ -18,44 +16,46 @@ _OPTIONAL = ("u_ns", "u_b_ns", "method", "mjd", "source", "li", "month", "status
 def read(file: File) -> list[Reference]:
     """Where a table has both `u_b_ns` and `u_ns`, the stated uncertainty is `u_b_ns`."""
     table = Table(file, ("loc", "rem", "calr_ns"), _OPTIONAL)
+    with table.all_faults():
+        references = [reference for line, row in table.rows if (reference := _reference(table, line, row))]
     if table.rows and not any("u_ns" in row or "u_b_ns" in row for _, row in table.rows):
         log.warning(f"{file.name} has no column u_ns, so its values get no tolerance.")
-    references = []
-    for line, row in table.rows:
-        loc, rem = (_text(row, end).upper() for end in ("loc", "rem"))
-        calr_ns = table.number(line, row, "calr_ns")
-        if calr_ns is None and _text(row, "status") == "insufficient":
-            continue
-        if not loc or not rem or calr_ns is None:
-            raise table.error(line, "a row needs loc, rem and calr_ns. Complete it, or start it with # if it is a note")
-        whole = _text(row, "calr_ns").lstrip("+-−").isdigit()
-        if whole and any(_text(row, column).isdigit() for column in ("method", "source", "note")):
-            raise table.error(line, "a number stands where text belongs. With decimal commas, separate by semicolons")
-        u_ns = table.number(line, row, "u_ns" if is_empty(row.get("u_b_ns", "")) else "u_b_ns")
-        if u_ns is not None and u_ns < 0:
-            raise table.error(line, "an uncertainty cannot be negative")
-        li = table.number(line, row, "li")
-        if li is not None and li not in range(100):
-            raise table.error(line, "li must be a whole number from 0 to 99")
-        month = row.get("month", "")
-        month = f"{month:%Y-%m}" if isinstance(month, datetime) else _text(row, "month")
-        if month and not re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", month):
-            raise table.error(line, f"month is {month!r}. Write it as YYYY-MM")
-        references.append(
-            Reference(
-                loc,
-                rem,
-                calr_ns,
-                u_ns,
-                method=_text(row, "method"),
-                source=_text(row, "source"),
-                mjd=known(table.mjd(line, row), 5),
-                li=None if li is None else int(li),
-                month=month or None,
-                superseded=_text(row, "superseded").lower() == "true",
-            )
-        )
     return references
+
+
+def _reference(table: Table, line: int, row: dict[str, Cell]) -> Reference | None:
+    """None for a row that has no value."""
+    loc, rem = (_text(row, end).upper() for end in ("loc", "rem"))
+    has_no_calr = is_empty(row.get("calr_ns", ""))
+    if has_no_calr and _text(row, "status") == "insufficient":
+        return None
+    if not loc or not rem or has_no_calr:
+        table.refuse(line, "a row needs loc, rem and calr_ns. Complete it, or start it with # if it is a note")
+    calr_ns = table.number(line, row, "calr_ns")
+    whole = _text(row, "calr_ns").lstrip("+-−").isdigit()
+    if whole and any(_text(row, column).isdigit() for column in ("method", "source", "note")):
+        table.refuse(line, "a number stands where text belongs. With decimal commas, separate by semicolons")
+    u_ns = table.number(line, row, "u_ns" if is_empty(row.get("u_b_ns", "")) else "u_b_ns")
+    if u_ns is not None and u_ns < 0:
+        table.refuse(line, "an uncertainty cannot be negative")
+    li = table.number(line, row, "li")
+    if li is not None and li not in range(100):
+        table.refuse(line, "li must be a whole number from 0 to 99")
+    mjd, month = table.mjd(line, row), table.month(line, row)
+    if calr_ns is None:
+        return None
+    return Reference(
+        loc,
+        rem,
+        calr_ns,
+        u_ns,
+        method=_text(row, "method"),
+        source=_text(row, "source"),
+        mjd=known(mjd, 5),
+        li=None if li is None else int(li),
+        month=month,
+        superseded=_text(row, "superseded").lower() == "true",
+    )
 
 
 def _text(row: dict[str, Cell], column: str) -> str:

@@ -3,13 +3,16 @@
 import hashlib
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 from pathlib import Path
 from typing import TypeVar
 
 from reportgen.basics import limits
 from reportgen.basics.errors import InputError
+from reportgen.basics.wording import count
 from reportgen.formats.itu.content import text_of
 from reportgen.formats.sources import ZIP_MAGIC
 from reportgen.formats.tables import cells
@@ -19,6 +22,7 @@ from reportgen.formats.tables.grids import Rows, json_rows, sheet_rows, split_ro
 T = TypeVar("T")
 
 _HEADER_WITHIN = 100
+_MOST_FAULTS = 50
 # A spreadsheet's error, such as #N/A or #DIV/0!, is no comment.
 _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$|#*$)|#$")
 _UNITS = {"", "ns", "d", "day", "days", "mjd", "utc"}
@@ -79,13 +83,43 @@ class Table:
         if len(found) > 1 and not found[0][1]:
             raise InputError(f"{file.name}: several sheets hold such a table. Keep one.")
         rows, delimiter = found[0]
-        self.rows = list(self._named(rows, delimiter))
-        numbers = [cell for _, row in self.rows for name, cell in row.items() if name == "mjd" or name.endswith("ns")]
+        self._faults: list[tuple[int, str]] | None = None
+        self._overlong: list[int] = []
+        self._rows = list(self._named(rows, delimiter))
+        numbers = [cell for _, row in self._rows for name, cell in row.items() if name == "mjd" or name.endswith("ns")]
         self._marks = cells.decimal_marks(numbers)
         if not self._marks:
             commas = delimiter == ";" and not any("." in str(cell) for cell in numbers)
             self._marks = {","} if commas else {"."}
-        self._orders = cells.date_orders(row.get("mjd", "") for _, row in self.rows)
+        self._orders = cells.date_orders(row.get("mjd", "") for _, row in self._rows)
+
+    @cached_property
+    def rows(self) -> list[tuple[int, dict[str, Cell]]]:
+        """Each with its line's number."""
+        for line in self._overlong:
+            self.refuse(line, "more cells than the header has. With decimal commas, separate by semicolons")
+        return self._rows
+
+    @contextmanager
+    def all_faults(self) -> Iterator[None]:
+        """Within this, a bad cell reads as empty, and the error at the end names every one."""
+        faults: list[tuple[int, str]] = []
+        self._faults = faults
+        try:
+            yield
+        finally:
+            self._faults = None
+        told = [str(self.error(*fault)) for fault in sorted(faults, key=itemgetter(0))]
+        if len(told) > _MOST_FAULTS:
+            told[_MOST_FAULTS:] = [f"{self.name} has {count(len(told) - _MOST_FAULTS, 'more fault')}."]
+        if told:
+            raise InputError("\n".join(told))
+
+    def refuse(self, line: int, message: str) -> None:
+        """Raises at once, unless `all_faults` are being gathered."""
+        if self._faults is None:
+            raise self.error(line, message) from None
+        self._faults.append((line, message))
 
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {message}.")
@@ -96,6 +130,9 @@ class Table:
     def mjd(self, line: int, row: dict[str, Cell]) -> float | None:
         return self._value(line, row, "mjd", lambda cell: cells.mjd(cell, self._marks, self._orders))
 
+    def month(self, line: int, row: dict[str, Cell]) -> str | None:
+        return self._value(line, row, "month", cells.month)
+
     def seconds(self, line: int, row: dict[str, Cell]) -> float:
         """The time of day in a column of its own, if there is one."""
         return self.number(line, row, "sod") or self._value(line, row, "time", cells.seconds) or 0
@@ -105,7 +142,8 @@ class Table:
         try:
             return None if cells.is_empty(cell) else convert(cell)
         except ValueError as error:
-            raise self.error(line, f"{column}: {error}") from None
+            self.refuse(line, f"{column}: {error}")
+            return None
 
     def _names(self, row: list[Cell]) -> list[str | None]:
         keys = [_key(str(cell)) for cell in row]
@@ -151,8 +189,9 @@ class Table:
             if _COMMENT.match(str(row[0])) or row == header or all(_key(str(cell)) in _UNITS for cell in row):
                 continue
             if any(cell != "" for cell in row[width:]):
-                raise self.error(line, "more cells than the header has. With decimal commas, separate by semicolons")
-            yield line, {name: cell for name, cell in zip(names, row, strict=False) if name}
+                self._overlong.append(line)
+            else:
+                yield line, {name: cell for name, cell in zip(names, row, strict=False) if name}
 
 
 def _key(title: str) -> str:
