@@ -6,6 +6,9 @@ import numpy as np
 
 from reportgen.basics.arrays import Array
 from reportgen.basics.periods import DAY_S, Period
+from reportgen.basics.wording import count, listing
+from reportgen.calibration.copies import CONTENT, reconcile
+from reportgen.calibration.lone_lines import two_names
 from reportgen.formats.itu.reader import Lines
 from reportgen.records.provenance import Problem
 
@@ -28,7 +31,6 @@ TRACK = np.dtype(
         ("row_b", "i8"),
     ]
 )
-_CONTENT = ("li", "ntl_s", "tw_s", "refdelay_s", "ci", "s", "calr_ns", "esdvar_ns")
 # Two CALR values that differ by no more than their last digit are the same.
 ROUNDING_NS = 0.0015
 # A signal takes about 0.26 s by way of a geostationary satellite; a combined TW is a difference of two such times.
@@ -55,7 +57,10 @@ def form_tracks(lines: Lines, period: Period) -> Tracks:
     tracks.n_lines, tracks.n_ranging = int(inside.sum()), int(ranging.sum())
     key = _key(table, len(lines.stations))
     rows = np.flatnonzero(inside & ~ranging)
-    rows = _one_line_each(lines, rows[np.argsort(key[rows], kind="stable")], key, tracks)
+    rows = rows[np.argsort(key[rows], kind="stable")]
+    if lines.rules > 1:
+        rows, tracks.problems = reconcile(lines, rows, key)
+    rows = _one_line_each(lines, rows, key, tracks)
     missing = np.isnan(table["tw_s"][rows] + table["refdelay_s"][rows])
     tracks.problems += lines.report("missing", table[rows[missing]], "TW or REFDELAY is all nines")
     rows = rows[~missing]
@@ -65,6 +70,7 @@ def form_tracks(lines: Lines, period: Period) -> Tracks:
     alone = np.delete(rows, np.concatenate([first, first + 1]))
     whole = table["s"][alone] == 6
     _report_lone(lines, table[alone[~whole]], tracks)
+    tracks.problems += two_names(lines, table[alone[~whole]])
     row_a, row_b = _compatible(lines, rows[first], rows[first + 1], tracks)
     from_a = table["loc"][alone[whole]] < table["rem"][alone[whole]]
     row_a = np.concatenate([row_a, np.where(from_a, alone[whole], -1)])
@@ -90,7 +96,7 @@ def _one_line_each(lines: Lines, rows: Array, key: Array, tracks: Tracks) -> Arr
     repeat = np.flatnonzero(key[rows[1:]] == key[rows[:-1]]) + 1
     this, last = lines.table[rows[repeat]], lines.table[rows[repeat - 1]]
     differs = np.zeros(len(repeat), bool)
-    for name in _CONTENT:
+    for name in CONTENT:
         differs |= (this[name] != last[name]) & ~(np.isnan(this[name]) & np.isnan(last[name]))
     conflict = np.isin(key[rows], key[rows[repeat[differs]]])
     faulty = lines.table[rows[conflict]]
@@ -182,6 +188,15 @@ def _line_problems(lines: Lines, rows: Array) -> list[Problem]:
     undeclared = rows[np.isin(rows["s"], (1, 5, 6)) & ~no_calr & ~declared]
     return [
         *lines.report("no_calr", rows[(rows["s"] == 1) & no_calr], "CALR is all nines"),
-        *lines.report("no_cal", undeclared, [f"no CAL line for CI {ci}" for ci in undeclared["ci"].tolist()]),
+        *(_no_cal_line(lines, undeclared[undeclared["ci"] == ci]) for ci in sorted(set(undeclared["ci"].tolist()))),
         *lines.report("station", rows[rows["s"] == 0], "S is 0"),
     ]
+
+
+def _no_cal_line(lines: Lines, rows: Array) -> Problem:
+    """One problem for all the lines of one CI, placed at the first."""
+    first = rows[np.lexsort((rows["line"], rows["file"], rows["mjd"]))[0]]
+    stations = listing(lines.stations[loc] for loc in sorted(set(rows["loc"].tolist())))
+    files = count(len(set(rows["file"].tolist())), "file")
+    detail = f"no CAL line for CI {first['ci']} in {files} of {stations}"
+    return Problem("no_cal", lines.files[first["file"]], [int(first["line"])], detail)

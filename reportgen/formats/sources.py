@@ -11,6 +11,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 from typing import IO, Any
 
@@ -56,8 +57,8 @@ def is_backup(path: str) -> bool:
     return _BACKUP.fullmatch(os.path.basename(path)) is not None
 
 
-def walk(root: Path) -> list[str]:
-    """Paths of the files at any depth, sorted. Hidden files and folders are passed over."""
+def walk(root: Path, but: Path | None = None) -> list[str]:
+    """Paths of the files at any depth, sorted. Hidden files and folders are passed over, and so is the folder `but`."""
     if not root.exists():
         raise InputError(f"{root} does not exist. Give a folder of ITU files, or the files themselves.")
     if not root.is_dir():
@@ -66,11 +67,11 @@ def walk(root: Path) -> list[str]:
     while folders:
         folder = folders.pop()
         real = os.path.realpath(folder)
-        if real in seen:
+        if real in seen or folder == str(but):
             continue
         seen.add(real)
         with os.scandir(folder) as entries:
-            for entry in sorted(entries, key=lambda entry: entry.name):
+            for entry in sorted(entries, key=attrgetter("name")):
                 if entry.name.startswith("."):
                     continue
                 if entry.is_dir():

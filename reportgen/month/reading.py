@@ -14,12 +14,14 @@ from reportgen.basics.settings.method import Method
 from reportgen.basics.wording import listing
 from reportgen.calibration.links import Network
 from reportgen.formats.itu import problems
-from reportgen.formats.itu.catalog import Catalog
+from reportgen.formats.itu.catalog import BACKUP, Catalog
 from reportgen.month.inputs import Inputs
 
 log = logging.getLogger(__name__)
 
 Rows = list[dict[str, Any]]
+
+_READERS = {"CGGTTS": "`reportgen gnss` reads", "TFEX": "`bridge` and `align` take as --gnss"}
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,16 @@ def find_inputs(paths: Sequence[Path], options: Options) -> Inputs:
     catalog = Catalog.of_paths(paths)
     if not catalog.entries:
         where = listing(map(str, paths)) or "an empty list of paths"
+        if catalog.passed_over:
+            found = catalog.passed_over[0]
+            what = (
+                "a backup: copy it to another name to have it read"
+                if found.passed_over == BACKUP
+                else f"a {found.passed_over} file, which {_READERS[found.passed_over]}"
+            )
+            raise InputError(f"No ITU-R TF.1153 file was found in {where}. {found.name} is {what}.")
         raise InputError(f"No ITU-R TF.1153 file was found in {where}. Give the daily files, or a folder of them.")
+    catalog.tell_of_passed_over()
     return Inputs(catalog, options.path and options.path.parent)
 
 

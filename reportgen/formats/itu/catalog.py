@@ -5,27 +5,34 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
 from reportgen.basics.errors import InputError, LimitError
 from reportgen.basics.periods import ALL_TIME, Period
 from reportgen.basics.text import decode
+from reportgen.basics.wording import count, listing
+from reportgen.formats.gnss.marks import gnss_format
 from reportgen.formats.itu import reader as itu
-from reportgen.formats.itu.content import day_in_name, days_in, text_of
-from reportgen.formats.sources import Source, is_packed, unpack, walk
-from reportgen.records.provenance import Problem
+from reportgen.formats.itu.content import day_in_name, days_in, stray_days, text_of
+from reportgen.formats.itu.slips import without_slips
+from reportgen.formats.sources import Source, is_backup, is_packed, unpack, walk
+from reportgen.records.provenance import Input, Problem
 from reportgen.records.results import FORMAT
 
 log = logging.getLogger(__name__)
 
 _SNIFFED_BYTES = 1 << 16
+BACKUP = "backup"
 
 
 class Entry(NamedTuple):
     """An ITU file, or something that should have been one. `path` on disk is called `label`, and holds `name`.
 
-    What cannot be read at all has no `sha256`.
+    What cannot be read at all has no `sha256`. `stray_days` are slips in some line's MJD, and not among `days`.
+    `passed_over` says why the file is not used: it is a backup, or has the GNSS format of that name.
     """
 
     path: str
@@ -33,8 +40,13 @@ class Entry(NamedTuple):
     name: str
     sha256: str
     size: int
-    days: Sequence[int]
-    error: str
+    days: tuple[int, ...]
+    error: str = ""
+    stray_days: tuple[int, ...] = ()
+    passed_over: str = ""
+
+    def as_format_1_took_it(self) -> "Entry":
+        return self._replace(days=tuple(sorted(self.days + self.stray_days)), passed_over="")
 
 
 def scan(path: str, label: str) -> list[Entry]:
@@ -42,48 +54,125 @@ def scan(path: str, label: str) -> list[Entry]:
     try:
         return _scan(path, label)
     except LimitError:
-        with open(path, "rb") as stream:
-            head = stream.read(_SNIFFED_BYTES)
+        head = _head(path)
+        if found := _gnss_format(decode(head)):
+            return [Entry(path, label, label, "", 0, (), passed_over=found)]
         if is_packed(head) or day_in_name(label) or days_in(decode(head)) is not None:
             raise
         log.warning(f"{label} is passed over: it is above the limit of size, and does not start like an ITU file.")
         return []
 
 
+def _head(path: str) -> bytes:
+    try:
+        with open(path, "rb") as stream:
+            return stream.read(_SNIFFED_BYTES)
+    except OSError:
+        return b""
+
+
+def _gnss_format(text: str) -> str | None:
+    # Nearly every ITU file starts so, and no GNSS file does.
+    return None if text.startswith("*") else gnss_format(text)
+
+
 def _scan(path: str, label: str) -> list[Entry]:
     entries: list[Entry] = []
     for source in unpack(path, label):
-        days = None if source.error else days_in(text_of(source.name, source.content))
-        named = day_in_name(source.name)
-        error = source.error
-        if error and source.name == label:
+        if source.error and source.name == label:
             # Members that came out before the damage showed cannot be trusted.
-            lost = sorted({day for entry in entries for day in entry.days} | ({named} if named else set()))
-            return [Entry(path, label, label, "", 0, lost, error)]
-        if days is None and not error:
-            if named is None:
-                continue
-            error = "it is named like an ITU file, but holds neither header nor data"
-        sha256 = "" if source.error else hashlib.sha256(source.content).hexdigest()
-        entries.append(
-            Entry(path, label, source.name, sha256, len(source.content), days or ([named] if named else []), error)
-        )
-    return entries
+            lost = {day for entry in entries for day in entry.days} | set(_day_by_name(label))
+            entries = [Entry(path, label, label, "", 0, tuple(sorted(lost)), source.error)]
+            break
+        if entry := _entry(path, label, source):
+            entries.append(entry)
+    return [entry._replace(passed_over=BACKUP) if _is_backup(entry) else entry for entry in entries]
+
+
+def _entry(path: str, label: str, source: Source) -> Entry | None:
+    name, by_name = source.name, _day_by_name(source.name)
+    if source.error:
+        return Entry(path, label, name, "", 0, by_name, source.error)
+    text = text_of(name, source.content)
+    entry = Entry(path, label, name, hashlib.sha256(source.content).hexdigest(), len(source.content), by_name)
+    if found := _gnss_format(text):
+        return entry._replace(days=(), passed_over=found)
+    days = days_in(text)
+    if days is None:
+        error = "it is named like an ITU file, but holds neither header nor data"
+        return entry._replace(error=error) if by_name else None
+    if not days:
+        return entry
+    stray = stray_days(name, text, days)
+    return entry._replace(days=tuple(day for day in days if day not in stray), stray_days=tuple(stray))
+
+
+def _day_by_name(name: str) -> tuple[int, ...]:
+    day = day_in_name(name)
+    return (day,) if day else ()
+
+
+def _is_backup(entry: Entry) -> bool:
+    return is_backup(entry.label) or (entry.name != entry.label and is_backup(entry.name))
+
+
+def _in_a_gnss_folder(path: str) -> bool:
+    return "gnss" in Path(path.lower()).parts[:-1]
 
 
 class Catalog:
+    """`entries` are the files to read. Those that are `passed_over` can be found by name alone."""
+
     def __init__(self, entries: Iterable[Entry]) -> None:
-        self.entries = sorted(set(map(_frozen, entries)), key=lambda entry: (entry.name, entry.sha256))
-        self._by_day: dict[int, list[int]] = defaultdict(list)
+        every = sorted(set(entries), key=attrgetter("name", "sha256"))
+        self.entries = [entry for entry in every if not entry.passed_over]
+        self.passed_over = [entry for entry in every if entry.passed_over]
         self.undated = [entry for entry in self.entries if not entry.days]
-        self._by_name = {entry.name: entry for entry in self.entries}
+        self._by_name = {entry.name: entry for entry in every}
+        self._by_day: dict[int, list[int]] = defaultdict(list)
         for index, entry in enumerate(self.entries):
             for day in entry.days:
                 self._by_day[day].append(index)
 
     @classmethod
     def of_paths(cls, paths: Iterable[Path]) -> "Catalog":
-        return cls(entry for root in paths for path in walk(root) for entry in scan(path, path))
+        entries = []
+        for path in (path for root in paths for path in walk(root)):
+            # GNSS files are many and large, so where they belong their start has to do.
+            if _in_a_gnss_folder(path) and (found := _gnss_format(decode(_head(path)))):
+                entries.append(Entry(path, path, path, "", 0, (), passed_over=found))
+            else:
+                entries += scan(path, path)
+        return cls(entries)
+
+    def tell_of_passed_over(self) -> None:
+        names = defaultdict(list)
+        for entry in self.passed_over:
+            if not _in_a_gnss_folder(entry.name):
+                names[entry.passed_over].append(entry.name)
+        if backups := names.pop(BACKUP, None):
+            log.warning(f"Passed over {count(len(backups), 'backup')} from an editor or patch: {listing(backups, 3)}.")
+        for gnss, files in names.items():
+            log.warning(
+                f"Passed over {count(len(files), f'{gnss} file')} among the ITU files: {listing(files, 3)}. "
+                f"GNSS files belong in data/gnss/{'LAB/, a folder for each laboratory' if gnss == 'CGGTTS' else ''}."
+            )
+
+    def as_format_1_read(self, spans: Sequence[Period], recorded: Sequence[Input]) -> list[Entry]:
+        """The files of a month that was issued in format 1, which took backups and stray lines for data."""
+        names = {file.name for file in recorded}
+        moved = {file.sha256 for file in recorded if file.name not in self._by_name}
+        restored = {
+            entry: entry.as_format_1_took_it()
+            for entry in (*self.passed_over, *self.with_stray_lines)
+            if entry.name in names or entry.sha256 in moved
+        }
+        own = {*self.within(*spans), *self.named(names), *self.undated, *restored}
+        return [restored.get(entry, entry) for entry in own]
+
+    @cached_property
+    def with_stray_lines(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.stray_days]
 
     @property
     def days(self) -> list[int]:
@@ -103,12 +192,12 @@ class Catalog:
         return [self.entries[index] for index in sorted({i for day in days for i in self._by_day.get(day, ())})]
 
 
-def _frozen(entry: Entry) -> Entry:
-    return entry._replace(days=tuple(entry.days))
-
-
 def read(entries: list[Entry], renamed: Mapping[str, str] | None = None, rules: int = FORMAT) -> itu.Lines:
-    lines = itu.read(_contents([entry for entry in entries if not entry.error]), renamed)
+    """Format 1's `rules` took every file and line as it came."""
+    readable = [entry for entry in entries if not entry.error and (rules == 1 or not _is_backup(entry))]
+    lines = itu.read(_contents(readable), renamed)
+    if rules > 1:
+        lines = without_slips(lines, {entry.name: entry.stray_days for entry in readable if entry.stray_days})
     unreadable = [
         Problem("file" if not entry.sha256 else "content", entry.name, [], entry.error)
         for entry in entries

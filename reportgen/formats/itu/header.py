@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import NamedTuple
 
 from reportgen.basics.periods import LAST_MJD
 from reportgen.records.results import Calibration
@@ -15,20 +16,41 @@ _CAL = re.compile(
     r"EST\.?\s*UNCERT\.?\s*:\s*\+?(?P<u>\d{1,9}(?:\.\d*)?|\.\d+)(?P<unit>\s*NS\b.*)?"
 )
 _SIMULATED = re.compile(r"\*\s*(COMMENTS?\s*:?)?\s*SIMULATED\b|\*\s*LINK\b.*SAT:\s*SIMULATED\b")
+_OWNER = re.compile(r"\*\s*(?:LAB|ES)\s+(\w+)")
+_START = re.compile(r"\*\s*(FORMAT\s+\d+$|TW[A-Z]\w*\d\d\.\d{3}\b)")
+
+
+class _Meaning(NamedTuple):
+    simulated: bool
+    starts_a_header: bool
+    owner: str | None
+    is_cal: bool
+    calibration: Calibration | None
 
 
 @dataclass
 class Header:
-    """`calibrations` keeps line numbers, since days that were joined into one file each bring their own header."""
+    """`calibrations` keeps line numbers, since days that were joined into one file each bring their own header.
+
+    `later_starts` are the lines at which those headers begin. `owners` are the names that LAB and ES lines give.
+    """
 
     calibrations: list[tuple[int, Calibration]] = field(default_factory=list)
     simulated: bool = False
     faults: list[tuple[int, str]] = field(default_factory=list)
+    owners: set[str] = field(default_factory=set)
+    later_starts: list[int] = field(default_factory=list)
+    _data_lines_at_start: int = 0
     _seen: dict[tuple[int, int | None], Calibration] = field(default_factory=dict)
 
     def read(self, number: int, line: str, n_data_lines: int) -> None:
-        simulated, is_cal, calibration = _meaning(line[:500])
+        simulated, starts_a_header, owner, is_cal, calibration = _meaning(line[:500])
         self.simulated |= simulated
+        if starts_a_header and n_data_lines > self._data_lines_at_start:
+            self.later_starts.append(number)
+            self._data_lines_at_start = n_data_lines
+        if owner:
+            self.owners.add(owner)
         if calibration:
             self.calibrations.append((number, calibration))
             if self._seen.setdefault((n_data_lines, calibration.ci), calibration) != calibration:
@@ -46,10 +68,17 @@ class Header:
 
 
 @lru_cache(maxsize=4096)
-def _meaning(line: str) -> tuple[bool, bool, Calibration | None]:
-    """Whether it says "simulated", whether it is a CAL line, and what that gives. Most lines come again every day."""
+def _meaning(line: str) -> _Meaning:
+    """Most lines come again every day."""
     line = " ".join(line.upper().split())
-    return bool(_SIMULATED.match(line)), bool(_CAL_START.match(line)), _calibration(line)
+    owner = _OWNER.match(line)
+    return _Meaning(
+        simulated=bool(_SIMULATED.match(line)),
+        starts_a_header=bool(_START.match(line)),
+        owner=owner[1] if owner else None,
+        is_cal=bool(_CAL_START.match(line)),
+        calibration=_calibration(line),
+    )
 
 
 def _calibration(line: str) -> Calibration | None:

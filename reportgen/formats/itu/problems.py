@@ -10,16 +10,30 @@ from reportgen.records.provenance import Problem
 
 @dataclass(frozen=True)
 class Kind:
-    """`fault` is false for what also happens in good files."""
+    """`fault` is false for what also happens in good files. `unit` is what one problem counts as, if not lines."""
 
     title: str
     remedy: str
     fault: bool = True
+    unit: str = ""
 
 
 KINDS = {
     "file": Kind("Files that cannot be read", "Replace the file with a whole copy, or remove it."),
     "content": Kind("Files without ITU content", "Replace the file with that day's, or remove it."),
+    "copies": Kind(
+        "Two files for one laboratory's day that differ",
+        "Remove the wrong one. Until then, only lines on which both agree are used, with the less certain CAL line.",
+        unit="pair",
+    ),
+    "swapped": Kind("LOC and REM swapped, left out", "Put the file's own station first, as LOC."),
+    "hhmm": Kind("Times without seconds, left out", "Write STTIME as hhmmss: 14:07 is 140700."),
+    "stray": Kind("Lines far from their file's days, left out", "Correct the MJD, or delete the line."),
+    "name": Kind(
+        "A station with two names, so that its lines find no partner",
+        "Use one name on both sides. If the station was renamed, the coordinator can join the two names.",
+    ),
+    "useless": Kind("Files that can give no track", "Correct the file, or remove it if nothing was measured."),
     "line": Kind("Unreadable lines, left out", "Correct the line, or delete it."),
     "conflict": Kind("Different lines for one track, all left out", "Delete the wrong line."),
     "header": Kind(
@@ -31,7 +45,9 @@ KINDS = {
     "no_calr": Kind("S = 1 without a CALR, so the track counts as uncalibrated", "Give the CALR, or set S to 9."),
     "li": Kind("The two sides disagree on LI", "Use the same LI on both sides."),
     "combined": Kind("Combined TW on one side only, left out", "Use S = 5 and combined TW on both sides or neither."),
-    "no_cal": Kind("A CALR without a CAL line", "Add the CAL line, which gives its type and uncertainty.", False),
+    "no_cal": Kind(
+        "A CALR without a CAL line", "Add the CAL line, which gives its type and uncertainty.", False, unit="CI"
+    ),
     "unusual": Kind("Possible slips", "Check the date or the name.", False),
     "missing": Kind("Lines without TW or REFDELAY, left out", "Give the value if it was measured.", False),
     "station": Kind(
@@ -63,6 +79,10 @@ def by_kind(problems: Iterable[Problem]) -> dict[str, list[Problem]]:
 
 
 def extent(problems: list[Problem]) -> str:
+    """Of problems of one kind."""
+    if unit := KINDS[problems[0].kind].unit:
+        # Format 1 has a missing CAL line once for each file.
+        return count(len({problem.detail for problem in problems}), unit)
     lines, files = sum(len(problem.lines) for problem in problems), len({problem.file for problem in problems})
     return (f"{count(lines, 'line')} in " if lines else "") + count(files, "file")
 

@@ -130,6 +130,8 @@ class _Reader:
 
     def finish(self) -> Lines:
         self._flush()
+        for header in self.headers:
+            header.owners |= {self.renamed[name] for name in header.owners if name in self.renamed}
         table = np.concatenate([part.view(np.uint8) for part in (np.empty(0, LINE), *self.tables)]).view(LINE)
         stations = sorted(self.stations)
         order = np.array([stations.index(name) for name in self.stations], dtype="i4")

@@ -1,0 +1,208 @@
+"""Two files for one laboratory's day. Nothing says which is right, so no name, folder or order may decide.
+
+Only the lines on which the copies agree are used, with the less flattering CAL line, and the links on which they
+differ are put in doubt. Files that share a day but no track, such as a second station's, are no copies.
+"""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations, product
+
+import numpy as np
+
+from reportgen.basics.arrays import Array
+from reportgen.basics.names import lab_of
+from reportgen.basics.periods import LAST_MJD
+from reportgen.basics.wording import count, listing
+from reportgen.formats.itu.reader import Lines
+from reportgen.records.provenance import Problem
+from reportgen.records.results import Calibration
+
+# The fields that a track's value rests on, with their titles and how they are shown.
+CONTENT = {
+    "li": ("LI", "d"),
+    "ntl_s": ("NTL", "d"),
+    "tw_s": ("TW", ".12f"),
+    "refdelay_s": ("REFDELAY", ".12f"),
+    "ci": ("CI", "d"),
+    "s": ("S", "d"),
+    "calr_ns": ("CALR", ".3f"),
+    "esdvar_ns": ("ESDVAR", ".3f"),
+}
+# A file has a day as its own if that has this share of the lines of its fullest day. Less has run past midnight.
+_OWN_DAY_SHARE = 0.25
+# Below this share of the shorter file, tracks in common are only the overlap of two parts of a day.
+_COPY_SHARE = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class _Copy:
+    """One laboratory's lines of one day under one header, in the order of their tracks' `keys`."""
+
+    lines: Lines
+    rows: Array
+    keys: Array
+
+    @cached_property
+    def table(self) -> Array:
+        return self.lines.table[self.rows]
+
+    @cached_property
+    def calibrations(self) -> dict[int, Calibration | None]:
+        """By CI, the CAL lines that its calibrated lines refer to."""
+        calibrated = self.table[~np.isnan(self.table["calr_ns"])]
+        numbers, firsts = np.unique(calibrated["ci"], return_index=True)
+        return {ci: self.lines.calibration(row) for ci, row in zip(numbers.tolist(), calibrated[firsts], strict=True)}
+
+    @property
+    def signature(self) -> tuple[object, ...]:
+        """Equal for copies that agree in all that is used."""
+        content = (self.table[name].tobytes() for name in CONTENT)
+        return (self.keys.tobytes(), *content, *self.calibrations.items())
+
+
+@dataclass
+class _Differences:
+    """Between two files, of which the first is "here". Fields and CAL lines keep their first example."""
+
+    examples: dict[str, str] = field(default_factory=dict)
+    n_lines: Counter[str] = field(default_factory=Counter)
+    lines_here: set[int] = field(default_factory=set)
+    pairs: set[str] = field(default_factory=set)
+
+    def add(self, subject: str, example: str, lines: Lines, rows: Array, *, here: bool = True) -> None:
+        self.examples.setdefault(subject, example)
+        self.n_lines[subject] += len(rows)
+        self.lines_here.update(rows["line"].tolist() if here else ())
+        for ends in set(rows[["loc", "rem"]].tolist()):
+            self.pairs.add("-".join(lines.stations[end] for end in sorted(ends)))
+
+    def sentence(self) -> str:
+        told = [f"{example} ({count(self.n_lines[subject], 'line')})" for subject, example in self.examples.items()]
+        return "; ".join(told)
+
+
+@dataclass
+class _Comparison:
+    """`disputed` are the keys of tracks to leave out, and `outranked` the rows whose CAL line gives way."""
+
+    lines: Lines
+    disputed: list[Array] = field(default_factory=list)
+    outranked: list[Array] = field(default_factory=list)
+    by_files: dict[tuple[int, int], _Differences] = field(default_factory=lambda: defaultdict(_Differences))
+
+    def compare(self, a: _Copy, b: _Copy) -> None:
+        _, in_a, in_b = np.intersect1d(a.keys, b.keys, return_indices=True)
+        found = self.by_files[a.table["file"][0], b.table["file"][0]]
+        self._cal_lines(a, b, in_a, in_b, found)
+        self._fields(a, b, in_a, in_b, found)
+        if len(in_a) >= _COPY_SHARE * min(len(a.keys), len(b.keys)):
+            self._lines_of_one(a, b, found, here=True)
+            self._lines_of_one(b, a, found, here=False)
+
+    def _fields(self, a: _Copy, b: _Copy, in_a: Array, in_b: Array, found: _Differences) -> None:
+        here, there = a.table[in_a], b.table[in_b]
+        for name, (title, form) in CONTENT.items():
+            differs = (here[name] != there[name]) & ~(np.isnan(here[name]) & np.isnan(there[name]))
+            if differs.any():
+                values = (side[name][differs][0].item() for side in (here, there))
+                mine, theirs = ("missing" if np.isnan(value) else format(value, form) for value in values)
+                found.add(title, f"{title} is {mine} here and {theirs} there", self.lines, here[differs])
+                self.disputed.append(a.keys[in_a][differs])
+
+    def _cal_lines(self, a: _Copy, b: _Copy, in_a: Array, in_b: Array, found: _Differences) -> None:
+        for ci in sorted(a.calibrations.keys() & b.calibrations.keys()):
+            mine, theirs = a.calibrations[ci], b.calibrations[ci]
+            shared = (a.table["ci"][in_a] == ci) & (b.table["ci"][in_b] == ci)
+            if mine != theirs and shared.any():
+                example = f"CAL {ci} is {_shown(mine)} here and {_shown(theirs)} there"
+                found.add(f"CAL {ci}", example, self.lines, a.table[in_a][shared])
+                flattering = a.rows[in_a] if _caution(mine) < _caution(theirs) else b.rows[in_b]
+                self.outranked.append(flattering[shared])
+
+    def _lines_of_one(self, longer: _Copy, other: _Copy, found: _Differences, *, here: bool) -> None:
+        """They may have been added to one copy, or withdrawn from the other."""
+        usable = ~np.isnan(longer.table["tw_s"] + longer.table["refdelay_s"])
+        extra = usable & ~np.isin(longer.keys, other.keys)
+        if extra.any():
+            rows, where = longer.table[extra], "here" if here else "there"
+            partners = listing((self.lines.stations[rem] for rem in sorted(set(rows["rem"].tolist()))), 3)
+            found.add(where, f"some tracks with {partners} are only {where}", self.lines, rows, here=here)
+            self.disputed.append(longer.keys[extra])
+
+    def problems(self) -> list[Problem]:
+        problems = []
+        for (first, second), found in sorted(self.by_files.items()):
+            if found.pairs:
+                other = "a later part of the same file" if first == second else self.lines.files[second]
+                detail = f"differs from {other}: {found.sentence()}"
+                here = sorted(found.lines_here)
+                problems.append(Problem("copies", self.lines.files[first], here, detail, sorted(found.pairs)))
+        return problems
+
+
+def reconcile(lines: Lines, rows: Array, key: Array) -> tuple[Array, list[Problem]]:
+    """Those of the `rows` that may be used, and a problem for each two files that differ.
+
+    `key` is equal for lines of one track and side, and the rows are in its order.
+    """
+    comparison = _Comparison(lines)
+    for copies in _days_with_copies(lines, rows, key):
+        alike = defaultdict(list)
+        for copy in copies:
+            alike[copy.signature].append(copy)
+        for some, others in combinations(alike.values(), 2):
+            for two in product(some, others):
+                comparison.compare(*sorted(two, key=lambda copy: copy.rows.min()))
+    if comparison.disputed:
+        rows = rows[~np.isin(key[rows], np.concatenate(comparison.disputed))]
+    if comparison.outranked:
+        rows = rows[~np.isin(rows, np.concatenate(comparison.outranked))]
+    return rows, comparison.problems()
+
+
+def _days_with_copies(lines: Lines, rows: Array, key: Array) -> list[list[_Copy]]:
+    """For each laboratory's day that has a track under two headers, what each header has of it."""
+    repeated = key[rows[1:]] == key[rows[:-1]]
+    if not repeated.any():
+        return []
+    table, header = lines.table, _header_numbers(lines)
+    labs = np.unique([lab_of(station, {}) for station in lines.stations], return_inverse=True)[1]
+    lab_day = labs[table["loc"]].astype("i8") * (LAST_MJD + 1) + table["mjd"]
+    with_copies = lab_day[rows[1:][repeated & (header[rows[1:]] != header[rows[:-1]])]]
+    rows = rows[np.isin(lab_day[rows], with_copies) & _on_own_day(header, table["mjd"])[rows]]
+    rows = rows[np.lexsort((header[rows], lab_day[rows]))]
+    ends = np.flatnonzero((np.diff(lab_day[rows]) != 0) | (np.diff(header[rows]) != 0)) + 1
+    days = defaultdict(list)
+    for part in np.split(rows, ends) if len(rows) else ():
+        days[lab_day[part[0]]].append(_Copy(lines, part, key[part]))
+    return list(days.values())
+
+
+def _header_numbers(lines: Lines) -> Array:
+    """For each line, the header that it stands under, counted through all files. Copies may be joined into one."""
+    starts = [(file << 32) + line for file, header in enumerate(lines.headers) for line in (0, *header.later_starts)]
+    places = (lines.table["file"].astype("i8") << 32) + lines.table["line"]
+    return np.asarray(np.searchsorted(starts, places, side="right"))
+
+
+def _on_own_day(header: Array, mjd: Array) -> Array:
+    _, day, n_of_day = np.unique(header * (LAST_MJD + 1) + mjd, return_inverse=True, return_counts=True)
+    fullest = np.zeros(header.max() + 1, int)
+    np.maximum.at(fullest, header, n_of_day[day])
+    return np.asarray(n_of_day[day] >= _OWN_DAY_SHARE * fullest[header])
+
+
+def _caution(cal: Calibration | None) -> tuple[bool, bool, float, str, int]:
+    """Larger for the CAL line that claims less, and never equal for two that differ."""
+    if cal is None:
+        return False, False, 0, "", 0
+    return True, cal.kind in ("closure", "none"), -1 if cal.u_ns is None else cal.u_ns, cal.type, cal.mjd or 0
+
+
+def _shown(cal: Calibration | None) -> str:
+    if cal is None:
+        return "missing"
+    u_ns = "no uncertainty" if cal.u_ns is None else f"{cal.u_ns:.3f} ns"
+    return f"{cal.type} of MJD {cal.mjd} with {u_ns}" if cal.mjd else f"{cal.type} with {u_ns}"
