@@ -10,6 +10,9 @@ app = typer.Typer()
 Folder = Annotated[
     Path, typer.Argument(metavar="[DIR]", help="The project folder. Default: this one.", show_default=False)
 ]
+AllowMissing = Annotated[
+    bool, typer.Option("--allow-missing", help="Go on though files, tracks or values that were there before are gone.")
+]
 
 
 @app.command()
@@ -32,12 +35,12 @@ def init(
 
 
 @app.command()
-def build() -> None:
+def build(allow_missing: AllowMissing = False) -> None:
     """Build the site in public/."""
     from reportgen.project.build import build
     from reportgen.project.folder import Project
 
-    print(f"Open {build(Project.open(Path())).as_uri()}")
+    print(f"Open {build(Project.open(Path()), allow_missing).as_uri()}")
 
 
 @app.command()
@@ -54,9 +57,7 @@ def serve(port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any 
 def issue(
     month: Annotated[str, typer.Argument(metavar="MONTH", help="YYYY-MM")],
     reason: Annotated[str, typer.Option(metavar="TEXT", help="Why. A revision needs one.")] = "",
-    allow_missing: Annotated[
-        bool, typer.Option("--allow-missing", help="Revise though many raw files are gone.")
-    ] = False,
+    allow_missing: AllowMissing = False,
 ) -> None:
     """Seal a month in archive/, or add a revision to it."""
     from reportgen.project.folder import Project

@@ -9,8 +9,9 @@ from reportgen.basics.periods import period_of, today
 from reportgen.basics.wording import count
 from reportgen.calibration.legs import why_no_legs
 from reportgen.month.inputs import Inputs
-from reportgen.project import notices
+from reportgen.project import losses, notices
 from reportgen.project.drafts import Drafts
+from reportgen.project.fetch.old_names import rename_old_downloads
 from reportgen.project.folder import Project
 from reportgen.project.index import find_inputs
 from reportgen.project.issuing import issue_due
@@ -23,21 +24,32 @@ from reportgen.report.publishing.publisher import Publisher
 log = logging.getLogger(__name__)
 
 
-def build(project: Project) -> Path:
-    """Returns the home page. Until the last step, a failure leaves public/ as it was."""
+def build(project: Project, allow_missing: bool = False) -> Path:
+    """Returns the home page. Until the last step, a failure leaves public/ as it was.
+
+    `allow_missing` lets it publish less than before.
+    """
     settings = project.settings
     with project.locked(), workers() as pool:
         publisher = Publisher(project.root, project.cache)
         add_site_files(project.root)
         project.require_whole_archive()
         months = {month: project.archive.revisions(month) for month in project.archive.months()}
+        rename_old_downloads(project)
         inputs = find_inputs(project, pool)
+        inputs.catalog.tell_of_passed_over()
+        if not allow_missing:
+            losses.require_linked_folders(project, inputs.catalog)
         issued = [revisions[-1].results for revisions in months.values()]
-        drafts = _compute_drafts(Drafts(project, inputs, pool), issued, publisher)
-        _require_a_calibration(project, inputs, [*drafts.values(), *(stored[-1] for stored in months.values())])
+        drafting = Drafts(project, inputs, pool)
+        drafts = _compute_drafts(drafting, issued, publisher)
+        _require_a_calibration(project, inputs, [draft.results for draft in drafts.values()], issued)
+        if not allow_missing:
+            losses.require_published_drafts(project, inputs.catalog, drafts, issued=months.keys())
+        drafting.forget_others()
         for revisions in months.values():
             notices.warn_of_changes(revisions[-1], inputs)
-        sealed = issue_due(project, drafts, today())
+        sealed = issue_due(project, drafts, months, inputs.catalog, today())
         months = dict(sorted((months | {month: [stored] for month, stored in (drafts | sealed).items()}).items()))
         newest = {month: revisions[-1] for month, revisions in months.items()}
         notices.warn_of_unused_references(newest, inputs)
@@ -51,6 +63,7 @@ def build(project: Project) -> Path:
     n_drafts = sum(results.draft for results in site.months)
     log.info(f"Built {count(len(months), 'month')}: {len(months) - n_drafts} issued, {count(n_drafts, 'draft')}.")
     notices.warn_of_days_between(site.months, inputs)
+    notices.warn_of_gaps(list(months), settings, today())
     # A month's findings are told while it is the latest or a draft just before that, and when it is issued.
     recent = [results.month for results in site.months[-2:] if results.draft]
     for month in sorted({*sealed, *recent, max(months)}):
@@ -62,7 +75,6 @@ def _compute_drafts(drafts: Drafts, issued: list[Results], publisher: Publisher)
     if not (waiting := drafts.waiting(issued)):
         notices.report_problems(drafts.inputs.catalog.undated_problems())
     computed = drafts.compute(waiting, issued, meanwhile=publisher.warm_up)
-    drafts.forget_others()
     for month, found in drafts.problems.items():
         if month not in computed:
             notices.report_left_out(month, found)
@@ -70,13 +82,14 @@ def _compute_drafts(drafts: Drafts, issued: list[Results], publisher: Publisher)
     return computed
 
 
-def _require_a_calibration(project: Project, inputs: Inputs, records: list[Stored]) -> None:
-    """One month without legs is reported as such. If no month has any, the data or the pivot is wrong."""
-    if not records:
+def _require_a_calibration(project: Project, inputs: Inputs, drafts: list[Results], issued: list[Results]) -> None:
+    """One month without legs is reported as such. If no month has any to this pivot, the data or the pivot is wrong."""
+    if not drafts and not issued:
         raise InputError(
             "There is nothing to publish: data/ has no usable track and archive/ no issued month. "
             "Put the laboratories' ITU files in data/, and run `reportgen check data` if they are there."
         )
-    if not any(stored.results.legs for stored in records):
-        method, results = project.settings.method, max(records, key=lambda s: len(s.results.links)).results
+    method = project.settings.method
+    if drafts and not any(results.legs and results.pivot == method.pivot for results in drafts + issued):
+        results = max(drafts, key=lambda results: len(results.links))
         raise why_no_legs(inputs.network(period_of(results.month, method.months), method)[1], method.pivot)

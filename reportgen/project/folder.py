@@ -1,6 +1,7 @@
 """A project folder: its places, its settings and its lock."""
 
 import logging
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -26,7 +27,7 @@ class Project:
 
     @classmethod
     def open(cls, root: Path) -> "Project":
-        if not any((root / name).exists() for name in (FILE_NAME, "data", "archive")):
+        if not any(os.path.lexists(root / name) for name in (FILE_NAME, "data", "archive")):
             raise ReportgenError(
                 f"{root.resolve()} is no project folder: it has no {FILE_NAME}, data/ or archive/. "
                 "Change to your project, or set one up with `reportgen init`."

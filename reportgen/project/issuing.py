@@ -1,26 +1,28 @@
 """Sealing months: by command, or by the calendar."""
 
 import logging
+from collections.abc import Mapping
 from datetime import date
 
 from reportgen.archive import differences
 from reportgen.archive.store import Stored
 from reportgen.basics.errors import InputError
 from reportgen.basics.periods import mjd_of, moment_of, months_of, parse_month, period_of, today
-from reportgen.basics.wording import count, link_name, listing, printable
+from reportgen.basics.wording import count, listing, printable
+from reportgen.formats.itu.catalog import Catalog
 from reportgen.month.assembly import assemble
+from reportgen.month.inputs import Inputs
+from reportgen.project import losses
 from reportgen.project.drafts import Drafts
+from reportgen.project.fetch.old_names import rename_old_downloads
 from reportgen.project.folder import Project
 from reportgen.project.index import find_inputs
 from reportgen.project.notices import report_findings, report_problems
+from reportgen.project.readiness import Readiness
 from reportgen.project.workers import Workers, workers
-from reportgen.records.provenance import Provenance
 from reportgen.records.record import Record
 
 log = logging.getLogger(__name__)
-
-# Withdrawing a bad file is ordinary. Losing more than this leaves is more likely an accident.
-_LEAST_SHARE = 0.8
 
 
 def issue(project: Project, month: str, reason: str, allow_missing: bool) -> str:
@@ -30,7 +32,12 @@ def issue(project: Project, month: str, reason: str, allow_missing: bool) -> str
     with project.locked(), workers() as pool:
         project.require_whole_archive()
         earlier = project.archive.revisions(month)
-        draft = _draft(project, month, pool, bool(earlier))
+        rename_old_downloads(project)
+        inputs = find_inputs(project, pool)
+        inputs.catalog.tell_of_passed_over()
+        if not allow_missing:
+            losses.require_linked_folders(project, inputs.catalog)
+        draft = _draft(project, month, inputs, pool, bool(earlier))
         if earlier and not _differs(earlier[-1].record(), draft):
             return f"{month} is already issued as revision {len(earlier)}, and nothing has changed. Nothing was done."
         if earlier and not reason:
@@ -39,26 +46,15 @@ def issue(project: Project, month: str, reason: str, allow_missing: bool) -> str
                 f'To add a revision, say why: reportgen issue {month} --reason "..."'
             )
         if earlier:
-            _check_losses(month, earlier[-1].provenance(), draft.provenance, allow_missing)
+            losses.check_revision(earlier[-1], draft, project.settings.renamed, allow_missing)
         report_problems(draft.provenance.problems)
         report_findings(draft.results)
         stored = project.archive.seal(draft, reason, today())
     return f"Issued {month} as revision {len(earlier) + 1} in {stored.folder}. Run `reportgen build` to publish it."
 
 
-def _check_losses(month: str, old: Provenance, new: Provenance, allow_missing: bool) -> None:
-    if gone := differences.of_inputs(old.inputs, new.inputs).missing:
-        told = f"{count(len(gone), 'file')} of the last revision of {month} cannot be found: {listing(gone)}."
-        remedy = "Put the files back, or add --allow-missing."
-        if new.n_lines < _LEAST_SHARE * old.n_lines and not allow_missing:
-            raise InputError(f"{told} A revision would have {new.n_lines} of its {old.n_lines} lines. {remedy}")
-        if any(file.kind == "gnss" and file.name in gone for file in old.inputs) and not allow_missing:
-            raise InputError(f"{told} A revision could lose the values that were bridged. {remedy}")
-        log.warning(told)
-
-
-def _draft(project: Project, month: str, pool: Workers, issued: bool) -> Record:
-    method, inputs = project.settings.method, find_inputs(project, pool)
+def _draft(project: Project, month: str, inputs: Inputs, pool: Workers, issued: bool) -> Record:
+    method = project.settings.method
     last_mjd = period_of(month, method.months).last_mjd
     draft = assemble(month, inputs, method, inputs.references(month))
     if draft is None:
@@ -89,30 +85,18 @@ def _differs(sealed: Record, draft: Record) -> bool:
     )
 
 
-def issue_due(project: Project, drafts: dict[str, Stored], day: date) -> dict[str, Stored]:
+def issue_due(
+    project: Project, drafts: Mapping[str, Stored], issued: Mapping[str, list[Stored]], catalog: Catalog, day: date
+) -> dict[str, Stored]:
     """Seal the drafts that ended `issue_after_days` ago. One that plainly lacks something is left as it is."""
     after_days, sealed = project.settings.issue_after_days, {}
+    readiness = Readiness(project.settings, catalog, [revisions[-1] for revisions in issued.values()])
     for month, draft in drafts.items():
         if after_days is None or mjd_of(day) - draft.results.last_mjd < max(after_days, 1):
             continue
-        if lack := _lack(draft):
+        if lack := readiness.lack(draft, is_first=month == min([*issued, *drafts])):
             log.warning(f"{month} is due, but stays a draft {lack}.")
         else:
             sealed[month] = project.archive.seal(draft.record(), "", day)
             log.info(f"Issued {month}, which ended {count(mjd_of(day) - draft.results.last_mjd, 'day')} ago.")
     return sealed
-
-
-def _lack(draft: Stored) -> str | None:
-    results = draft.results
-    by_hand = f"To seal it as it is: reportgen issue {results.month}"
-    if unreadable := [problem.file for problem in draft.provenance().problems if problem.kind == "file"]:
-        return f"while {listing(unreadable)} cannot be read. {by_hand}"
-    if not results.legs:
-        return "while it has no calibrated link to the pivot"
-    if all(link.calr_ns is None for link in results.links):
-        return f"while no link has a CALR. {by_hand}"
-    unbridged = {key for finding in results.findings if finding.kind == "bridge" for key in finding.links}
-    if names := [link_name(k.id) for k in results.links if k.id in unbridged and k.calr_ns is None]:
-        return f"while {listing(names)} cannot be bridged. {by_hand}"
-    return None

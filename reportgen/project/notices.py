@@ -2,11 +2,13 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from datetime import date
 from itertools import pairwise
 
 from reportgen.archive.input_changes import input_changes
 from reportgen.archive.store import Stored
-from reportgen.basics.periods import shift_month
+from reportgen.basics.periods import mjd_of, month_number, period_of, shift_month
+from reportgen.basics.settings.project import Settings
 from reportgen.basics.wording import count, listing, ranges
 from reportgen.formats.itu import problems
 from reportgen.month.inputs import Inputs
@@ -75,6 +77,27 @@ def warn_of_days_between(months: Sequence[Results], inputs: Inputs) -> None:
                 f"MJD {listing(ranges(days))} is in no report: {before.month} and {after.month} differ in the setting "
                 "months. Revise the issued one to take those days in."
             )
+
+
+def warn_of_gaps(months: Sequence[str], settings: Settings, day: date) -> None:
+    """Months without a report between those that have one, and after them if they are due by the calendar."""
+    ends = list(months)
+    if settings.issue_after_days is not None:
+        not_due = shift_month(ends[-1], 1)
+        while mjd_of(day) - period_of(not_due, settings.months).last_mjd >= max(settings.issue_after_days, 1):
+            not_due = shift_month(not_due, 1)
+        ends.append(not_due)
+    for before, after in pairwise(ends):
+        if month_number(after) - month_number(before) > 1:
+            first, last = shift_month(before, 1), shift_month(after, -1)
+            gap = first if first == last else f"{first} to {last}"
+            where = f"between {before} and {after}" if after in months else f"after {before}"
+            remedy = how_to_get_files(settings, period_of(first, settings.months).first_mjd)
+            log.warning(f"There is a gap {where}: {gap} has no report, since data/ has no track of it. {remedy}.")
+
+
+def how_to_get_files(settings: Settings, first_mjd: int) -> str:
+    return "Put the files in data/" + (f", or run `reportgen fetch --from {first_mjd}`" if settings.fetch.urls else "")
 
 
 def warn_of_unused_references(newest: Mapping[str, Stored], inputs: Inputs) -> None:

@@ -3,15 +3,18 @@
 import os
 from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import replace
 
 from reportgen.archive.store import Stored
 from reportgen.archive.verification import Verdict, verify_record
 from reportgen.basics.errors import ArchiveError
 from reportgen.basics.periods import parse_month
 from reportgen.basics.wording import count, listing, printable
+from reportgen.formats.itu.catalog import Catalog
+from reportgen.month.inputs import Inputs
 from reportgen.project.folder import Project
-from reportgen.project.index import find_inputs
-from reportgen.project.workers import workers
+from reportgen.project.index import find_inputs, itu_files_among_gnss
+from reportgen.project.workers import Workers, workers
 
 
 def verify(project: Project, month: str | None, say: Callable[[str], None]) -> bool:
@@ -24,12 +27,8 @@ def verify(project: Project, month: str | None, say: Callable[[str], None]) -> b
             absent = f"{month} is not in archive/. Issued months: {listing(months, 12) or 'none'}."
             raise ArchiveError("\n".join(lost) or absent)
         revisions = {name: project.archive.inspect(name) for name in ([month] if month else months)}
-        inputs = find_inputs(project, pool, trust_index=False)
         newest = {name: found[-1] for name, found in revisions.items() if isinstance(found[-1], Stored)}
-        calls = [
-            (stored, inputs.within((p := stored.provenance()).spans, [file.name for file in p.inputs]))
-            for stored in newest.values()
-        ]
+        calls = _with_inputs(list(newest.values()), project, pool)
         verdicts = dict(zip(newest, list(pool.start("Verifying months", verify_record, calls)), strict=True))
     failed = 0
     for name, found in revisions.items():
@@ -49,3 +48,17 @@ def verify(project: Project, month: str | None, say: Callable[[str], None]) -> b
     recomputed = sum(verdict.recomputed for verdict in verdicts.values())
     say(f"{count(len(revisions), 'issued month')}: {recomputed} recomputed, {failed + len(lost)} failed.")
     return not failed and not lost
+
+
+def _with_inputs(records: list[Stored], project: Project, pool: Workers) -> list[tuple[Stored, Inputs]]:
+    """Each record with the files that it has to be recomputed from, every one hashed anew."""
+    inputs = find_inputs(project, pool, trust_index=False)
+    calls = []
+    for stored in records:
+        provenance = stored.provenance()
+        own = inputs.within(provenance.spans, [file.name for file in provenance.inputs])
+        if stored.results.format == 1:
+            entries = inputs.catalog.as_format_1_read(provenance.spans, provenance.inputs)
+            own = replace(own, catalog=Catalog(entries + itu_files_among_gnss(project, provenance.inputs)))
+        calls.append((stored, own))
+    return calls

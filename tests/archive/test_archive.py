@@ -49,7 +49,7 @@ def test_a_draft_follows_its_inputs_and_latest_follows_issued_months(project):
     assert rows((project / "public/reports/2008-05/calr.csv").read_text())["CH01", "OP01"]["calr_ns"] == "77.000"
     for path in project.glob("data/*/*54.5[89]?"):
         path.unlink()
-    run("build", cwd=project)
+    run("build", "--allow-missing", cwd=project)
     assert not (project / "public/reports/2008-05").exists()
 
 

@@ -59,7 +59,7 @@ def test_days_that_fall_between_two_kinds_of_month(tmp_path):
     assert "MJD 54585-54586 is in no report" in by_calendar(tmp_path)
 
 
-def test_a_share_that_is_not_mounted_drops_drafts_aloud_and_changes_no_issued_month(tmp_path):
+def test_a_share_that_is_not_mounted_stops_the_build_and_changes_no_issued_month(tmp_path):
     root, share = tmp_path / "project", tmp_path / "share"
     for days in (FIVE_DAYS, MAY):
         write(share, network(), days)
@@ -68,7 +68,9 @@ def test_a_share_that_is_not_mounted_drops_drafts_aloud_and_changes_no_issued_mo
     run("issue", "2008-04", cwd=root)
     run("build", cwd=root)
     shutil.rmtree(share)
-    told = run("build", cwd=root).stderr
+    assert "data/itu is a link to" in run("build", cwd=root, status=1).stderr
+    assert (root / "public/reports/2008-05").exists()
+    told = run("build", "--allow-missing", cwd=root).stderr
     assert "The draft of 2008-05 leaves the site" in told
     assert "have changed" not in told
 

@@ -1,0 +1,109 @@
+"""Whether a month that is due may be sealed with no one looking, and if not, what it lacks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from reportgen.archive.store import Stored
+from reportgen.basics.periods import Period
+from reportgen.basics.settings.project import Settings
+from reportgen.basics.wording import count, link_name, listing, ranges
+from reportgen.calibration.satellite import window_of
+from reportgen.formats.itu.catalog import Catalog
+from reportgen.project.notices import how_to_get_files
+from reportgen.records.provenance import Problem
+from reportgen.records.results import Results
+
+# In an outage some laboratory still writes a file, or the whole network is back within a week.
+_LONGEST_OUTAGE_DAYS = 7
+# The last files may be this late without holding a month back.
+_LATE_DAYS = 2
+
+
+@dataclass(frozen=True)
+class Readiness:
+    """`issued` holds the newest revision of each issued month."""
+
+    settings: Settings
+    catalog: Catalog
+    issued: Sequence[Stored]
+
+    def lack(self, draft: Stored, is_first: bool) -> str | None:
+        """Completes "it stays a draft …". `is_first` says that the project has no earlier month."""
+        results, provenance = draft.results, draft.provenance()
+        lack = (
+            _faulty_files(provenance.problems)
+            or self._days_of_bridges(provenance.spans[1:], results)
+            or _values(results)
+            or self._own_days(provenance.spans[0], is_first)
+        )
+        # Without a leg there is nothing to issue, by hand either.
+        return f"{lack}. To seal it as it is: reportgen issue {results.month}" if lack and results.legs else lack
+
+    @cached_property
+    def _days(self) -> set[int]:
+        """Those of which data/ has a file, from any laboratory."""
+        return set(self.catalog.days)
+
+    def _own_days(self, month: Period, is_first: bool) -> str | None:
+        """A project may start on any day, and a campaign whose files are not fetched may end on any day too."""
+        if is_first and not self.settings.fetch.urls:
+            return None
+        days = range(month.first_mjd, month.last_mjd + 1)
+        if is_first:
+            days = range(min(self._days.intersection(days)), days.stop)
+        lacking = [day for day in days if day not in self._days]
+        edges = (days[: _LONGEST_OUTAGE_DAYS + 1], days[-_LONGEST_OUTAGE_DAYS - 1 :])
+        if self._yet_to_come(month) or len(lacking) > len(days) / 2 or any(map(self._days.isdisjoint, edges)):
+            return f"while {count(len(lacking), 'day')} of it {self._have_no_file(lacking)}"
+        return None
+
+    def _days_of_bridges(self, windows: Sequence[Period], results: Results) -> str | None:
+        """Every month after a change of satellite takes its bridged values from the same days."""
+        for change in self.settings.satellite_changes:
+            if (window := window_of(change)) not in windows:
+                continue
+            days = range(window.first_mjd, window.last_mjd + 1)
+            lacking = [day for day in days if day not in self._days]
+            is_blind = change.mjd <= results.last_mjd and not any(day < change.mjd for day in self._days & {*days})
+            if is_blind or self._yet_to_come(window) or self._had_tracks(lacking):
+                needed = f"that the bridge across the change of satellite at MJD {change.mjd:g} needs"
+                return f"while {count(len(lacking), 'day')} {needed} {self._have_no_file(lacking)}"
+        return None
+
+    def _yet_to_come(self, period: Period) -> bool:
+        return max(self._days) < period.last_mjd - _LATE_DAYS
+
+    def _had_tracks(self, days: Sequence[int]) -> bool:
+        """Whether an issued month shows that one of these days was no outage."""
+        for stored in self.issued:
+            first_mjd, last_mjd = stored.results.first_mjd, stored.results.last_mjd
+            if own := [day - first_mjd for day in days if first_mjd <= day <= last_mjd]:
+                coverage = stored.provenance().coverage.values()
+                if any(n_by_day[index] for n_by_day in coverage for index in own):
+                    return True
+        return False
+
+    def _have_no_file(self, days: Sequence[int]) -> str:
+        remedy = how_to_get_files(self.settings, days[0])
+        return f"{'has' if len(days) == 1 else 'have'} no file (MJD {listing(ranges(days))}). {remedy}"
+
+
+def _faulty_files(problems: Sequence[Problem]) -> str | None:
+    if unreadable := [problem.file for problem in problems if problem.kind == "file"]:
+        return f"while {listing(unreadable)} cannot be read"
+    if copies := [problem for problem in problems if problem.kind == "copies"]:
+        more = f", and so do {count(len(copies) - 1, 'more pair')} of files" if len(copies) > 1 else ""
+        return f"while {copies[0].file} {copies[0].detail}{more}. Remove the wrong copies"
+    return None
+
+
+def _values(results: Results) -> str | None:
+    if not results.legs:
+        return "while it has no calibrated link to the pivot"
+    if all(link.calr_ns is None for link in results.links):
+        return "while no link has a CALR"
+    unbridged = {key for finding in results.findings if finding.kind == "bridge" for key in finding.links}
+    if names := [link_name(link.id) for link in results.links if link.id in unbridged and link.calr_ns is None]:
+        return f"while {listing(names)} cannot be bridged"
+    return None
