@@ -12,6 +12,8 @@
   const AXIS = {
     gridcolor: "@rule", linecolor: "@soft", zerolinecolor: "@soft", tickcolor: "@soft",
     showline: true, zeroline: false, ticks: "outside", ticklen: 3, exponentformat: "none",
+    // Otherwise each label is measured, to hide it at an edge or to turn it, which is a fifth of a chart's time.
+    ticklabeloverflow: "allow", tickangle: 0,
   };
   const drawn = new Map();
 
@@ -28,7 +30,8 @@
   function mjdTicks([from, to], width) {
     const step = [0.25, 0.5, 1, 2, 5, 10, 20, 50, 100].find((days) => (to - from) / days <= width / 105) ?? 365;
     const tickvals = [];
-    for (let mjd = Math.ceil(from / step) * step; mjd <= to; mjd += step) tickvals.push(mjd);
+    const last = to - (20 * (to - from)) / width;  // A later date would be cut off.
+    for (let mjd = Math.ceil(from / step) * step; mjd <= last; mjd += step) tickvals.push(mjd);
     return { tickvals, ticktext: tickvals.map((mjd) => `${mjd}<br>${dateOf(mjd).slice(step < 1 ? 5 : 0, step < 1 ? 16 : 10)}`) };
   }
 
@@ -39,20 +42,21 @@
   }
 
   function plot(element, figure) {
-    const axis = (given) => ({ ...AXIS, ...given, title: { standoff: 6, ...given.title } });
+    const { clientWidth: width, clientHeight: height } = element, family = getComputedStyle(element).fontFamily;
+    const axis = (given) => ({ ...AXIS, ...given, title: given.title && { standoff: 6, ...given.title } });
     const { margin, ...own } = figure.layout;
     const { data, layout } = themed({
       data: figure.data,
       layout: {
         paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)",
-        font: { family: getComputedStyle(element).fontFamily, size: 12, color: "@ink" },
+        font: { family, size: 12, color: "@ink" },
         // Margins that fit themselves would have each chart drawn several times over.
-        margin: { l: 58, r: 18, t: element.clientWidth < 480 ? 44 : 26, b: figure.mjd ? 58 : 44, autoexpand: false, ...margin },
+        margin: { l: 58, r: 18, t: width < 480 ? 44 : 26, b: figure.mjd ? 58 : 44, autoexpand: false, ...margin },
         showlegend: true,
         legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 }, traceorder: "normal" },
         modebar: { orientation: "v", bgcolor: "@paper", color: "@soft", activecolor: "@ink" },
         hoverlabel: { bgcolor: "@paper", bordercolor: "@soft", font: { color: "@ink" } },
-        width: element.clientWidth, height: element.clientHeight,
+        width, height,
         ...own,
         ...Object.fromEntries(["xaxis", "yaxis", ...Object.keys(own).filter((key) => /^yaxis\d/.test(key))].map((key) => [key, axis(own[key])])),
       },
@@ -62,6 +66,7 @@
       layout.xaxis.range = [all.reduce((a, b) => Math.min(a, b)) - 0.3, all.reduce((a, b) => Math.max(a, b)) + 0.3];
       Object.assign(layout.xaxis, mjdTicks(layout.xaxis.range, layout.width));
     }
+    Object.assign(element.dataset, figure.titles);
     return Plotly.react(element, data, layout, CONFIG);
   }
 

@@ -59,7 +59,8 @@
     return { data, layout: { xaxis, yaxis: title(`Closures per ${widthPs} ps`), barmode: "overlay", annotations } };
   }
 
-  const small = (data, xaxis, yaxis) => ({ data, layout: { xaxis, yaxis, showlegend: false, margin: { t: 8 } } });
+  // The page sets these axes' titles. Plotly would measure every tick label to place them.
+  const small = (data, { title: x, ...xaxis }, { title: y, ...yaxis }) => ({ data, titles: { x: x.text, y: y.text }, layout: { xaxis, yaxis, showlegend: false, margin: { t: 8 } } });
 
   function periodogram({ amplitude_ps, frequency_step_per_day }) {
     const trace = line("", amplitude_ps.map((_, i) => (i + 1) * frequency_step_per_day), amplitude_ps.map((ps) => ps / 1000), "@data", { width: 1.2 });

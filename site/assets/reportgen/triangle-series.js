@@ -12,14 +12,14 @@
     const known = points.filter(({ ps }) => ps !== null), [low, high] = scaleOf(known, view.low_ps, view.high_ps);
     // The limit is kept in view unless the closures would shrink to a line.
     const reach = 4 * (high - low), limits = (band ? band.ns : []).map((value) => 1000 * value).filter((ps) => ps > low - reach && ps < high + reach);
-    return { title: "Closure (ns)", points: known, low: Math.min(low, ...limits), high: Math.max(high, ...limits), signs: triangle.sides };
+    return { kind: "Closure", points: known, low: Math.min(low, ...limits), high: Math.max(high, ...limits), signs: triangle.sides };
   }
 
   function residualPanel(id, { mjd, ps }) {
     const [least, q1, q3, most] = [0.02, 0.25, 0.75, 0.98].map((part) => quantile(ps, part)), room = 1.5 * (q3 - q1) + 50;
     const points = ps.map((value, i) => ({ mjd: mjd[i], ps: value, shift: 0, kind: "Residual" }));
     const [low, high] = scaleOf(points, least - room, most + room);
-    return { title: "Residual (ns)", name: nameOf(id), points, low, high, signs: { [id]: 1 } };
+    return { kind: "Residual", name: nameOf(id), points, low, high, signs: { [id]: 1 } };
   }
 
   // The range of the points between these bounds, and a little more.
@@ -42,14 +42,28 @@
     };
   }
 
-  function values(panel) {
-    const styles = {
-      Closure: { color: "@data", symbol: "circle", size: 4 }, Residual: { color: "@soft", symbol: "circle", size: 4 },
-      Marked: { color: "@review", symbol: "diamond", size: 9 }, "Left out": { color: "@review", symbol: "x", size: 9 },
+  // Plotly makes and styles an element for each marker. So the many plain points are one shape, of strokes of no length
+  // with round ends, and their trace is a line of no width, which is only there to be pointed at.
+  function cloud(panel, yref) {
+    const points = panel.points.filter(({ kind, ps }) => kind === panel.kind && !arrow(ps, panel.low, panel.high));
+    const { marker, ...trace } = dots(panel, panel.kind, points, {}), color = panel.name ? "@soft" : "@data";
+    const path = trace.x.map((x, i) => `M${x},${trace.y[i]}L${x},${trace.y[i]}`).join("");
+    return {
+      trace: { ...trace, mode: "lines", line: { color, width: 0 }, showlegend: false },
+      shape: { type: "path", path, yref, layer: "between", line: { color, width: 4 } },
     };
+  }
+
+  function outliers(panel) {
+    const styles = {
+      "Off scale": { color: "@data", symbol: "circle", size: 4 },
+      Marked: { color: "@review", symbol: "diamond", size: 9 },
+      "Left out": { color: "@review", symbol: "x", size: 9 },
+    };
+    const kindOf = ({ kind, ps }) => (kind in styles || !arrow(ps, panel.low, panel.high) ? kind : "Off scale");
     return Object.entries(styles).flatMap(([name, style]) => {
-      const own = panel.points.filter(({ kind }) => kind === name);
-      return own.length ? [{ ...dots(panel, name, own, style), showlegend: !["Closure", "Residual"].includes(name) }] : [];
+      const own = panel.points.filter((point) => kindOf(point) === name);
+      return own.length ? [dots(panel, name, own, style)] : [];
     });
   }
 
@@ -124,13 +138,15 @@
     const data = panels.flatMap((panel, i) => {
       const number = i ? i + 1 : "", margin = (panel.high - panel.low) * 0.06, top = 1 - i * height;
       const range = [(panel.low - margin) / 1000, (panel.high + margin) / 1000];
-      layout[`yaxis${number}`] = { title: { text: panel.title }, range, zeroline: true, domain: [Math.max(top - height + gap, 0), top] };
+      layout[`yaxis${number}`] = { title: { text: `${panel.kind} (ns)` }, range, zeroline: true, domain: [Math.max(top - height + gap, 0), top] };
       if (panel.name) annotations.push({ xref: "paper", x: 0, yref: "paper", y: top, yanchor: "bottom", showarrow: false, text: `${panel.name} against the network` });
+      const plain = cloud(panel, `y${number}`);
+      shapes.push(plain.shape);
       const found = claimed(panel, triangle.marks);
       // A smooth trend would only blur a step that is drawn as one.
       const fit = i || !triangle.fit ? [] : fitted(triangle.fit, points).map((trace) => ({ ...trace, visible: found.length ? "legendonly" : true }));
       const limit = !i && band ? [limitLines(band, points)] : [];
-      return [...values(panel), ...rings(panel, triangle.bad_tracks), ...found, ...limit, ...fit].map((trace) => ({ ...trace, yaxis: `y${number}` }));
+      return [plain.trace, ...outliers(panel), ...rings(panel, triangle.bad_tracks), ...found, ...limit, ...fit].map((trace) => ({ ...trace, yaxis: `y${number}` }));
     });
     data.forEach((trace, i) => (trace.showlegend ??= data.findIndex(({ name }) => name === trace.name) === i));
     return { data, layout, mjd: true };

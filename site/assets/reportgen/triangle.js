@@ -120,6 +120,7 @@
     // The three small charts are mostly below the screen's edge, so the first two do not wait for them.
     await painted();
     panel.dataset.closure = id;
+    await new Promise((resolve) => setTimeout(resolve));
     if (shown !== triangle) return;
     await Promise.all(["periodogram", "tdev", "qq"].map((name) => draw(byId(name), figures[name](triangle))));
     panel.dataset.shown = id;
