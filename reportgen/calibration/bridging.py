@@ -20,8 +20,8 @@ from reportgen.formats.gnss.series import GnssSeries
 from reportgen.records.results import Bridge, Calibration
 from reportgen.records.rounding import known, rounded
 from reportgen.records.series import BridgeSeries
+from reportgen.stats.changes import find_changes
 from reportgen.stats.interpolation import sample
-from reportgen.stats.levels import find_levels
 from reportgen.stats.robust import LEAST_STD_NS, median, robust_std
 
 Sign = Literal["agrees", "reversed", "too quiet"]
@@ -29,7 +29,8 @@ Sign = Literal["agrees", "reversed", "too quiet"]
 _SIGN_ODDS = 1000
 _SIGN_RATIO = 2.0
 _LEAST_BLOCKS = 8
-_WIDE_SCATTER_NS = 2.0
+# Twice what a code-only link scatters on a long baseline.
+_WIDE_SCATTER_NS = 4.0
 
 
 @dataclass(frozen=True)
@@ -98,13 +99,14 @@ def sign_test(t_s: Array, tw_ns: Array, gnss_ns: Array, change_s: float = math.i
 
 
 def unsteadiness(t_s: Array, difference_ns: Array, limits: Thresholds) -> str | None:
-    """What is wrong with TW − GNSS on one channel, which should be constant."""
-    levels = find_levels(t_s, difference_ns, limits.step_ns)
-    if levels.steps:
-        return f"TW − GNSS steps by {abs(levels.steps[0].size_ns):.1f} ns near MJD {levels.steps[0].to_mjd:.1f}"
-    if abs(levels.drift_ns) >= limits.step_ns:
-        return f"TW − GNSS drifts by {abs(levels.drift_ns):.1f} ns"
-    return f"TW − GNSS scatters by {levels.std_ns:.1f} ns" if levels.std_ns > _WIDE_SCATTER_NS else None
+    """What is wrong with TW − GNSS on one channel, which should be constant but for its own noise and wander."""
+    if changes := find_changes(t_s, difference_ns, limits):
+        worst = max(changes, key=lambda change: abs(change.size_ns))
+        if worst.kind == "step":
+            return f"TW − GNSS steps by {abs(worst.size_ns):.1f} ns near MJD {worst.at_s / DAY_S:.1f}"
+        return f"TW − GNSS drifts by {abs(worst.size_ns):.1f} ns"
+    std_ns = robust_std(difference_ns)
+    return f"TW − GNSS scatters by {std_ns:.1f} ns" if std_ns > _WIDE_SCATTER_NS else None
 
 
 def offset(link: Link, tw_ns: Array, series: GnssSeries, limits: Thresholds, part: str = "") -> Offset:
