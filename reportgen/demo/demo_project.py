@@ -1,29 +1,33 @@
-"""`reportgen demo`: a project of simulated ITU files, which take the same path as a user's."""
+"""`reportgen demo`: a project of simulated files, which take the same path as a user's."""
 
-import csv
-import io
+import logging
+from collections.abc import Callable
+from dataclasses import replace
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 
-import numpy as np
-
+from reportgen.archive.store import Stored
 from reportgen.basics import storage
 from reportgen.basics.errors import ReportgenError
-from reportgen.basics.periods import moment_of, period_of, shift_month
+from reportgen.basics.periods import moment_of, period_of
 from reportgen.basics.settings.project import FILE_NAME
-from reportgen.demo import demo_network
-from reportgen.demo.demo_network import Story
-from reportgen.demo.simulator import COMMENT, Simulator
+from reportgen.demo import demo_files
+from reportgen.demo.demo_network import simulator_of
+from reportgen.demo.story import Revision, Story, read_story
 from reportgen.formats.itu.catalog import Catalog
+from reportgen.formats.sources import walk
 from reportgen.month.assembly import assemble
 from reportgen.month.inputs import Inputs
 from reportgen.project.build import build
+from reportgen.project.drafts import Drafts
 from reportgen.project.folder import Project
 from reportgen.project.index import find_inputs
 from reportgen.project.scaffold import add_site_files, refuse_a_file
-from reportgen.project.workers import workers
+from reportgen.project.workers import Workers, workers
 
-_MARK = "# The settings of reportgen's demo. All its data is simulated."
+log = logging.getLogger(__name__)
+
 _ISSUED_AFTER = timedelta(days=5)
 _REVISED_AFTER = timedelta(days=19)
 
@@ -31,36 +35,34 @@ _REVISED_AFTER = timedelta(days=19)
 def make_demo(root: Path) -> Path:
     """Returns the home page. Running it again in the same folder finishes what is missing."""
     _refuse_real_data(root)
-    story = demo_network.story()
-    simulator = Simulator(demo_network.links_of(story), story["seed"])
-    months = [shift_month(story["first_month"], by) for by in range(story["months"])]
-    for name, text in {
-        FILE_NAME: _settings(story),
-        "data/references.csv": _references(story),
-        **_gnss(story, simulator),
-    }.items():
-        if not (root / name).exists():
-            storage.replace_file(root / name, text.encode())
-    add_site_files(root)
+    story, settings = read_story(), root / FILE_NAME
+    if not settings.exists():
+        storage.replace_file(settings, demo_files.settings(story).encode())
     project = Project.open(root)
-    with project.locked(), workers() as pool:
-        list(pool.start("Simulating months", _simulate, [(simulator, month, project.data) for month in months]))
-        inputs, method = find_inputs(project, pool), project.settings.method
-        calls = [(project, month, inputs.of_month(month, method), story["revision"]) for month in months[:-1]]
-        project.archive.prepare()
-        list(pool.start("Issuing months", _issue, calls))
+    if demo_files.edition(story).encode() in settings.read_bytes():
+        add_site_files(root)
+        with project.locked(), workers() as pool:
+            _simulate(root, story, pool)
+            _issue_all_but_the_last_month(project, story, pool)
+    else:
+        # Today's files would not continue those, and the archive is not ours to throw away.
+        log.warning(
+            f"{root.resolve()} holds the demo of another version of reportgen. Its data and archive are kept, and "
+            "built as they are. For this version's demo, give a new folder: reportgen demo DIR"
+        )
     return build(project)
 
 
 def _refuse_real_data(root: Path) -> None:
     refuse_a_file(root)
-    settings = root / FILE_NAME
-    entries = Catalog.of_paths([root / "data"]).entries if (root / "data").exists() else []
-    if settings.exists() and settings.read_bytes().startswith(_MARK.encode()):
-        found = [entry.name for entry in entries if COMMENT.encode() not in Path(entry.path).read_bytes()]
+    settings, data = root / FILE_NAME, root / "data"
+    files = [Path(entry.path) for entry in Catalog.of_paths([data]).entries] if data.exists() else []
+    files += map(Path, walk(data / "gnss")) if (data / "gnss").is_dir() else []
+    if settings.exists() and settings.read_bytes().startswith(demo_files.MARK.encode()):
+        found = [path for path in files if b"simulated" not in path.read_bytes().lower()]
     else:
-        places = [settings, *root.glob("data/references.*"), *root.glob("data/gnss/*"), *root.glob("archive/[0-9]*")]
-        found = [entry.name for entry in entries] + [str(path) for path in places if path.exists()]
+        places = [settings, *root.glob("data/references.*"), *root.glob("archive/[0-9]*")]
+        found = files + [path for path in places if path.exists()]
     if found:
         raise ReportgenError(
             f"{root.resolve()} holds data or settings that are not the demo's, such as {found[0]}. "
@@ -68,61 +70,49 @@ def _refuse_real_data(root: Path) -> None:
         )
 
 
-def _settings(story: Story) -> str:
-    newcomer = story["newcomer"]
-    stations = demo_network.european_stations(story)
-    numbers = [f'"{newcomer["station"]}-{other}" = {ci}' for ci, other in enumerate(stations, story["first_ci"])]
-    lines = [
-        _MARK,
-        'title = "TWSTFT link calibration"',
-        "",
-        "[[satellite_changes]]",
-        f"mjd = {story['satellite']['mjd']}",
-    ]
-    return "\n".join([*lines, "", "[ci]", *numbers, ""])
+def _simulate(root: Path, story: Story, pool: Workers) -> None:
+    simulator = simulator_of(story)
+    parts = [partial(demo_files.of_all_months, story, simulator)]
+    parts += [partial(demo_files.of_month, story, simulator, month) for month in story.all_months]
+    list(pool.start("Simulating files", _write_missing, [(root, part) for part in parts]))
 
 
-def _references(story: Story) -> str:
-    stream = io.StringIO()
-    writer = csv.DictWriter(stream, ["loc", "rem", "calr_ns", "u_ns", "method", "source", "month"], lineterminator="\n")
-    writer.writeheader()
-    for name, table in (("bridged_references.csv", "Table 5"), ("published_references.csv", "Table 4")):
-        source = f"Jiang, Lewandowski and Piester (2008), {table}"
-        writer.writerows(
-            row | {"source": source, "month": story["first_month"]} for row in demo_network.paper_table(name)
-        )
-    return stream.getvalue()
+def _write_missing(root: Path, files: Callable[[], demo_files.Files]) -> None:
+    for name, text in files():
+        if not (root / name).exists():
+            storage.replace_file(root / name, text.encode())
 
 
-def _gnss(story: Story, simulator: Simulator) -> dict[str, str]:
-    change = story["satellite"]
-    mjd = np.arange((change["mjd"] - 12) * 48, (change["mjd"] + 12) * 48) / 48
-    files = {}
-    for number, name in enumerate(change["gnss"]):
-        a, b = name.split("-")
-        ns = simulator.gnss(a, b, mjd, offset_ns=1.5 * number - 3.2, noise_ns=0.08)
-        rows = "".join(f"{t:.5f},{value:.3f},true\n" for t, value in zip(mjd, ns, strict=True))
-        files[f"data/gnss/{name}.csv"] = "mjd,ns,simulated\n" + rows
-    return files
+def _issue_all_but_the_last_month(project: Project, story: Story, pool: Workers) -> None:
+    archive, inputs, revision = project.archive, find_inputs(project, pool), story.revision
+    archive.prepare()
+    issued, waiting = [], []
+    for month in story.all_months[:-1]:
+        revisions = archive.revisions(month)
+        if len(revisions) < (2 if month == revision.month else 1):
+            waiting.append(month)
+        else:
+            issued.append(revisions[-1].results)
+    # The last month is computed with the others, and the build then finds it ready.
+    drafts = Drafts(project, inputs, pool).compute([*waiting, story.all_months[-1]], issued)
+    if revision.month in waiting and not archive.revisions(revision.month):
+        _issue_without_the_late_files(project, inputs, revision)
+    list(pool.start("Issuing months", _issue, [(project, drafts[month], revision) for month in waiting]))
 
 
-def _simulate(simulator: Simulator, month: str, data: Path) -> None:
-    for name, text in simulator.files(period_of(month, "calendar")):
-        path = data / "simulated" / name
-        if not path.exists():
-            storage.replace_file(path, text.encode())
+def _issue_without_the_late_files(project: Project, inputs: Inputs, revision: Revision) -> None:
+    month, method, folder = revision.month, project.settings.method, f"/{revision.lab.lower()}/"
+    entries = inputs.of_month(month, method).catalog.entries
+    early = [entry for entry in entries if not (folder in entry.name and entry.days[0] >= revision.from_mjd)]
+    if record := assemble(month, replace(inputs, catalog=Catalog(early)), method, inputs.references(month)):
+        project.archive.seal(record, "", _last_day(month) + _ISSUED_AFTER)
 
 
-def _issue(project: Project, month: str, inputs: Inputs, revision: Story) -> None:
-    ended: date = moment_of(period_of(month, "calendar").last_mjd).date()
-    issues = [(inputs, "", ended + _ISSUED_AFTER)]
-    if month == revision["month"]:
-        folder = f"/{revision['lab'].lower()}/"
-        early = [e for e in inputs.catalog.entries if not (folder in e.name and e.days[0] >= revision["from_mjd"])]
-        issues = [
-            (Inputs(Catalog(early), inputs.root), *issues[0][1:]),
-            (inputs, revision["reason"], ended + _REVISED_AFTER),
-        ]
-    for given, reason, day in issues[len(project.archive.revisions(month)) :]:
-        if record := assemble(month, given, project.settings.method, given.references(month)):
-            project.archive.seal(record, reason, day)
+def _issue(project: Project, draft: Stored, revision: Revision) -> None:
+    month = draft.results.month
+    reason, delay = (revision.reason, _REVISED_AFTER) if month == revision.month else ("", _ISSUED_AFTER)
+    project.archive.seal(draft.record(), reason, _last_day(month) + delay)
+
+
+def _last_day(month: str) -> date:
+    return moment_of(period_of(month, "calendar").last_mjd).date()

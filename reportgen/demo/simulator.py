@@ -75,6 +75,11 @@ class SimulatedLink:
     declared: list[tuple[float, tuple[float, Calibration]]] = field(default_factory=list)
     esdvar_ns: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
 
+    @property
+    def in_force(self) -> tuple[float, Calibration]:
+        """The CALR that was declared last, and its calibration."""
+        return self.declared[-1][1]
+
 
 @dataclass(frozen=True)
 class Simulator:
@@ -136,6 +141,9 @@ class Simulator:
         link_ns = self.receiver_ns(a, mjd, receiver) - self.receiver_ns(b, mjd, receiver)
         return np.asarray(link_ns + offset_ns + white_ns)
 
+    def wander_ns(self, link: SimulatedLink, mjd: Array) -> Array:
+        return self._noise("wander", link.a, link.b).wander(mjd, link.wander_ns)
+
     def true_calr_ns(self, link: SimulatedLink, mjd: float) -> float:
         """The CALR that makes the link right at that time, after all that was planted but noise and outliers."""
         return link.calr_ns - float(self._planted_ns(link, np.array([mjd]))[0])
@@ -161,7 +169,7 @@ class Simulator:
 
     def _raw_ns(self, link: SimulatedLink, mjd: Array, period: Period, random: np.random.Generator) -> Array:
         raw_ns = self.clock_ns(link.a, mjd) - self.clock_ns(link.b, mjd) - link.calr_ns
-        raw_ns += _white_ns(link, mjd, random) + self._noise("wander", link.a, link.b).wander(mjd, link.wander_ns)
+        raw_ns += _white_ns(link, mjd, random) + self.wander_ns(link, mjd)
         raw_ns += self._noise("phase", link.a, link.b).daily_wave(mjd, link.daily_ns, link.daily_change)
         raw_ns += self._station_noise_ns(link.a, mjd) - self._station_noise_ns(link.b, mjd)
         raw_ns += self._planted_ns(link, mjd)
