@@ -1,10 +1,12 @@
 """References, GNSS series and settings, as people type them."""
 
 import io
+import re
 from datetime import datetime
 
 import openpyxl
 import pytest
+from support import rows, run
 
 from reportgen.basics.errors import InputError, SettingsError
 from reportgen.basics.settings.loading import load_settings
@@ -221,3 +223,31 @@ def test_a_setting_typed_below_the_aliases_is_not_taken_for_one(tmp_path):
     (tmp_path / "s.toml").write_text('[aliases]\nSDR01 = "PTB"\npivot = "OP"')
     with pytest.raises(SettingsError, match=r"pivot stands under \[aliases\]"):
         load_settings(tmp_path / "s.toml")
+
+
+@pytest.mark.parametrize(
+    "cell",
+    ["2008-04", "2008-4", "2008-04-01", "2008-04-01 00:00:00", "01.04.2008", "4/1/08", "Apr-08", "April 2008", "39539"],
+)
+def test_a_month_that_a_spreadsheet_made_a_date(cell):
+    assert read(f"loc,rem,calr_ns,u_ns,month\nOP,SP,1,1,{cell}")[0].month == "2008-04"
+
+
+@pytest.mark.parametrize("cell", ["2008-13", "03/04/2008", "54557", "2008.1", "04-08", "spring 2008"])
+def test_a_month_that_could_be_another_is_refused(cell):
+    with pytest.raises(InputError, match=r"line 2: month: .* is no month"):
+        read(f"loc,rem,calr_ns,u_ns,month\nOP,SP,1,1,{cell}")
+
+
+def test_all_bad_cells_are_listed_at_once():
+    with pytest.raises(InputError) as raised:
+        read(HEAD + "OP,SP,seven,x,\nOP,CH,1,1,\nOP,IT,1,1,,9\n,IT,1,-1,soon")
+    assert re.findall(r"line (\d)", str(raised.value)) == list("224555")
+
+
+def test_a_link_that_is_given_from_both_sides_is_compared_once(tmp_path):
+    for name, ns in (("a.csv", 105), ("b.csv", 100)):
+        (tmp_path / name).write_text(f"loc,rem,calr_ns,u_ns\nOP01,CH01,{ns},1\nCH01,OP01,{-ns},1\n")
+    done = run("compare", "a.csv", "b.csv", "--format", "csv", cwd=tmp_path)
+    assert list(rows(done.stdout)) == [("OP01", "CH01")]
+    assert "0 of 1 link. The mean difference is +5.00 ns" in done.stderr

@@ -1,4 +1,4 @@
-"""The kinds of fault that ITU files have, each with its remedy."""
+"""The kinds of fault that ITU and GNSS files have, each with its remedy."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -58,6 +58,13 @@ KINDS = {
     "unpaired": Kind(
         "Lines without the other side's line, left out", "Add the other side's file if it has one.", False
     ),
+    "gnss file": Kind("GNSS files that cannot be read", "Correct the file, or remove it. Until then it checks no leg."),
+    "gnss unused": Kind("GNSS files that give no link", "Until this is mended, they check no leg."),
+    "cggtts line": Kind("Unreadable CGGTTS lines, left out", "Correct the line, or delete it."),
+    "cggtts conflict": Kind("Different CGGTTS lines for one track, all left out", "Remove the wrong copy of that day."),
+    "cggtts checksum": Kind("Wrong CGGTTS checksums", "The lines are used, unless they are outliers.", False),
+    "cggtts missing": Kind("CGGTTS lines without a value, left out", "This happens in good files too.", False),
+    "cggtts outlier": Kind("CGGTTS outliers, left out", "This happens in good files too.", False),
 }
 
 

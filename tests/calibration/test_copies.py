@@ -1,0 +1,106 @@
+"""Two files for one laboratory's day."""
+
+from itertools import permutations
+
+import pytest
+from support import line
+
+from reportgen.basics.periods import ALL_TIME
+from reportgen.basics.settings.method import Method
+from reportgen.calibration.links import form_network
+from reportgen.formats.itu import reader as itu
+from reportgen.formats.sources import Source
+
+TIMES = [f"{hour:02d}0000" for hour in range(0, 24, 2)]
+CAL = "* CAL 101 TYPE: PORT ES REL MJD: 54000 EST. UNCERT.: 0.500 ns"
+
+
+def day(loc="OP01", partners=("CH01", "PTB04"), times=TIMES):
+    leg = {"ci": 101, "s": 1, "calr": "-7.000" if loc == "PTB04" else "7.000"}
+    lines = [line(loc, rem, time, **(leg if "PTB04" in (loc, rem) else {})) for time in times for rem in partners]
+    return "\n".join(["* FORMAT 01", CAL, *lines]) + "\n"
+
+
+def network_of(*texts):
+    others = [day("CH01", ["OP01"]), day("PTB04", ["OP01"])]
+    sources = [Source(name, text.encode()) for name, text in zip("abcde", [*texts, *others], strict=False)]
+    return form_network(itu.read(sources), ALL_TIME, Method())
+
+
+def n_tracks(network):
+    return {link.id: len(link.tracks) for link in network.links if len(link.tracks)}
+
+
+def faults(network):
+    return [problem for problem in network.problems if problem.kind in ("copies", "conflict")]
+
+
+DIFFERENT = {
+    "REFDELAY": (
+        day().replace("0.000000000000", "0.000000010000"),
+        "REFDELAY is 0.000000000000 here and 0.000000010000 there (24 lines)",
+        ["CH01-OP01", "OP01-PTB04"],
+        {},
+    ),
+    "one CALR": (
+        day().replace("7.000", "8.000", 1),
+        "CALR is 7.000 here and 8.000 there (1 line)",
+        ["OP01-PTB04"],
+        {"CH01-OP01": 12, "OP01-PTB04": 11},
+    ),
+    "withdrawn link": (
+        day(partners=["PTB04"]),
+        "some tracks with CH01 are only here (12 lines)",
+        ["CH01-OP01"],
+        {"OP01-PTB04": 12},
+    ),
+    "uncertainty": (
+        day().replace("0.500 ns", "4.000 ns"),
+        "CAL 101 is PORT ES REL of MJD 54000 with 0.500 ns here and PORT ES REL of MJD 54000 with 4.000 ns there",
+        ["OP01-PTB04"],
+        {"CH01-OP01": 12, "OP01-PTB04": 12},
+    ),
+}
+
+
+@pytest.mark.parametrize(("copy", "told", "pairs", "left"), DIFFERENT.values(), ids=DIFFERENT)
+def test_copies_that_differ_are_told_once_whichever_comes_first(copy, told, pairs, left):
+    [problem] = faults(network_of(day(), copy))
+    assert (problem.file, problem.detail.split(":")[0]) == ("a", "differs from b")
+    assert told in problem.detail
+    for network in (network_of(day(), copy), network_of(copy, day()), network_of(copy + day())):
+        assert ([problem.pairs for problem in faults(network)], n_tracks(network)) == ([pairs], left)
+
+
+def test_a_cal_line_that_only_one_copy_has_is_used():
+    for copies in permutations([day(), day().replace(CAL, "*")]):
+        network = network_of(*copies)
+        assert [problem.pairs for problem in faults(network)] == [["OP01-PTB04"]]
+        assert network.links[-1].calibration_at(11).u_ns == 0.5
+
+
+@pytest.mark.parametrize("place", range(3))
+def test_the_largest_uncertainty_of_three_copies_holds(place):
+    copies = [day(), day().replace("0.500 ns", "0.700 ns")]
+    copies.insert(place, day().replace("0.500 ns", "4.000 ns"))
+    network = network_of(*copies)
+    assert network.links[-1].calibration_at(11).u_ns == 4
+    assert len(faults(network)) == 3
+
+
+WELCOME = {
+    "the same again": [day(), day()],
+    "other weather and comments": [day(), day().replace(" 14 62 ", " 15 60 ") + "* checked"],
+    "ranging lines added": [day(), day() + line("OP01", "OP01")],
+    "a second station": [day(), day("OP51")],
+    "a file for each link": [day(partners=["CH01"]), day(partners=["PTB04"])],
+    "morning and afternoon, which overlap": [day(times=TIMES[:7]), day(times=TIMES[6:])],
+    "the day before runs past midnight": [day().replace("54557", "54556") + line("OP01", "CH01"), day()],
+    "also joined to the next day": [day(), day() + day().replace("54557", "54558")],
+}
+
+
+@pytest.mark.parametrize("texts", WELCOME.values(), ids=WELCOME)
+def test_files_that_rightly_share_a_day(texts):
+    network = network_of(*texts)
+    assert (faults(network), n_tracks(network)) == ([], {"CH01-OP01": 12, "OP01-PTB04": 12})
