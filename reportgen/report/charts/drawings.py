@@ -1,13 +1,15 @@
-"""The small histograms, as static SVG, which prints and needs no script."""
+"""The small histograms and the small comparison, as static SVG, which prints and needs no script."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from reportgen.records.results import Comparison
 from reportgen.report.charts.histograms import PAPER_BIN_PS, Values, binned
 
 _WIDTH, _HEIGHT, _EDGE = 140, 48, 10
 _HALVES_NS = (0.5, 1, 1.5, 2, 3, 4, 6, 8, 12)
+_TOLERANCE_WIDTH = 24
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,25 @@ class Miniature:
     half_ns: float
     n_below: int
     n_above: int
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """`dots` holds x, y and whether it agrees, for each comparison that has a tolerance."""
+
+    dots: list[tuple[float, float, bool]]
+    n_within: int
+
+
+def agreement(rows: Sequence[Comparison]) -> Agreement:
+    """Each difference in units of its tolerance, one below the other. Those off the scale lie at its edge."""
+    shares = [(row.difference_ns / row.tolerance_ns, bool(row.agrees)) for row in rows if row.tolerance_ns]
+    dots = []
+    for index, (share, agrees) in enumerate(shares):
+        x = min(max(_WIDTH / 2 + share * _TOLERANCE_WIDTH, _EDGE), _WIDTH - _EDGE)
+        y = 6 + (_HEIGHT - 8) * (index + 0.5) / len(shares)
+        dots.append((round(x, 1), round(y, 1), agrees))
+    return Agreement(dots, n_within=sum(agrees for _, agrees in shares))
 
 
 def miniatures(closures: Mapping[str, Values]) -> dict[str, Miniature]:

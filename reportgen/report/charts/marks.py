@@ -31,20 +31,6 @@ class Mark:
     size_ns: float | None
 
 
-def sides_of(link: LinkResult, results: Results) -> dict[str, int]:
-    """The link and the legs that it rests on, each with the sign by which its error, as a − b, enters the closure.
-
-    The closure is [loc − pivot] − [rem − pivot] − [loc − rem]. A calibration on the way from both ends cancels.
-    """
-    legs = {leg.id: leg for leg in results.legs}
-    signs = {link.id: -1} | dict.fromkeys(link.chain, 0)
-    for first, sign in ((link.leg_loc, 1), (link.leg_rem, -1)):
-        if first in legs:
-            for leg in (legs[key] for key in (first, *legs[first].chain) if key in legs):
-                signs[leg.id] = signs.get(leg.id, 0) + (sign if leg.loc < leg.rem else -sign)
-    return signs
-
-
 def concerns(finding: Finding, link: LinkResult, sides: dict[str, int]) -> bool:
     """Whether the finding belongs beside this link's triangle."""
     if finding.evidence == f"closures.html#{link.id}" or link.id in finding.touches:

@@ -37,10 +37,6 @@ class Network:
     turned: bool
     dense: bool
 
-    @property
-    def paths(self) -> dict[str, str]:
-        return {kind: "".join(path for _, path in lines) for kind, lines in self.lines.items()}
-
 
 def _current(results: Results) -> dict[frozenset[str], LinkResult | LegResult]:
     """Each pair's latest channel, whose id has no LI. A link that also serves as a leg keeps its status."""
@@ -90,6 +86,6 @@ def _node(station: str, index: int, n: int, results: Results) -> Node:
 
 
 def matrix(results: Results) -> list[tuple[str, list[LinkResult | LegResult | None]]]:
-    """Rows and columns are in the order of results.labs."""
-    links = _current(results)
-    return [(a, [links.get(frozenset((a, b))) for b in results.labs]) for a in results.labs]
+    """Rows and columns are in the order of the picture."""
+    names, links = stations(results), _current(results)
+    return [(a, [links.get(frozenset((a, b))) for b in names]) for a in names]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -24,13 +24,17 @@ LARGE, SMALL = Box(52, 474, 10, 220), Box(48, 392, 8, 92)
 
 @dataclass(frozen=True)
 class Plot:
-    """Ticks are (place, label), paths are by name, and `months` are (left edge, width, tooltip)."""
+    """Ticks are (place, label), paths are by name, and `months` are (left edge, width, tooltip).
+
+    `newest` has, by name, the place and the value of each line in the last month.
+    """
 
     x_ticks: list[tuple[float, str]]
     y_ticks: list[tuple[float, str]]
     paths: dict[str, str]
     months: list[tuple[float, float, str]]
     box: Box
+    newest: dict[str, tuple[float, float, float]] = field(default_factory=dict)
 
 
 class _Frame:
@@ -82,7 +86,9 @@ def noise(months: Sequence[Results], box: Box = LARGE) -> Plot:
         "no triangle" if worst is None else f"median {median:.2f} ns, worst {worst:.2f} ns"
         for median, worst in zip(*lines.values(), strict=True)
     ]
-    return frame.plot(paths, texts)
+    last_ns = {name: values_ns[-1] for name, values_ns in lines.items()}
+    newest = {name: (frame.x(months[-1]), frame.y(ns), ns) for name, ns in last_ns.items() if ns is not None}
+    return replace(frame.plot(paths, texts), newest=newest)
 
 
 def statuses(months: Sequence[Results], box: Box = LARGE) -> Plot:

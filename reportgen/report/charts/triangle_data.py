@@ -18,7 +18,7 @@ from reportgen.report.charts.packing import packed, packed_runs
 
 
 def script(record: Record, link: LinkResult, sides: dict[str, int], new: Values) -> bytes:
-    """`sides` are as marks.sides_of gives them, and `new` is the closure with the new CALR."""
+    """`sides` has the sign by which each side's error, as a − b, enters the closure. `new` is with the new CALR."""
     series, margin = record.series.triangles[link.id], margin_of(link)
     residual = record.series.residuals.get(link.id)
     marked = marks.marks_of(link, sides, record.results)

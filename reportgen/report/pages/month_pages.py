@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -15,10 +15,12 @@ from reportgen.formats.itu import problems
 from reportgen.records.record import Record
 from reportgen.records.results import Comparison
 from reportgen.report.attention import most_urgent
+from reportgen.report.budget import Budget, budgets
 from reportgen.report.charts import drawings, figures, histograms, limits, marks, network, triangle_data
 from reportgen.report.downloads import files as downloads
 from reportgen.report.downloads.files import Files
 from reportgen.report.headline import verdict_of
+from reportgen.report.old_advice import for_readers
 from reportgen.report.pages import legs_page
 from reportgen.report.pages.events import Event
 from reportgen.report.pages.rendering import page, render
@@ -71,11 +73,12 @@ def write_month(root: Path, revisions: list[Stored], neighbours: Neighbours, key
 
 
 def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, shared: dict[str, Any]) -> Files:
-    results = record.results
-    rows = downloads.rows_of(results)
+    rows = downloads.rows_of(record.results)
     files = downloads.month_files(record, rows)
+    results = for_readers(record.results)
+    record, budget = replace(record, results=results), budgets(results)
     closures = {link.id: histograms.closures(record.series.triangles[link.id]) for link in results.triangles}
-    sides = {link.id: marks.sides_of(link, results) for link in results.triangles}
+    sides = {link.id: {link.id: -1} | budget[link.id].leg_signs for link in results.triangles}
     for link in results.triangles:
         files[f"triangles/{link.id}.js"] = triangle_data.script(record, link, sides[link.id], closures[link.id])
     if record.series.residuals:
@@ -88,7 +91,7 @@ def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, sha
             "network": network.picture(results),
             "matrix": network.matrix(results),
         },
-        "calr": _calr_context(record, rows),
+        "calr": _calr_context(record, rows, list(budget.values())),
         "closures": _closures_context(record, closures, sides),
         "legs": legs_page.context(record),
         "print": {},
@@ -102,14 +105,18 @@ def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, sha
     return files
 
 
-def _calr_context(record: Record, rows: list[dict[str, Any]]) -> dict[str, Any]:
+def _calr_context(record: Record, rows: list[dict[str, Any]], budget: list[Budget]) -> dict[str, Any]:
     def has_esdvar(row: dict[str, Any]) -> bool:
         return bool(row["link"].esdvar_loc_ns or row["link"].esdvar_rem_ns)
 
+    thresholds = record.provenance.settings["thresholds"]
     return {
         "rows_4a": [row for row in rows if not has_esdvar(row)],
         "rows_4b": [row for row in rows if has_esdvar(row)],
-        "legs": {leg.id: leg for leg in record.results.legs},
+        "budgets": budget,
+        "has_chains": any(each.has_chain for each in budget),
+        "u_from_std": thresholds.get("u_from_std", False),
+        "gnss_correlation": thresholds["gnss_correlation"],
     }
 
 
@@ -141,6 +148,7 @@ def _comparison_context(record: Record) -> dict[str, Any]:
             {"method": method, "rows": rows, "verdict": comparison_verdict(rows), "figure": figures.comparison(rows)}
             for method, rows in sorted(groups.items(), key=lambda group: len(group[1]))
         ],
+        "doubted": {link.id for link in record.results.links if link.doubted},
         "bridges": [(bridge, figures.bridge(bridge, series)) for bridge, series in bridges],
     }
 
