@@ -4,45 +4,69 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
+from math import hypot
 from statistics import median
+from typing import NamedTuple
 
 from reportgen.basics.names import pair_of
 from reportgen.basics.periods import month_number
 from reportgen.basics.wording import signed
-from reportgen.records.results import LinkResult, Results
+from reportgen.records.results import LegResult, LinkResult, Results
 from reportgen.records.rounding import known
-from reportgen.stats.monthly_drift import Drift, find_drift
+from reportgen.stats.monthly_drift import LEAST_NS, Drift, find_drift
 
 SATELLITE, RESET = "change of satellite", "ESDVAR reset"
 JUMP_NS = 1.0
+# Findings that a link's own value jumped, and that TW − GNSS did.
+LINK_STEPS = ("step", "esdvar", "leg changed", "gnss step")
+GNSS_STEPS = (*LINK_STEPS, "receiver")
+# A jump counts from this many uncertainties of a difference of two months. Ten years offer about a hundred
+# differences, of which 3 would pass one on every few links.
+_JUMP_SIGNIFICANCE = 4
 
 
-@dataclass(frozen=True)
-class Point:
-    """One month of one link, as a − b. `link` is None for a leg. `legs` holds the ends, LI and CALR of its legs."""
+class Point(NamedTuple):
+    """One month of one link, as a − b. A link has `link`, a leg has `leg`, and a bridged leg has both.
+
+    `legs` holds the ends, LI and CALR of its legs. `stepped` says that the month's mean lies across a step.
+    `legs_ns` is what its legs' CALR adds to its own, and `wander_ns` how far wander may have moved that (1σ).
+    """
 
     month: str
     id: str
     li: int
     link: LinkResult | None
+    leg: LegResult | None
     calr_ns: float | None
     u_ns: float | None
     in_force_ns: float | None
     std_ns: float | None
     noise_ns: float | None
-    legs: tuple[tuple[str, str, int, float], ...] = ()
-
-    @property
-    def stepped(self) -> bool:
-        return bool(self.link and self.link.closure and self.link.closure.steps)
+    legs: tuple[tuple[str, str, int, float], ...]
+    stepped: bool
+    esdvar_may_be_halved: bool = False
+    legs_ns: float = 0.0
+    wander_ns: float = 0.0
 
     @property
     def has_tracks(self) -> bool:
         return self.link is None or self.link.first_mjd is not None
 
+    @property
+    def gnss_ns(self) -> float | None:
+        """The mean of TW − GNSS."""
+        return _as_a_minus_b(self.leg, self.leg.gnss.mean_ns) if self.leg and self.leg.gnss else None
+
+    @property
+    def others_ns(self) -> float | None:
+        """A leg's CALR minus what the other direct calibrations give."""
+        return _as_a_minus_b(self.leg, self.leg.check.offset_ns) if self.leg and self.leg.check else None
+
     def leg_changes(self, before: "Point") -> str:
         """Sentences on how the legs differ from those of an earlier month."""
+        if before.legs == self.legs:
+            return ""
         return " ".join(
             f"The CALR of its leg {new[0]}–{new[1]} went from {signed(old[3], 3)} to {signed(new[3], 3)} ns."
             if old[:3] == new[:3]
@@ -53,20 +77,82 @@ class Point:
 
     def esdvar_changes(self, before: "Point") -> str:
         """Sentences on each station whose ESDVAR is not that of an earlier month."""
-        if not (self.link and before.link and self.has_tracks and before.has_tracks):
+        if not (self.link and before.link):
             return ""
-        old, new = before.link, self.link
-        sides = ((new.loc, old.esdvar_loc_ns, new.esdvar_loc_ns), (new.rem, old.esdvar_rem_ns, new.esdvar_rem_ns))
-        return " ".join(
-            f"ESDVAR of {station} went from {signed(was or 0, 3)} to {signed(now or 0, 3)} ns."
-            for station, was, now in sides
-            if (was or 0) != (now or 0)
-        )
+        halved = before.esdvar_may_be_halved and not self.esdvar_may_be_halved
+        return " ".join(map(str, esdvar_changes(before.link, self.link, old_may_be_halved=halved)))
 
-    @property
-    def address(self) -> str:
-        page = f"closures.html#{self.id}" if self.link and self.link.method != "bridged" else "calr.html#legs"
-        return f"reports/{self.month}/{page}"
+
+class EsdvarChange(NamedTuple):
+    station: str
+    old_ns: float
+    new_ns: float
+
+    def __str__(self) -> str:
+        return f"ESDVAR of {self.station} went from {signed(self.old_ns, 3)} to {signed(self.new_ns, 3)} ns."
+
+
+def esdvar_may_be_halved(link: LinkResult, results: Results) -> bool:
+    """Format 1 holds half of ESDVAR where both stations wrote S = 6, and all of it where only one did."""
+    return results.format == 1 and link.s == 6
+
+
+def esdvar_changes(old: LinkResult, new: LinkResult, *, old_may_be_halved: bool) -> list[EsdvarChange]:
+    """From the last track of one month to that of a later one. A missing ESDVAR counts as 0."""
+    sides = ((new.loc, old.esdvar_loc_ns, new.esdvar_loc_ns), (new.rem, old.esdvar_rem_ns, new.esdvar_rem_ns))
+    if old.first_mjd is None or new.first_mjd is None:
+        return []
+    changes = [EsdvarChange(station, was or 0, now or 0) for station, was, now in sides if (was or 0) != (now or 0)]
+    # Halving may have cost the last digit.
+    return [c for c in changes if not (old_may_be_halved and abs(2 * c.old_ns - c.new_ns) < 0.0015)]
+
+
+class Value(NamedTuple):
+    """A month's value, and how far wander may have moved it (1σ)."""
+
+    point: Point
+    ns: float
+    wander_ns: float
+
+
+def _jumps(run: Sequence[Value]) -> list[tuple[Point, float]]:
+    """Changes from one month to the next that matter, that wander does not explain, and that are too sudden for drift.
+
+    Sudden is three times the usual change or more, and not one of three changes in a row that are alike.
+    """
+    changes_ns = [now.ns - before.ns for before, now in pairwise(run)]
+    least_ns = max(JUMP_NS, 3 * median(map(abs, changes_ns)) if len(changes_ns) > 2 else 0)
+    return [
+        (now.point, change_ns)
+        for index, ((before, now), change_ns) in enumerate(zip(pairwise(run), changes_ns, strict=True))
+        if abs(change_ns) >= least_ns
+        and abs(change_ns) >= _JUMP_SIGNIFICANCE * hypot(before.wander_ns, now.wander_ns)
+        and not _goes_on(changes_ns, index)
+    ]
+
+
+def _goes_on(changes_ns: Sequence[float], index: int) -> bool:
+    alike = [change_ns / changes_ns[index] > 1 / 3 for change_ns in changes_ns[max(index - 2, 0) : index + 3]]
+    return any(all(alike[first : first + 3]) for first in range(len(alike) - 2))
+
+
+def _drifts(
+    run: Sequence[Value], jumps: Sequence[tuple[Point, float]], least_ns: float
+) -> Iterator[tuple[Point, Drift]]:
+    """The drift of each part between jumps, with the month in which it began."""
+    jumped = {point.month for point, _ in jumps}
+    cuts = [0, *(i for i, value in enumerate(run) if value.point.month in jumped), len(run)]
+    for part in (run[first:end] for first, end in pairwise(cuts) if end > first):
+        months, values_ns = [month_number(value.point.month) for value in part], [value.ns for value in part]
+        if drift := find_drift(months, values_ns, median(value.wander_ns for value in part), least_ns):
+            yield part[drift.first].point, drift
+
+
+def _carries_on(before: Value, now: Value) -> bool:
+    """A leg's new CALR moves the link's by as much, unless the leg's ESDVAR changed with it."""
+    old, new = before.point.legs, now.point.legs
+    same_links = [leg[:3] for leg in old] == [leg[:3] for leg in new]
+    return old == new or (same_links and abs(now.ns - before.ns) < JUMP_NS)
 
 
 @dataclass
@@ -89,37 +175,32 @@ class Stretch:
         return None if value_ns is None or self.base_ns is None else known(value_ns - self.base_ns)
 
     @cached_property
-    def _runs(self) -> list[list[tuple[Point, float]]]:
-        """Months with a value, cut wherever a step or other legs would pass for drift."""
-        runs: list[list[tuple[Point, float]]] = [[]]
+    def _runs(self) -> list[list[Value]]:
+        """Months with a value, less its legs' CALR, cut wherever a step or other legs would pass for drift."""
+        runs: list[list[Value]] = [[]]
         for point in self.points:
-            if point.stepped or (runs[-1] and point.calr_ns is not None and runs[-1][-1][0].legs != point.legs):
+            if point.stepped:
                 runs.append([])
-            if point.calr_ns is not None and not point.stepped:
-                runs[-1].append((point, point.calr_ns))
+            elif point.calr_ns is not None:
+                value = Value(point, point.calr_ns - point.legs_ns, point.wander_ns)
+                if runs[-1] and not _carries_on(runs[-1][-1], value):
+                    runs.append([])
+                runs[-1].append(value)
         return runs
 
     @cached_property
     def jumps(self) -> list[tuple[Point, float]]:
-        """Changes from one month to the next that are too sudden for drift."""
-        found = [(self.points[0], self.unexplained_ns)] if abs(self.unexplained_ns) >= JUMP_NS else []
-        for run in self._runs:
-            changes = [(point, value - before) for (_, before), (point, value) in pairwise(run)]
-            usual_ns = median(abs(change) for _, change in changes) if len(changes) > 2 else 0
-            found += [(point, change) for point, change in changes if abs(change) >= max(JUMP_NS, 3 * usual_ns)]
-        return found
+        at_reset = [(self.points[0], self.unexplained_ns)] if abs(self.unexplained_ns) >= JUMP_NS else []
+        return at_reset + [jump for run in self._runs for jump in _jumps(run)]
 
-    def drifts(self) -> Iterator[tuple[Point, Drift]]:
-        jumped = {point.month for point, _ in self.jumps}
-        for run in self._runs:
-            cuts = [0, *(i for i, (point, _) in enumerate(run) if point.month in jumped), len(run)]
-            for part in (run[first:end] for first, end in pairwise(cuts) if end > first):
-                if drift := find_drift([month_number(p.month) for p, _ in part], [value for _, value in part]):
-                    yield part[drift.first][0], drift
+    def drifts(self) -> list[tuple[Point, Drift]]:
+        return [drift for run in self._runs for drift in _drifts(run, self.jumps, least_ns=LEAST_NS)]
 
 
 @dataclass(frozen=True)
 class Timeline:
+    """`drifts` are of the CALR. `gnss_drifts` and `gnss_jumps` are of a leg's TW − GNSS."""
+
     pair: str
     stretches: list[Stretch]
 
@@ -131,6 +212,25 @@ class Timeline:
     def drifts(self) -> list[tuple[Point, Drift]]:
         return [drift for stretch in self.stretches for drift in stretch.drifts()]
 
+    @cached_property
+    def gnss_runs(self) -> list[list[Value]]:
+        """Months in which TW − GNSS should be the same: of one channel, CALR and GNSS link, with no step between."""
+        values = [
+            ((point.li, point.leg.calr_ns, gnss.source, point.stepped), Value(point, point.gnss_ns, gnss.u_ns))
+            for point in self.points
+            if point.leg and (gnss := point.leg.gnss) and point.gnss_ns is not None
+        ]
+        runs = ([value for _, value in run] for _, run in groupby(values, key=lambda item: item[0]))
+        return [run for run in runs if not run[0].point.stepped]
+
+    @cached_property
+    def gnss_jumps(self) -> list[tuple[Point, float]]:
+        return [jump for run in self.gnss_runs for jump in _jumps(run)]
+
+    @cached_property
+    def gnss_drifts(self) -> list[tuple[Point, Drift]]:
+        return [drift for run in self.gnss_runs for drift in _drifts(run, self.gnss_jumps, least_ns=JUMP_NS)]
+
 
 def timelines(months: Sequence[Results]) -> list[Timeline]:
     by_pair: dict[str, dict[str, list[Point]]] = defaultdict(lambda: defaultdict(list))
@@ -140,16 +240,59 @@ def timelines(months: Sequence[Results]) -> list[Timeline]:
     return [Timeline(pair, _stretches(list(points.values()))) for pair, points in sorted(by_pair.items())]
 
 
+def _as_a_minus_b(leg: LegResult, value_ns: float) -> float:
+    return value_ns if leg.loc < leg.rem else 0.0 - value_ns
+
+
+def _stepped_within(results: Results) -> set[str]:
+    """The links and legs that jumped in the course of the month, not before it, and legs whose CALR changed."""
+    legs = {leg.id for leg in results.legs}
+    recalibrated = {change.link for change in results.changes if change.field == "CALR" and change.link in legs}
+    return recalibrated | {
+        link_id
+        for finding in results.findings
+        if finding.kind in GNSS_STEPS and (finding.from_mjd or 0) >= results.first_mjd
+        for link_id in finding.links
+    }
+
+
 def _points(results: Results) -> Iterator[Point]:
-    legs = {leg.id: (leg.loc, leg.rem, leg.li, leg.calr_ns) for leg in results.legs}
-    for k in results.links:
-        used = tuple(legs[key] for key in (k.leg_loc, k.leg_rem) if key)
-        yield Point(results.month, k.id, k.li, k, k.calr_ns, k.u_ns, k.in_force_ns, k.std_ns, k.noise_ns, used)
-    rows = {link.id for link in results.links}
-    for leg in results.legs:
-        if leg.id not in rows:
-            calr_ns = leg.calr_ns if leg.loc < leg.rem else -leg.calr_ns
-            yield Point(results.month, leg.id, leg.li, None, None, leg.calibration.u_ns, calr_ns, None, leg.noise_ns)
+    legs = {leg.id: leg for leg in results.legs}
+    leg_values = {leg.id: (leg.loc, leg.rem, leg.li, leg.calr_ns) for leg in results.legs}
+    leg_ns: dict[str | None, float] = {leg.id: leg.calr_ns for leg in results.legs}
+    stepped = _stepped_within(results)
+    for link in results.links:
+        yield Point(
+            month=results.month,
+            id=link.id,
+            li=link.li,
+            link=link,
+            leg=legs.pop(link.id, None),
+            calr_ns=link.calr_ns,
+            u_ns=link.u_ns,
+            in_force_ns=link.in_force_ns,
+            std_ns=link.std_ns,
+            noise_ns=link.noise_ns,
+            legs=tuple([leg_values[key] for key in (link.leg_loc, link.leg_rem, *link.chain) if key in leg_values]),
+            stepped=link.id in stepped or bool(link.closure and link.closure.steps),
+            legs_ns=leg_ns.get(link.leg_loc, 0) - leg_ns.get(link.leg_rem, 0),
+            esdvar_may_be_halved=esdvar_may_be_halved(link, results),
+        )
+    for leg in legs.values():
+        yield Point(
+            month=results.month,
+            id=leg.id,
+            li=leg.li,
+            link=None,
+            leg=leg,
+            calr_ns=None,
+            u_ns=leg.calibration.u_ns,
+            in_force_ns=_as_a_minus_b(leg, leg.calr_ns),
+            std_ns=None,
+            noise_ns=leg.noise_ns,
+            legs=(),
+            stepped=leg.id in stepped,
+        )
 
 
 def _stretches(months: list[list[Point]]) -> list[Stretch]:
@@ -175,6 +318,8 @@ def _after_a_reset(earlier: list[Point], point: Point) -> Stretch | None:
         return None
     old, new = before.link, point.link
     sides = ((old.esdvar_loc_ns, new.esdvar_loc_ns), (old.esdvar_rem_ns, new.esdvar_rem_ns))
+    if all(was == now for was, now in sides):
+        return None
     to_zero = any(was and not now for was, now in sides)
     if old.calr_ns is None or new.calr_ns is None or old.calr_reset_ns is None or new.calr_reset_ns is None:
         return Stretch(RESET) if to_zero else None

@@ -1,4 +1,4 @@
-"""Slow drift in a link's monthly CALR values."""
+"""Slow drift in a series of monthly values, such as a link's CALR or a leg's TW − GNSS."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,17 +13,26 @@ _LEAST_SCATTER_NS = 0.03
 
 @dataclass(frozen=True)
 class Drift:
-    """`first` indexes the month in which it began."""
+    """`first` indexes the month in which it began. `limit_ns` is the size that `total_ns` had to pass."""
 
     first: int
     total_ns: float
     ns_per_month: float
+    limit_ns: float
 
 
-def find_drift(months: Sequence[int], calr_ns: Sequence[float]) -> Drift | None:
-    """Fit level, ramp, level with every start and end. A ramp counts if it is large, long and clear of the scatter."""
-    t, y = np.array(months, float), np.array(calr_ns) - np.mean(calr_ns)
-    if len(y) <= SHORTEST_MONTHS or np.ptp(y) < LEAST_NS:
+def find_drift(
+    months: Sequence[int], values_ns: Sequence[float], wander_ns: float = 0.0, least_ns: float = LEAST_NS
+) -> Drift | None:
+    """Fit level, ramp, level by least squares, with every start and end of the ramp, and test the best.
+
+    It counts if it lasts about three months and its whole size passes max(`least_ns`, 6 σ). σ is the scatter of the
+    values about the fit, and at least `wander_ns`, how far wander moves one month's value (1σ): a few months of wander
+    often lie on a line by chance. The factor is 6 because the best of many ramps is taken, anew every month.
+    """
+    t, y = np.array(months, float), np.array(values_ns) - np.mean(values_ns)
+    least_ns = max(least_ns, _SIGNIFICANCE * max(wander_ns, _LEAST_SCATTER_NS))
+    if len(y) <= SHORTEST_MONTHS or np.ptp(y) < least_ns:
         return None
     best = (-1.0, 0.0, 0.0, 0.0)
     # A month's value stands for its middle, so a drift may begin there or at the month's start.
@@ -36,7 +45,8 @@ def find_drift(months: Sequence[int], calr_ns: Sequence[float]) -> Drift | None:
         i = int(gains.argmax())
         best = max(best, (float(gains[i]), float(start), float(ends[i] - start), float(slopes[i])))
     gain, began, length, slope = best
-    scatter_ns = max(float(np.sqrt(max(y @ y - gain, 0) / max(len(y) - 3, 1))), _LEAST_SCATTER_NS)
-    if length < SHORTEST_MONTHS - 0.5 or abs(slope * length) < max(LEAST_NS, _SIGNIFICANCE * scatter_ns):
+    scatter_ns = float(np.sqrt(max(y @ y - gain, 0) / max(len(y) - 3, 1)))
+    limit_ns = max(least_ns, _SIGNIFICANCE * scatter_ns)
+    if length < SHORTEST_MONTHS - 0.5 or abs(slope * length) < limit_ns:
         return None
-    return Drift(int(np.searchsorted(t, began)), slope * length, slope)
+    return Drift(int(np.searchsorted(t, began)), slope * length, slope, limit_ns)

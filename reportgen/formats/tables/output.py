@@ -4,6 +4,7 @@ import csv
 import io
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 from reportgen.formats.tables.columns import Column
@@ -65,9 +66,15 @@ def _writer(column: Column) -> Callable[[Any], str]:
     return writers[column.type]
 
 
-def _cells(columns: Sequence[Column], rows: Iterable[Row]) -> list[list[str]]:
-    writers = [(column.name, _writer(column)) for column in columns]
-    return [["" if (value := row[name]) is None else write(value) for name, write in writers] for row in rows]
+def _cells(columns: Sequence[Column], rows: Iterable[Row]) -> Iterable[Sequence[str]]:
+    """Column by column, since most values repeat and are then written once."""
+    table = list(rows)
+    texts = []
+    for column in columns:
+        write, values = _writer(column), list(map(itemgetter(column.name), table))
+        text_of = {value: "" if value is None else write(value) for value in set(values)}
+        texts.append(map(text_of.__getitem__, values))
+    return zip(*texts, strict=True)
 
 
 def to_csv(columns: Sequence[Column], rows: Iterable[Row]) -> str:

@@ -1,6 +1,7 @@
 """The charts of one link over the months."""
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 from reportgen.basics.periods import shift_month
@@ -70,7 +71,7 @@ def link_calr(timeline: Timeline) -> Figure:
         x = [dates[point.month, point.li] for point in stretch.points]
         new_ns = [stretch.offset_ns(point.calr_ns) for point in stretch.points]
         in_force_ns = [stretch.offset_ns(point.in_force_ns) for point in stretch.points]
-        bars = {"array": [point.u_ns for point in stretch.points], "color": "@band", "thickness": 4, "width": 0}
+        bars = _bars([point.u_ns for point in stretch.points])
         traces = [
             _by_month("New CALR ± u", x, new_ns, "@data", error_y=bars),
             _by_month("In force", x, in_force_ns, "@ink", dash="dot", symbol="square-open"),
@@ -94,6 +95,42 @@ def link_noise(timeline: Timeline) -> Figure:
     ]
     y_axis = _axis("Standard deviation (ns)", rangemode="tozero")
     return _monthly(list(filter(_has_values, data)), [point.month for point in points], y_axis)
+
+
+def leg_against_gnss(timeline: Timeline) -> Figure:
+    """The months' means, joined by a line for as long as they should be the same."""
+    dates = _dates(timeline)
+    run_of = {(v.point.month, v.point.li): run[0].point.month for run in timeline.gnss_runs for v in run}
+    points = [point for point in timeline.points if point.gnss_ns is not None]
+    data: list[Figure] = []
+    for _, run in groupby(points, key=lambda point: run_of.get((point.month, point.li)) or point.month):
+        part = list(run)
+        u_ns = [point.leg.gnss.u_ns for point in part if point.leg and point.leg.gnss]
+        x, y = [dates[point.month, point.li] for point in part], [point.gnss_ns for point in part]
+        data.append(_by_month("Monthly mean ± u", x, y, "@data", error_y=_bars(u_ns), showlegend=not data))
+    marks = [(point.month, "drift begins") for point, _ in timeline.gnss_drifts]
+    marks += [(f"{shift_month(point.month, -1)}-16", "step") for point, _ in timeline.gnss_jumps]
+    marks += [(point.month, "step") for point in points if point.stepped]
+    return _monthly(data, [point.month for point in timeline.points], _axis("TW − GNSS (ns)"), **_rules(marks))
+
+
+def leg_against_others(timeline: Timeline) -> Figure:
+    dates = _dates(timeline)
+    points = sorted((p for p in timeline.points if p.others_ns is not None), key=lambda p: dates[p.month, p.li])
+    limits_ns = [point.leg.check.limit_ns for point in points if point.leg and point.leg.check]
+    x, y = [dates[point.month, point.li] for point in points], [point.others_ns for point in points]
+    limit: dict[str, Any] = {"dash": "dot", "symbol": "line-ew-open", "legendgroup": "limit"}
+    data = [
+        _by_month("Offset", x, y, "@data"),
+        _by_month("Limit", x, limits_ns, "@soft", **limit),
+        _by_month("Limit", x, [-ns for ns in limits_ns], "@soft", showlegend=False, **limit),
+    ]
+    y_axis = _axis("CALR − the others' (ns)", zeroline=True)
+    return _monthly(data if points else [], [point.month for point in timeline.points], y_axis)
+
+
+def _bars(u_ns: Sequence[float | None]) -> Figure:
+    return {"array": u_ns, "color": "@band", "thickness": 4, "width": 0}
 
 
 def _has_values(trace: Figure) -> bool:

@@ -10,10 +10,23 @@ from reportgen.basics.names import pair_of
 from reportgen.basics.periods import shift_month
 from reportgen.basics.wording import count, link_name, listing, signed
 from reportgen.calibration.common_station import by_station
-from reportgen.calibration.timelines import RESET, SATELLITE, Point, Timeline
+from reportgen.calibration.timelines import LINK_STEPS, RESET, SATELLITE, Point, Timeline
 from reportgen.records.results import Results
+from reportgen.report.pages.addresses import AS_ISSUED, Addresses
 
-_KINDS = ("drift", "step", SATELLITE, RESET, "recalibration", "new link", "lost link", "revision")
+GNSS_DRIFT, GNSS_STEP = "drift against GNSS", "step against GNSS"
+# The kind of event that each kind of finding is.
+_EVENT_OF = dict.fromkeys(LINK_STEPS, "step") | {
+    "gnss step": GNSS_STEP,
+    "receiver": "receiver step",
+    "clock": "clock step",
+    "drift": "drift",
+    "gnss drift": GNSS_DRIFT,
+}
+_KINDS = (
+    *("drift", GNSS_DRIFT, "step", GNSS_STEP, "clock step", "receiver step"),
+    *(SATELLITE, RESET, "recalibration", "new link", "lost link", "revision"),
+)
 
 
 @dataclass(frozen=True)
@@ -31,9 +44,19 @@ class _Move(NamedTuple):
     ns_per_month: float = 0.0
 
 
-def events_of(months: Sequence[Results], timelines: Sequence[Timeline]) -> list[Event]:
+def events_of(
+    months: Sequence[Results], timelines: Sequence[Timeline], addresses: Addresses = AS_ISSUED
+) -> list[Event]:
     """The newest month first."""
-    found = [*_within_months(months), *_moves(timelines), *_alike(months, timelines), *_membership(months, timelines)]
+    told = _told_by_findings(months)
+    moves = [*_moves(timelines, told, addresses), *_moves_against_gnss(timelines, told, addresses)]
+    found = [
+        *_findings(months, moves),
+        *moves,
+        *_alike(months, timelines),
+        *_membership(months, timelines),
+        *_revisions(months),
+    ]
     found.sort(key=lambda event: _KINDS.index(event.kind))
     return sorted(found, key=lambda event: event.month, reverse=True)
 
@@ -42,21 +65,47 @@ def _names(pairs: Sequence[str]) -> str:
     return listing(map(link_name, pairs), 3) if len(pairs) < 5 else f"{len(pairs)} links"
 
 
-def _within_months(months: Sequence[Results]) -> Iterator[Event]:
+def _revisions(months: Sequence[Results]) -> Iterator[Event]:
     for results in months:
-        folder = f"reports/{results.month}/"
-        for finding in results.findings:
-            if finding.kind == "step":
-                yield Event(
-                    results.month, "step", finding.text, list(map(pair_of, finding.links)), folder + finding.evidence
-                )
         if results.issue and results.issue.revision > 1:
             text = f"Revision {results.issue.revision}, of {results.issue.date}: {results.issue.reason}"
-            yield Event(results.month, "revision", text, [], folder + "revisions.html")
+            yield Event(results.month, "revision", text, [], f"reports/{results.month}/revisions.html")
 
 
-def _moves(timelines: Sequence[Timeline]) -> Iterator[Event]:
-    """Drifts, and steps between months. Those that a station's links share are one event."""
+def _findings(months: Sequence[Results], moves: Sequence[Event]) -> Iterator[Event]:
+    """Steps and drifts that a month found by itself, each once: a doubt that is carried on repeats its dates, and a
+    drift goes on from the month before or belongs to one that `moves` has."""
+    seen = set()
+    began = {(event.kind, pair): event.month for event in moves for pair in event.pairs}
+    for results in months:
+        for finding in (finding for finding in results.findings if finding.kind in _EVENT_OF):
+            kind, pairs = _EVENT_OF[finding.kind], list(map(pair_of, finding.links))
+            if kind in ("drift", GNSS_DRIFT):
+                in_moves = any(began.get((kind, pair), "9999") <= shift_month(results.month, 1) for pair in pairs)
+                is_news = not in_moves and (kind, *pairs, shift_month(results.month, -1)) not in seen
+                seen.add((kind, *pairs, results.month))
+            else:
+                is_news = (*pairs, str(finding.from_mjd), str(finding.to_mjd)) not in seen
+                seen.add((*pairs, str(finding.from_mjd), str(finding.to_mjd)))
+            if is_news:
+                yield Event(results.month, kind, finding.text, pairs, f"reports/{results.month}/{finding.evidence}")
+
+
+def _told_by_findings(months: Sequence[Results]) -> set[tuple[str, str]]:
+    """(month, pair) where a finding explains why the month's value is not that of the month before."""
+    told = set()
+    for results in months:
+        for finding in results.findings:
+            if finding.kind in _EVENT_OF and finding.kind != "clock" and (finding.to_mjd or 0) >= results.first_mjd:
+                # What happens in the course of a month moves its own mean and the next one.
+                within = (finding.from_mjd or 0) >= results.first_mjd
+                moved = (results.month, shift_month(results.month, 1)) if within else (results.month,)
+                told |= {(month, pair_of(key)) for month in moved for key in [*finding.links, *finding.touches]}
+    return told
+
+
+def _moves(timelines: Sequence[Timeline], told: set[tuple[str, str]], addresses: Addresses) -> Iterator[Event]:
+    """Drifts of CALR, and its steps between months. Those that a station's links share are one event."""
     moves: dict[tuple[str, str], dict[str, _Move]] = defaultdict(dict)
     calibrated: dict[str, set[str]] = defaultdict(set)
     for timeline in timelines:
@@ -67,7 +116,8 @@ def _moves(timelines: Sequence[Timeline]) -> Iterator[Event]:
             month = next((month for month in near if ("drift", month) in moves), point.month)
             moves["drift", month][pair] = _Move(point, drift.total_ns, drift.ns_per_month)
         for point, change_ns in (jump for stretch in timeline.stretches for jump in stretch.jumps):
-            moves["step", point.month][pair] = _Move(point, change_ns)
+            if (point.month, pair) not in told:
+                moves["step", point.month][pair] = _Move(point, change_ns)
         for point in timeline.points:
             if point.calr_ns is not None:
                 calibrated[point.month].add(pair)
@@ -80,14 +130,29 @@ def _moves(timelines: Sequence[Timeline]) -> Iterator[Event]:
                 f"The CALR of {len(group.links)} of {group.n_links} links of {group.station} {how}, "
                 "seen from that station. A change in its leg would explain all."
             )
-            yield Event(first.month, kind, text, group.links, first.address)
-        for pair, (point, size_ns, rate_ns) in found.items():
-            how = (
-                f"began to drift, by {signed(rate_ns)} ns a month and {signed(size_ns, 1)} ns in all"
-                if kind == "drift"
-                else f"moved by {signed(size_ns)} ns since its last value"
-            )
-            yield Event(point.month, kind, f"The CALR of {link_name(pair)} {how}.", [pair], point.address)
+            yield Event(first.month, kind, text, group.links, addresses.of(first))
+        for pair, move in found.items():
+            text = f"The CALR of {link_name(pair)} {_how(move)}."
+            yield Event(move.point.month, kind, text, [pair], addresses.of(move.point))
+
+
+def _moves_against_gnss(
+    timelines: Sequence[Timeline], told: set[tuple[str, str]], addresses: Addresses
+) -> Iterator[Event]:
+    for timeline in timelines:
+        pair = timeline.pair
+        drifts = [_Move(point, drift.total_ns, drift.ns_per_month) for point, drift in timeline.gnss_drifts]
+        steps = [_Move(point, size_ns) for point, size_ns in timeline.gnss_jumps if (point.month, pair) not in told]
+        for kind, moves in ((GNSS_DRIFT, drifts), (GNSS_STEP, steps)):
+            for move in moves:
+                text = f"TW − GNSS of the leg {link_name(pair)} {_how(move)}. A station or a GNSS receiver has changed."
+                yield Event(move.point.month, kind, text, [pair], addresses.of(move.point))
+
+
+def _how(move: _Move) -> str:
+    if move.ns_per_month:
+        return f"began to drift, by {signed(move.ns_per_month)} ns a month and {signed(move.size_ns, 1)} ns in all"
+    return f"moved by {signed(move.size_ns)} ns since its last value"
 
 
 def _alike(months: Sequence[Results], timelines: Sequence[Timeline]) -> Iterator[Event]:

@@ -3,19 +3,30 @@
 import logging
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
-from reportgen.basics.names import direction, parse_pair
+from reportgen.basics.names import direction, file_stem, parse_pair
 from reportgen.formats.tables.columns import MONTH_CALR
 from reportgen.records.results import Results
 from reportgen.report.downloads import files as downloads
 from reportgen.report.downloads.files import Files
-from reportgen.report.pages.paste import ACTIONS, paste_for
-from reportgen.report.pages.rendering import page
+from reportgen.report.pages.history import History
+from reportgen.report.pages.paste import ACTIONS, Task, task_of
+from reportgen.report.pages.rendering import forwarding_page, page
 
 log = logging.getLogger(__name__)
 
-_ORDER = ("review", "new", "insufficient", "confirmed")
+
+class Lab(NamedTuple):
+    """`counts` holds the number of its links by what is to be done."""
+
+    name: str
+    results: Results
+    stations: list[str]
+    tasks: list[Task]
+    counts: Counter[str]
 
 
 def month_of_each_lab(months: Sequence[Results]) -> dict[str, Results]:
@@ -24,37 +35,54 @@ def month_of_each_lab(months: Sequence[Results]) -> dict[str, Results]:
     return dict(sorted({lab: results for results in preferred_last for lab in results.labs.values()}.items()))
 
 
-def lab_files(root: Path, months: Sequence[Results], ci: Mapping[str, int]) -> Files:
-    files: Files = {}
+def lab_files(root: Path, history: History) -> Files:
+    _warn_of_unused_numbers(history.months, history.settings.ci)
+    labs = {name: _lab(name, results, history) for name, results in month_of_each_lab(history.months).items()}
+    pages = {f"{file_stem(name)}.md": _lab_page(root, lab, history) for name, lab in labs.items()}
+    sources = sorted((lab.results for lab in labs.values()), key=lambda results: results.month)
+    simulated = any(results.simulated for results in sources)
+    pages["index.md"] = page(root, "labs.html", "labs/", "Laboratories", labs=labs.values(), simulated=simulated)
+    # Scripts may still fetch a renamed laboratory's files under its old name.
+    stems = {file_stem(name): lab for name, lab in labs.items()}
+    for old, new in history.former_labs.items():
+        pages[f"{file_stem(old)}.html"] = forwarding_page(root, new, f"{file_stem(new)}.html", simulated)
+        stems[file_stem(old)] = labs[new]
     tables: Files = {}
-    overview = []
-    chosen = month_of_each_lab(months)
-    month_rows = {month: downloads.rows_of(results) for month, results in {r.month: r for r in chosen.values()}.items()}
-    for lab, results in chosen.items():
-        rows = [row for row in month_rows[results.month] if results.labs[row["loc"]] == lab]
-        tables |= downloads.calr_files(lab, results, rows)
-        by_urgency = sorted(rows, key=lambda row: (row["superseded"], _ORDER.index(row["status"])))
-        counts = Counter(row["status"] for row in rows if not row["superseded"])
-        files[f"{lab}.md"] = page(
-            root,
-            "lab.html",
-            "labs/",
-            lab,
-            results=results,
-            newest=months[-1],
-            rows=by_urgency,
-            counts=counts,
-            actions=ACTIONS,
-            pastes=[(row, paste) for row in by_urgency if (paste := paste_for(row, results, ci))],
-            legs=[leg for leg in results.legs if lab in (results.labs[leg.loc], results.pivot)],
-        )
-        overview.append((lab, results, [station for station, own in results.labs.items() if own == lab], counts))
+    for stem, lab in stems.items():
+        tables |= downloads.calr_files(stem, lab.results, [task.row for task in lab.tasks])
+    package = downloads.package("labs", sources, tables, {f"{stem}.csv": MONTH_CALR for stem in stems})
+    return {f"labs/{name}": content for name, content in (pages | tables | {"datapackage.json": package}).items()}
+
+
+def _lab(name: str, results: Results, history: History) -> Lab:
+    stations = [station for station, own in results.labs.items() if own == name]
+    drafts = [later for later in history.months if later.month > results.month]
+    rows = (row for row in history.rows[results.month] if row["loc"] in stations)
+    tasks = [task_of(row, results, drafts, history.settings.ci) for row in rows]
+    return Lab(name, results, stations, tasks, Counter(task.action for task in tasks))
+
+
+def _lab_page(root: Path, lab: Lab, history: History) -> bytes:
+    results = lab.results
+    by_year = groupby(history.downloads_of(lab.name), key=lambda file: file[0][:4])
+    return page(
+        root,
+        "lab.html",
+        "labs/",
+        lab.name,
+        results=results,
+        newest=history.months[-1],
+        tasks=sorted(lab.tasks, key=lambda task: list(ACTIONS).index(task.action)),
+        counts=lab.counts,
+        actions=ACTIONS,
+        addresses=history.addresses,
+        legs=[leg for leg in results.legs if lab.name in (results.labs[leg.loc], results.pivot)],
+        downloads={year: list(files) for year, files in by_year},
+    )
+
+
+def _warn_of_unused_numbers(months: Sequence[Results], ci: Mapping[str, int]) -> None:
     for key in ci:
         ends = parse_pair(key)
-        if not any(direction(ends, (link.loc, link.rem), r.labs) for r in months for link in r.links):
+        if not any(direction(ends, (link.loc, link.rem), r.labs) for r in reversed(months) for link in r.links):
             log.warning(f"Under [ci] in the settings, {key} is no link that needs a CALR. Check the names.")
-    sources = sorted(chosen.values(), key=lambda results: results.month)
-    simulated = any(results.simulated for results in sources)
-    files["index.md"] = page(root, "labs.html", "labs/", "Laboratories", labs=overview, simulated=simulated)
-    files["datapackage.json"] = downloads.package("labs", sources, tables, {f"{lab}.csv": MONTH_CALR for lab in chosen})
-    return {f"labs/{name}": content for name, content in (files | tables).items()}

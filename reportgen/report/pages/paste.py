@@ -1,43 +1,105 @@
 """What a laboratory is to do with each link, and the text that it puts in its files."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from reportgen.basics.names import direction, parse_pair
+from reportgen.calibration.timelines import esdvar_may_be_halved
 from reportgen.formats.itu import writer as itu_writer
 from reportgen.formats.tables.output import Row
-from reportgen.records.results import Calibration, LinkResult, Results
+from reportgen.records.results import Calibration, Declared, LinkResult, Results
+from reportgen.report.old_advice import without_advice
+from reportgen.report.pages.outdated import is_half_taken_up, measures_esdvar, outdated_by, same_link
 
-ACTIONS = {"new": "Implement", "confirmed": "Keep", "review": "Look into it", "insufficient": "No value yet"}
+# The most urgent first.
+ACTIONS = {
+    "review": "Look into it",
+    "new": "Implement",
+    "wait": "Wait",
+    "insufficient": "No value yet",
+    "confirmed": "Keep",
+    "done": "Done",
+    "superseded": "Old channel",
+}
 
 
 @dataclass(frozen=True)
 class Paste:
-    """`ci` is None until the settings give the link a number that the files do not use already."""
+    """`ci` is None until the settings give the link a number that the files do not use already.
+
+    `fields_kept` ends with CALR where the station's ESDVAR is not known as one number. There is no `fields_reset` where
+    either station measures its ESDVAR.
+    """
 
     ci: int | None
     ci_taken: int | None
     cal_line: str
     fields_kept: str
-    fields_reset: str
+    fields_reset: str | None
+    gives_esdvar: bool
 
 
-def paste_for(row: Row, results: Results, numbers: Mapping[str, int]) -> Paste | None:
-    """None where there is nothing fit to paste: a value in force that holds, a mean across a step, an old channel."""
+@dataclass(frozen=True)
+class Task:
+    """One link from a laboratory's side. `in_force_ns` is what its own lines say.
+
+    `disagreement` has both sides' last lines where they differ, from the newest month that has the link.
+    """
+
+    row: Row
+    action: str
+    why: str
+    to_use_ns: float | None
+    in_force_ns: float | None
+    disagreement: list[Declared]
+    paste: Paste | None
+
+
+def task_of(row: Row, results: Results, drafts: Sequence[Results], numbers: Mapping[str, int]) -> Task:
+    """`drafts` are the months after that of `results`, and `numbers` the CI numbers of the settings."""
     link: LinkResult = row["link"]
-    if link.status not in ("new", "review") or link.doubted or link.superseded:
-        return None
+    newest = next(filter(None, (same_link(link, draft) for draft in reversed(drafts))), link)
+    # No text for a value in force that holds, a mean across a step or an old channel.
+    has_text = link.status in ("new", "review") and not link.doubted and not link.superseded
+    action: str = "superseded" if link.superseded else link.status
+    why = without_advice(link.reason)
+    if (has_text or action == "confirmed") and (outdated := outdated_by(drafts, link, results)):
+        action, why, has_text = "done" if outdated.done else "wait", outdated.text, False
+    # Where the sides differ, the record has their mean, which is in nobody's files.
+    in_force_ns = next((side.calr_ns for side in link.disagreement if side.station == row["loc"]), row["in_force_ns"])
+    to_keep_ns = in_force_ns if in_force_ns == row["in_force_ns"] else None
+    return Task(
+        row,
+        action,
+        why,
+        to_use_ns={"new": row["calr_ns"], "confirmed": to_keep_ns}.get(action),
+        in_force_ns=in_force_ns,
+        disagreement=[] if link.superseded else newest.disagreement,
+        paste=_paste(row, newest, [results, *drafts], numbers) if has_text else None,
+    )
+
+
+def _paste(row: Row, newest: LinkResult, months: Sequence[Results], numbers: Mapping[str, int]) -> Paste:
+    link: LinkResult = row["link"]
+    results = months[0]
     ci = assigned_ci(link, results, numbers) if link.id == link.pair else None
     # A number that just one side of this link has taken up is still this link's.
-    half_way = [side.ci for side in link.disagreement].count(ci) == 1
-    taken = ci if ci in results.ci_in_use and not half_way else None
+    half_way = [side.ci for side in newest.disagreement].count(ci) == 1
+    taken = ci if any(ci in month.ci_in_use for month in months) and not half_way else None
     ci = ci if taken is None else None
+    measuring = [station for station in (link.loc, link.rem) if measures_esdvar(station, link, months)]
+    gives_esdvar = row["loc"] not in measuring and not (row["esdvar_ns"] and esdvar_may_be_halved(link, results))
+    kept = itu_writer.calibration_fields(ci, link.s, row["calr_ns"], row["esdvar_ns"])
+    reset = itu_writer.calibration_fields(ci, link.s, row["calr_reset_ns"], 0.0)
+    # Once one side has chosen to keep ESDVAR, the other must do the same.
+    may_reset = not measuring and not is_half_taken_up(link, newest)
     return Paste(
-        ci,
-        taken,
-        itu_writer.cal_line(Calibration(ci, link.cal_type, results.last_mjd, link.u_b_ns)),
-        itu_writer.calibration_fields(ci, link.s, row["calr_ns"], row["esdvar_ns"]),
-        itu_writer.calibration_fields(ci, link.s, row["calr_reset_ns"], 0.0),
+        ci=ci,
+        ci_taken=taken,
+        cal_line=itu_writer.cal_line(Calibration(ci, link.cal_type, results.last_mjd, link.u_b_ns)),
+        fields_kept=kept if gives_esdvar else kept.rsplit(maxsplit=1)[0],
+        fields_reset=reset if may_reset else None,
+        gives_esdvar=gives_esdvar,
     )
 
 

@@ -16,12 +16,23 @@ from reportgen.basics.periods import moment_of, month_name
 from reportgen.report.publishing.generated import PAGE_MARK
 
 BODY_START = '<div class="rg">'
+# A leg's state, or a laboratory's task, looks like the status that is nearest to it.
+_STATUS_CLASSES = {status: status for status in wording.STATUS_SIGNS} | {
+    **{"in doubt": "review", "checked": "confirmed", "unchecked": "insufficient"},
+    **{"wait": "review", "done": "confirmed"},
+}
 _LINE_BREAK = re.compile(r"\n\s*")
 
 
 @lru_cache(maxsize=16384)
+def number(value: float | None, decimals: int = 3, sign: str = "") -> str:
+    return "–" if value is None else f"{value:{sign}z.{decimals}f}".replace("-", "−")
+
+
+@lru_cache(maxsize=16384)
 def _number(value: float | None, decimals: int = 3, sign: str = "") -> Markup:
-    return Markup("–" if value is None else f"{value:{sign}z.{decimals}f}".replace("-", "−"))
+    """Marked as safe, which spares the escaping."""
+    return Markup(number(value, decimals, sign))
 
 
 @lru_cache(maxsize=4096)
@@ -57,6 +68,7 @@ def _environment(root: Path) -> jinja2.Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "sort_keys": True}
     environment.globals["status_key"] = ", ".join(f"{sign}\xa0{name}" for name, sign in wording.STATUS_SIGNS.items())
+    environment.globals["status_class"] = _STATUS_CLASSES
     environment.filters |= {
         "sign": wording.STATUS_SIGNS.get,
         "ns": _number,
@@ -93,3 +105,8 @@ def page(project_root: Path, template: str, address: str, title: str, **context:
     body = wording.printable(_LINE_BREAK.sub(" ", html))
     front = f"---\n{PAGE_MARK}\ntitle: {json.dumps(str(escape(title)))}\nhide: [navigation, toc]\n---\n"
     return f"{front}\n{BODY_START}{body}</div>\n".encode()
+
+
+def forwarding_page(project_root: Path, title: str, target: str, simulated: bool) -> bytes:
+    """Stands at an address that a renamed station has left. `target` is in the same folder."""
+    return render(project_root, "moved.html", title=title, target=target, simulated=simulated).encode()

@@ -16,14 +16,14 @@ from reportgen.basics import resources
 from reportgen.basics.periods import moment_of
 from reportgen.basics.settings.project import Settings
 from reportgen.basics.wording import printable
-from reportgen.calibration.timelines import Timeline, timelines
 from reportgen.formats.tables import columns, gnss_columns
 from reportgen.records.results import Results
 from reportgen.report.downloads import feed
 from reportgen.report.downloads import files as downloads
 from reportgen.report.downloads.files import Files
 from reportgen.report.headline import verdict_of
-from reportgen.report.pages.events import Event, events_of
+from reportgen.report.pages.events import Event
+from reportgen.report.pages.history import History
 from reportgen.report.pages.history_pages import history_files
 from reportgen.report.pages.home_page import dashboard
 from reportgen.report.pages.lab_pages import lab_files, month_of_each_lab
@@ -51,12 +51,8 @@ class Site:
         return [revisions[-1].results for revisions in self.records.values()]
 
     @cached_property
-    def timelines(self) -> list[Timeline]:
-        return timelines(self.months)
-
-    @cached_property
-    def events(self) -> list[Event]:
-        return events_of(self.months, self.timelines)
+    def history(self) -> History:
+        return History(self.months, self.settings)
 
     @property
     def simulated(self) -> bool:
@@ -72,7 +68,7 @@ class Site:
         names: list[str | None] = [None, *self.records, None]
         code = resources.code_digest() + resources.digest_of(self.root / "templates")
         comings_and_goings: dict[str, list[Event]] = {month: [] for month in self.records}
-        for event in self.events:
+        for event in self.history.events:
             if event.kind in ("new link", "lost link"):
                 comings_and_goings[event.month].append(event)
         calls, last_compared = [], None
@@ -94,9 +90,9 @@ class Site:
         GeneratedFolder(self.root / "site").write(
             self._front_files()
             | self._assets()
-            | place_files(self.months)
-            | lab_files(self.root, self.months, self.settings.ci)
-            | history_files(self.root, self.months, self.timelines, self.events)
+            | place_files(self.history)
+            | lab_files(self.root, self.history)
+            | history_files(self.root, self.history)
         )
 
     def _front_files(self) -> Files:
@@ -109,8 +105,8 @@ class Site:
         home = dashboard(self.months, self.records[newest.month][-1].record().series) | {
             "latest": latest,
             "heading": self.settings.title,
-            "labs": list(month_of_each_lab(self.months)),
-            "events": self.events,
+            "labs": list(month_of_each_lab(self.history.months)),
+            "events": self.history.events,
             "first_month": self.months[0].month,
             "simulated": self.simulated,
         }

@@ -1,6 +1,11 @@
 // What the theme leaves out of the keyboard's reach: the menu on narrow screens, and a way past the header.
 (() => {
   "use strict";
+  // Every release's mkdocs.yml names this script, so the jump box comes by way of it.
+  if (location.search !== "?part") {
+    document.head.append(Object.assign(document.createElement("script"), { src: new URL("jump.js", document.currentScript.src) }));
+  }
+
   const menu = document.querySelector(".md-header label[for=__drawer]");
   if (menu) {
     const button = Object.assign(document.createElement("button"), { type: "button", className: menu.className, ariaLabel: "Menu" });

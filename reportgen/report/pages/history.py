@@ -1,0 +1,85 @@
+"""All months together, under the names that the stations have today."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from reportgen.basics.names import file_stem, pair_of
+from reportgen.basics.settings.project import Settings
+from reportgen.calibration.timelines import Timeline, timelines
+from reportgen.records.renaming import names_to_change, new_link_id, under_new_names
+from reportgen.records.results import Results
+from reportgen.report.downloads.files import rows_of
+from reportgen.report.pages.addresses import Addresses
+from reportgen.report.pages.events import Event, events_of
+
+
+@dataclass(frozen=True)
+class History:
+    """`as_issued` holds each month's newest revision or its draft, in order of time."""
+
+    as_issued: Sequence[Results]
+    settings: Settings
+
+    @cached_property
+    def months(self) -> list[Results]:
+        return [under_new_names(results, self.settings.renamed, self.settings.aliases) for results in self.as_issued]
+
+    @cached_property
+    def rows(self) -> dict[str, list[dict[str, Any]]]:
+        """Each month's rows of calr.csv."""
+        return {results.month: rows_of(results) for results in self.months}
+
+    @cached_property
+    def timelines(self) -> list[Timeline]:
+        return timelines(self.months)
+
+    @cached_property
+    def events(self) -> list[Event]:
+        return events_of(self.months, self.timelines, self.addresses)
+
+    @cached_property
+    def addresses(self) -> Addresses:
+        return Addresses(
+            {
+                (results.month, new_link_id(link_id, renamed)): link_id
+                for results in self.as_issued
+                if (renamed := names_to_change(results, self.settings.renamed))
+                for link_id in [*(link.id for link in results.links), *(leg.id for leg in results.legs)]
+            }
+        )
+
+    @property
+    def former_pairs(self) -> dict[str, str]:
+        """Today's pair by each old one that has no history of its own left."""
+        present = {timeline.pair for timeline in self.timelines}
+        pairs = {pair_of(old): pair_of(new) for (_, new), old in self.addresses.issued_ids.items()}
+        return {old: new for old, new in pairs.items() if old not in present}
+
+    @property
+    def former_labs(self) -> dict[str, str]:
+        """The same for laboratories."""
+        present = {lab for results in self.months for lab in results.labs.values()}
+        return {
+            lab: joined.labs[self.settings.renamed[station]]
+            for results, joined in zip(self.as_issued, self.months, strict=True)
+            for station, lab in results.labs.items()
+            if lab not in present
+        }
+
+    def downloads_of(self, lab: str) -> list[tuple[str, str]]:
+        """(month, address) of a laboratory's table in each month, the newest first, under the name that it then had."""
+        found = []
+        for results, joined in zip(self.as_issued, self.months, strict=True):
+            names = {
+                name
+                for station, name in results.labs.items()
+                if lab == (joined.labs.get(station) or joined.labs[self.settings.renamed[station]])
+            }
+            found += [(results.month, f"reports/{results.month}/labs/{file_stem(name)}.csv") for name in sorted(names)]
+        return found[::-1]
+
+    @property
+    def simulated(self) -> bool:
+        return any(results.simulated for results in self.months)

@@ -1,0 +1,114 @@
+"""What later drafts have outdated in an issued month's advice on a link."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import hypot
+
+from reportgen.basics.periods import month_name
+from reportgen.basics.wording import link_name, signed
+from reportgen.calibration.timelines import JUMP_NS, esdvar_changes, esdvar_may_be_halved
+from reportgen.calibration.tracks import ROUNDING_NS
+from reportgen.records.results import LinkResult, Results
+
+
+@dataclass(frozen=True)
+class Outdated:
+    """`done` says that the laboratories have put a sound CALR in force since, so that there is nothing to wait for."""
+
+    text: str
+    done: bool = False
+
+
+def outdated_by(drafts: Sequence[Results], link: LinkResult, issued: Results) -> Outdated | None:
+    """`drafts` are the months after `issued`, in order of time. The newest that has anything to say speaks."""
+    for draft in reversed(drafts):
+        name = month_name(draft.month)
+        if _is_settled(link, draft):
+            return Outdated(f"In the draft of {name}, a new CALR is in force and holds.", done=True)
+        if change := next(_changes(link, issued, draft), None):
+            return Outdated(f"In the draft of {name}, {change}. Wait until {name} is issued.")
+    return None
+
+
+def same_link(link: LinkResult, results: Results) -> LinkResult | None:
+    """The link in another month, if it has tracks there."""
+    same = (other for other in results.links if (other.loc, other.rem, other.li) == (link.loc, link.rem, link.li))
+    return next((other for other in same if other.first_mjd is not None), None)
+
+
+def measures_esdvar(station: str, link: LinkResult, months: Sequence[Results]) -> bool:
+    """Whether the station's ESDVAR on this link keeps changing, as where it is measured for every track."""
+    return any(
+        (change.link, change.field, change.station) == (link.id, "ESDVAR", station) and change.times > 1
+        for results in months
+        for change in results.changes
+    )
+
+
+def is_half_taken_up(link: LinkResult, later: LinkResult) -> bool:
+    """Whether just one side has put the link's new CALR in its files. The other then needs the text all the more."""
+    new_ns = {link.loc: link.calr_ns, link.rem: link.calr_ns and -link.calr_ns}
+    return [_is_same(side.calr_ns, new_ns[side.station]) for side in later.disagreement].count(True) == 1
+
+
+def _is_same(a_ns: float | None, b_ns: float | None) -> bool:
+    return a_ns is b_ns if a_ns is None or b_ns is None else abs(a_ns - b_ns) <= ROUNDING_NS
+
+
+def _is_settled(link: LinkResult, draft: Results) -> bool:
+    later = same_link(link, draft)
+    return (
+        later is not None
+        and later.status == "confirmed"
+        and not (later.superseded or later.disagreement or _is_same(later.in_force_ns, link.in_force_ns))
+    )
+
+
+def _changes(link: LinkResult, issued: Results, draft: Results) -> Iterator[str]:
+    """Clauses, the most telling first."""
+    later, ends = same_link(link, draft), {link.loc, link.rem}
+    legs = [leg for leg in draft.legs if {leg.loc, leg.rem} == ends]
+    links = [other for other in draft.links if other.pair == link.pair and other.first_mjd is not None]
+    in_use = {leg.li for leg in legs} | {other.li for other in links}
+    known = {other.li for other in issued.links if other.pair == link.pair and not other.superseded}
+    is_left = later.superseded if later else link.li not in in_use
+    if is_left and (channels := in_use - known):
+        yield f"the link has moved from LI {link.li} to LI {min(channels)}"
+    if later is None:
+        if link.li in in_use:
+            yield "the link has a calibration in its files, and is a leg"
+        return
+    half_way = is_half_taken_up(link, later)
+    if link.status != "confirmed":
+        yield from _changes_of_fields(link, later, issued, draft)
+    if later.doubted or (later.status == "review" and link.status != "review" and not half_way):
+        yield f"the link is under review: {later.reason}"
+    if not half_way and not _is_same(later.in_force_ns, link.in_force_ns):
+        yield "the CALR in force has changed"
+    if link.status == "review" and later.status == "confirmed":
+        yield "the CALR in force holds"
+    if link.status != "confirmed":
+        yield from _changes_of_value(link, later, issued, draft)
+
+
+def _changes_of_fields(link: LinkResult, later: LinkResult, issued: Results, draft: Results) -> Iterator[str]:
+    for station, old_ns, new_ns in esdvar_changes(link, later, old_may_be_halved=esdvar_may_be_halved(link, issued)):
+        if not measures_esdvar(station, link, [issued, draft]):
+            yield f"ESDVAR of {station} has gone from {signed(old_ns, 3)} to {signed(new_ns, 3)} ns"
+    if later.s != link.s:
+        yield f"S has gone from {link.s} to {later.s}"
+
+
+def _changes_of_value(link: LinkResult, later: LinkResult, issued: Results, draft: Results) -> Iterator[str]:
+    """A draft's first days give no CALR yet, but they show what became of the legs."""
+    if link.calr_ns is not None and later.calr_ns is not None:
+        moved_ns = abs(later.calr_ns - link.calr_ns)
+        if moved_ns >= max(JUMP_NS, 3 * hypot(link.eps_ns or 0, later.eps_ns or 0)):
+            yield f"the new CALR differs by {moved_ns:.1f} ns"
+        return
+    rests_on = {leg.id: leg for leg in issued.legs if leg.id in (link.leg_loc, link.leg_rem, *link.chain)}
+    for leg in (leg for leg in draft.legs if leg.id in rests_on):
+        if leg.doubts:
+            yield f"its leg {link_name(leg.id)} is in doubt"
+        if leg.li == rests_on[leg.id].li and not _is_same(leg.calr_ns, rests_on[leg.id].calr_ns):
+            yield f"its leg {link_name(leg.id)} has another CALR"
