@@ -5,12 +5,13 @@ import os
 from reportgen.archive import differences
 from reportgen.archive.differences import InputChanges
 from reportgen.formats.itu.catalog import only_grew
+from reportgen.month.gnss import sealing
 from reportgen.month.inputs import Inputs
 from reportgen.records.provenance import Input, Provenance
 
 
 def input_changes(month: str, provenance: Provenance, inputs: Inputs) -> InputChanges:
-    """By hash alone. References and GNSS series grow, so only the rows and days that the month used count."""
+    """References and GNSS files grow and arrive late, so only the rows and values that the month used count."""
     spans = provenance.spans
     recorded = {file.name: file for file in provenance.inputs if file.kind == "itu"}
     # By name too, since damage can take a file out of its month.
@@ -20,14 +21,14 @@ def input_changes(month: str, provenance: Provenance, inputs: Inputs) -> InputCh
         old = recorded.get(entry.name)
         same = old and old.size and only_grew(entry, old.size, old.sha256, spans)
         now.append(old if old and same else Input(entry.name, entry.sha256))
-    used = {file.name: file for file in provenance.inputs if file.kind != "itu"}
-    if any(file.kind == "gnss" for file in used.values()):
-        now += [Input(s.name, s.sha256, "gnss", s.digest(spans[1:])) for s in inputs.gnss_series if s.name in used]
     if provenance.references:
         dropped, _ = differences.of_references(provenance.references, inputs.references(month))
-        as_recorded = [file for file in used.values() if file.kind == "references"]
+        as_recorded = [file for file in provenance.inputs if file.kind == "references"]
         now += [file for file, _ in inputs.reference_files] if dropped else as_recorded
-    changes = differences.of_inputs(provenance.inputs, now)
+    changes = differences.of_inputs([file for file in provenance.inputs if file.kind not in sealing.KINDS], now)
+    gnss = sealing.recover(inputs.gnss, provenance)
+    changes.changed.extend(gnss.changed)
+    changes.missing.extend(gnss.missing)
     unreadable = (entry.name for entry in inputs.catalog.undated if entry.error and os.path.exists(entry.path))
     changes.changed.extend(name for name in unreadable if any(m.startswith(f"{name}/") for m in changes.missing))
     return changes

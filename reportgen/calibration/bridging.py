@@ -1,7 +1,7 @@
 """A TW link against a GNSS link: bridging a change of satellite, and alignment."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -17,11 +17,12 @@ from reportgen.calibration.links import Link
 from reportgen.calibration.triangles import screen
 from reportgen.calibration.uncertainty import standard_error
 from reportgen.formats.gnss.series import GnssSeries
-from reportgen.records.results import Bridge, Calibration
+from reportgen.records.results import FORMAT, Bridge, Calibration
 from reportgen.records.rounding import known, rounded
 from reportgen.records.series import BridgeSeries
 from reportgen.stats.changes import find_changes
 from reportgen.stats.interpolation import sample
+from reportgen.stats.noise import u_mean_ns
 from reportgen.stats.robust import LEAST_STD_NS, median, robust_std
 
 Sign = Literal["agrees", "reversed", "too quiet"]
@@ -40,6 +41,7 @@ class Offset:
     t_s: Array
     values_ns: Array
     n_left_out: int
+    gnss_mean_ns: float
 
     @property
     def mean_ns(self) -> float:
@@ -98,6 +100,49 @@ def sign_test(t_s: Array, tw_ns: Array, gnss_ns: Array, change_s: float = math.i
     )
 
 
+def require_direction(
+    channels: Sequence[Link], series: GnssSeries, limits: Thresholds, remedy: str, rules: int = FORMAT
+) -> Sign:
+    """Refuses a series that runs against a link, on one channel or on two that follow each other."""
+    gnss_ns = [_at_tracks(series, link, limits) for link in channels]
+    if rules > 1:
+        t_s, tw_ns = (np.concatenate(parts) for parts in zip(*((k.t_s, k.raw_ns) for k in channels), strict=True))
+        is_second = np.arange(len(t_s)) >= len(channels[0].t_s)
+        change_s = float(channels[1].t_s[0]) if channels[1:] else math.inf
+        # Two channels may be in use side by side for a while.
+        own = is_second | (t_s < change_s)
+        sign = sign_test(t_s[own], tw_ns[own], np.concatenate(gnss_ns)[own], change_s)
+    else:
+        sign = "reversed" if any(map(_is_plainly_reversed, channels, gnss_ns)) else "agrees"
+    if sign == "reversed":
+        raise InputError(
+            f"{series.name} runs against {'–'.join(channels[0].ends)}: "
+            f"the two clocks cancel only with its sign reversed. {remedy}"
+        )
+    return sign
+
+
+def _is_plainly_reversed(link: Link, gnss_ns: Array) -> bool:
+    """The test of archive format 1, which only clocks that move far can fail."""
+    both = ~np.isnan(gnss_ns)
+    tw_ns, gnss_ns = link.raw_ns[both], gnss_ns[both]
+    return bool(both.any()) and robust_std(tw_ns - gnss_ns) > max(3 * robust_std(tw_ns + gnss_ns), 0.1)
+
+
+def _at_tracks(series: GnssSeries, link: Link, limits: Thresholds) -> Array:
+    """The series is interpolated by the rule for legs, and is NaN where that gives no value."""
+    sampling = sample(series.t_s, link.t_s, limits.max_gap_s)
+    return np.where(sampling.valid, sampling.of(series.ns), np.nan)
+
+
+def doubts(parts: Sequence[Offset], series: GnssSeries, limits: Thresholds) -> list[str]:
+    """Why the GNSS link's offset may not be one constant over these parts, which follow each other."""
+    found = [fault for part in parts if (fault := unsteadiness(part.t_s, part.values_ns, limits))]
+    if seams_s := [seam_s for seam_s in series.seams_s if parts[0].t_s[0] < seam_s <= parts[-1].t_s[-1]]:
+        found.append(f"The GNSS link changes its receiver, delays or kind of file near MJD {seams_s[0] / DAY_S:.1f}")
+    return found
+
+
 def unsteadiness(t_s: Array, difference_ns: Array, limits: Thresholds) -> str | None:
     """What is wrong with TW − GNSS on one channel, which should be constant but for its own noise and wander."""
     if changes := find_changes(t_s, difference_ns, limits):
@@ -110,10 +155,10 @@ def unsteadiness(t_s: Array, difference_ns: Array, limits: Thresholds) -> str | 
 
 
 def offset(link: Link, tw_ns: Array, series: GnssSeries, limits: Thresholds, part: str = "") -> Offset:
-    """`series` is oriented as the link. It is interpolated to the tracks by the rule for legs."""
-    sampling = sample(series.t_s, link.t_s, limits.max_gap_s)
-    valid = sampling.valid & ~np.isnan(tw_ns)
-    tw_ns, gnss_ns = tw_ns[valid], sampling.of(series.ns)[valid]
+    """`series` is oriented as the link."""
+    gnss_ns = _at_tracks(series, link, limits)
+    valid = ~np.isnan(tw_ns - gnss_ns)
+    tw_ns, gnss_ns = tw_ns[valid], gnss_ns[valid]
     name = f"{link_name(link.id)}{part}"
     if len(tw_ns) < limits.min_closures:
         raise InputError(
@@ -122,18 +167,13 @@ def offset(link: Link, tw_ns: Array, series: GnssSeries, limits: Thresholds, par
             f"{when(series.t_s[-1] / DAY_S)}. "
             f"It has to cover the tracks, with points at most {limits.max_gap_h:g} h apart."
         )
-    if robust_std(tw_ns - gnss_ns) > max(3 * robust_std(tw_ns + gnss_ns), 0.1):
-        raise InputError(
-            f"{series.name} runs against {name}: the two clocks cancel only with its sign reversed. "
-            "Check which laboratory is subtracted from which."
-        )
     kept, _ = screen(tw_ns - gnss_ns, limits)
     if kept.sum() < 2 or 1 - kept.mean() > limits.max_left_out:
         raise InputError(
             f"{name} and {series.name} do not follow each other: {int((~kept).sum())} of {len(kept)} differences "
             "are outliers. Check that the series is of this link, in ns, and has no jump."
         )
-    return Offset(link.t_s[valid][kept], (tw_ns - gnss_ns)[kept], int((~kept).sum()))
+    return Offset(link.t_s[valid][kept], (tw_ns - gnss_ns)[kept], int((~kept).sum()), float(gnss_ns[kept].mean()))
 
 
 def split_at(links: list[Link], at_mjd: float) -> tuple[Link, Link]:
@@ -213,7 +253,8 @@ class Alignment:
 def align(link: Link, series: GnssSeries, u_gnss_ns: float, limits: Thresholds) -> Alignment:
     """CALR = mean(G − raw), with u = √(u_G² + ε²): the paper's §1.
 
-    The other way round, mean(calibrated link − G) is what calibrates G by TW, with u = √(u_TW² + ε²).
+    The other way round, mean(calibrated link − G) is what calibrates G by TW, with u = √(u_TW² + u_mean²). Both
+    links wander, so that their mean difference is much less certain than ε says, and u_mean allows for that.
     """
     raw = offset(link, link.raw_ns, series, limits)
     correction_ns = u_correction_ns = None
@@ -222,5 +263,6 @@ def align(link: Link, series: GnssSeries, u_gnss_ns: float, limits: Thresholds) 
         correction = offset(link, link.raw_ns + link.calr_ns, series, limits)
         u_tw_ns = (link.calibration_at(int(calibrated[-1])) or Calibration()).u_ns
         correction_ns = correction.mean_ns
-        u_correction_ns = None if u_tw_ns is None else math.hypot(u_tw_ns, correction.eps_ns)
+        if u_tw_ns is not None:
+            u_correction_ns = math.hypot(u_tw_ns, u_mean_ns(correction.t_s, correction.values_ns))
     return Alignment(-raw.mean_ns, math.hypot(u_gnss_ns, raw.eps_ns), raw, correction_ns, u_correction_ns)

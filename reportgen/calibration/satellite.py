@@ -8,28 +8,41 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.basics.errors import InputError
+from reportgen.basics.names import pair_of
 from reportgen.basics.periods import DAY_S, Period
 from reportgen.basics.settings.method import Method, SatelliteChange
 from reportgen.calibration import bridging
 from reportgen.calibration.legs import find_legs, is_direct, overridden, touches_pivot
 from reportgen.calibration.links import Link, Network
 from reportgen.calibration.triangles import Triangle, close_all
-from reportgen.formats.gnss.series import GnssSeries
-from reportgen.records.results import TRIANGLE_CLOSURE, Bridge, Calibration
+from reportgen.formats.gnss.series import Ends, GnssSeries
+from reportgen.formats.itu import problems
+from reportgen.records.provenance import Problem
+from reportgen.records.results import FORMAT, TRIANGLE_CLOSURE, Bridge, Calibration
 from reportgen.records.rounding import known
+
+# The GNSS series that may bridge a link between two laboratories in some days, given whether it is a leg.
+GnssSupply = Callable[[Ends, Period, bool], Sequence[GnssSeries]]
+
+_REMEDY = "Check which laboratory is subtracted from which, and say so under [gnss] in the settings."
 
 
 @dataclass
 class Bridging:
     """`legs` are the period's links to the pivot with their bridged CALR, by id. `windows` are the days consulted.
 
-    `idle` are changes at which no link moved, and `blind` those whose days have no files.
+    `idle` are changes at which no link moved, and `blind` those whose days have no files. By id, `doubts` say why a
+    bridge may be wrong, and `unsigned` are those whose clocks are too quiet to test the GNSS link's direction.
+    `files` are the GNSS files that were used, and `problems` the copies of ITU files that differ in the `windows`.
     """
 
     legs: dict[str, Link] = field(default_factory=dict)
     by_id: dict[str, Bridge] = field(default_factory=dict)
     offsets: dict[str, tuple[bridging.Offset, bridging.Offset]] = field(default_factory=dict)
-    gnss: dict[str, GnssSeries] = field(default_factory=dict)
+    doubts: dict[str, list[str]] = field(default_factory=dict)
+    unsigned: list[str] = field(default_factory=list)
+    files: set[str] = field(default_factory=set)
+    problems: list[Problem] = field(default_factory=list)
     windows: list[Period] = field(default_factory=list)
     failures: list[tuple[str, str]] = field(default_factory=list)
     idle: list[SatelliteChange] = field(default_factory=list)
@@ -54,8 +67,9 @@ def bridge_changes(
     network: Network,
     period: Period,
     method: Method,
-    gnss: Callable[[], Sequence[GnssSeries]],
+    gnss: GnssSupply,
     load: Callable[[Period], Network],
+    rules: int = FORMAT,
 ) -> Bridging:
     """Bridge what the files have not yet calibrated anew. `load` gives the links around a change.
 
@@ -69,7 +83,7 @@ def bridge_changes(
         during = period.holds(change.mjd)
         if not links or not (during or any(touches_pivot(link, network, method.pivot) for link in waiting)):
             continue
-        window = _Window(load(window_of(change)), change, method)
+        window = _Window(load(window_of(change)), change, method, rules)
         moved = [(link, *parts) for link in waiting if (parts := window.parts(link)) and link.left_over(parts[0]).any()]
         blind = window.is_blind and any(link.t_s[-1] > change.mjd * DAY_S for link in links)
         # Other links are bridged only to be compared, which is of interest while their legs are bridged.
@@ -77,6 +91,7 @@ def bridge_changes(
         if not (during or blind or lost or any(window.was_leg(old) for _, old, _ in moved)):
             continue
         result.windows.append(window_of(change))
+        result.problems += window.disputed
         if blind:
             result.blind.append(change)
         elif not any(map(window.network.predecessor, window.network.links)):
@@ -84,7 +99,7 @@ def bridge_changes(
         why = f"Its old channel lacks one side's files in the {change.days} days before the change. Restore them."
         result.failures += [(link.id, why) for link in lost]
         for link, old, new in moved:
-            _bridge_link(link, old, new, window, gnss(), result)
+            _bridge_link(link, old, new, window, gnss, result)
     return result
 
 
@@ -95,6 +110,11 @@ class _Window:
     network: Network
     change: SatelliteChange
     method: Method
+    rules: int
+
+    @property
+    def disputed(self) -> list[Problem]:
+        return [problem for problem in self.network.problems if problem.pairs]
 
     @property
     def is_blind(self) -> bool:
@@ -131,12 +151,12 @@ class _Window:
         return old.recalibrated(np.full(len(old.tracks), triangle.calr_ns), [calibration] * len(old.tracks))
 
 
-def _bridge_link(link: Link, old: Link, new: Link, window: _Window, gnss: Sequence[GnssSeries], out: Bridging) -> None:
+def _bridge_link(link: Link, old: Link, new: Link, window: _Window, gnss: GnssSupply, out: Bridging) -> None:
     change, method = window.change, window.method
-    is_leg = window.was_leg(old)
+    is_leg, labs = window.was_leg(old), (window.network.labs[link.a], window.network.labs[link.b])
     found = [
-        (given, series)
-        for given in gnss
+        series
+        for given in gnss(labs, window_of(change), is_leg)
         if (series := bridging.oriented(given, link, method.aliases)) and series.t_s[0] < new.t_s[0] < series.t_s[-1]
     ]
     calibrated = window.with_closure_value(old) if found and np.isnan(old.calr_ns).all() else old
@@ -144,12 +164,13 @@ def _bridge_link(link: Link, old: Link, new: Link, window: _Window, gnss: Sequen
         return
     try:
         if len(found) != 1:
-            name = "-".join(window.network.labs[end] for end in link.ends)
             raise InputError(
-                f"{len(found)} GNSS series of {name} span the change. Put one in data/gnss/, such as {name}.csv."
+                f"No GNSS link of {' and '.join(labs)} spans the change. Put a series in data/gnss/, such as "
+                f"{'-'.join(labs)}.csv, or both laboratories' CGGTTS files."
             )
-        [(given, series)] = found
-        out.gnss[given.name] = given
+        [series] = found
+        out.files.update(series.files)
+        sign = bridging.require_direction([old, new], series, method.thresholds, _REMEDY, window.rules)
         result, offsets = bridging.bridge(calibrated, new, series, change.mjd, change.u_ns, method.thresholds)
     except InputError as error:
         out.failures.append((link.id, str(error)))
@@ -157,6 +178,13 @@ def _bridge_link(link: Link, old: Link, new: Link, window: _Window, gnss: Sequen
             out.legs[link.id] = _with_calr(link, old, math.nan, None)
         return
     out.by_id[link.id], out.offsets[link.id] = result, offsets
+    out.doubts[link.id] = bridging.doubts(offsets, series, method.thresholds) + [
+        f"Two copies of a day's file differ, and the bridge rests on that day: {problems.describe(problem, 3)}"
+        for problem in window.disputed
+        if pair_of(link.id) in problem.pairs
+    ]
+    if sign == "too quiet" and series.could_be_reversed:
+        out.unsigned.append(link.id)
     if is_leg:
         cal_type = f"CAL {999 if result.old.ci is None else result.old.ci:03d} BRIDGED"
         calibration = Calibration(None, cal_type, math.floor(change.mjd), result.u_ns)

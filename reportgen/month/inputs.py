@@ -2,33 +2,31 @@
 
 import hashlib
 import logging
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from reportgen.basics.errors import InputError
-from reportgen.basics.names import lab_of, parse_pair
-from reportgen.basics.periods import ALL_TIME, DAY_S, Period, period_of
+from reportgen.basics.periods import ALL_TIME, Period, period_of
 from reportgen.basics.settings.method import Method
 from reportgen.calibration.links import Network, form_network
 from reportgen.calibration.satellite import Bridging, bridge_changes, changes_up_to, window_of
-from reportgen.formats.gnss import series as gnss
+from reportgen.formats.gnss.series import Ends, GnssSeries
 from reportgen.formats.itu import catalog
 from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.itu.reader import Lines
-from reportgen.formats.sources import walk
 from reportgen.formats.tables import references
-from reportgen.formats.tables.typed import File, NoTable
-from reportgen.records.provenance import Input, Provenance
+from reportgen.formats.tables.typed import File
+from reportgen.month.gnss import sealing
+from reportgen.month.gnss.folder import GnssFolder
+from reportgen.month.gnss.from_series import directed
+from reportgen.month.gnss.links import GnssLinks
+from reportgen.records.provenance import Input, Problem, Provenance
 from reportgen.records.results import FORMAT, Reference
 
 log = logging.getLogger(__name__)
 
 _REFERENCES = ("references.csv", "references.xlsx")
-_GNSS_SUFFIXES = (".csv", ".tsv", ".xlsx", ".tfex")
-# These may as well be notes.
-_TEXT_SUFFIXES = (".txt", ".dat")
 
 
 @dataclass(frozen=True)
@@ -36,17 +34,22 @@ class Inputs:
     """The ITU files, and the folder (if any) whose data/ has the references and GNSS files.
 
     `rules` is the archive format whose way of reading and choosing applies: an earlier one only to verify its months.
+    `gnss_files` takes the place of all that is in data/gnss/.
     """
 
     catalog: Catalog
     root: Path | None = None
     rules: int = FORMAT
     cache: Path | None = None
+    gnss_files: GnssFolder | None = None
+    _gnss_links: dict[str, GnssLinks] = field(default_factory=dict, init=False, repr=False)
 
     def within(self, periods: Iterable[Period], names: Iterable[str] = ()) -> "Inputs":
         """The files of these periods or names, and those of no known day: few enough to hand to another process."""
+        periods, names = list(periods), list(names)
+        gnss_files = self.gnss.within([sealing.widened(period) for period in periods], names)
         entries = [*self.catalog.within(*periods), *self.catalog.named(names), *self.catalog.undated]
-        return replace(self, catalog=Catalog(entries))
+        return replace(self, catalog=Catalog(entries), gnss_files=gnss_files)
 
     def of_month(self, month: str, method: Method) -> "Inputs":
         period = period_of(month, method.months)
@@ -66,42 +69,23 @@ class Inputs:
         return [row for _, rows in self.reference_files for row in rows if row.month in (None, month)]
 
     @cached_property
-    def gnss_series(self) -> list[gnss.GnssSeries]:
-        if self.root is None or not (self.root / "data/gnss").is_dir():
-            return []
-        series = []
-        for path in map(Path, walk(self.root / "data/gnss")):
-            if path.suffix.lower() in _GNSS_SUFFIXES + _TEXT_SUFFIXES and not path.name.startswith("~$"):
-                try:
-                    series.append(gnss.read(File.read(path, path.relative_to(self.root).as_posix())))
-                except NoTable:
-                    if path.suffix.lower() in _GNSS_SUFFIXES:
-                        raise
-        return series
+    def gnss(self) -> GnssFolder:
+        return self.gnss_files or GnssFolder.open(self.root, self.cache)
 
-    def directed_gnss(self, directions: Mapping[str, str]) -> list[gnss.GnssSeries]:
-        result = []
-        for series in self.gnss_series:
-            name = series.name.removeprefix("data/gnss/")
-            if name in directions:
-                series = replace(series, ends=parse_pair(directions[name]))
-            if series.ends is None:
-                raise InputError(
-                    f"{series.name} does not say which laboratory is subtracted from which. "
-                    f'For UTC(OP) − UTC(PTB), put "{name}" = "OP-PTB" under [gnss] in the settings.'
-                )
-            result.append(series)
-        return result
-
-    def gnss_links(self, period: Period, method: Method) -> dict[str, gnss.GnssSeries]:
+    def gnss_links(self, period: Period, method: Method) -> dict[str, GnssSeries]:
         """By laboratory, UTC(laboratory) − UTC(pivot) by GNSS, where there is such a link in the period."""
-        links = {}
-        for series in self.gnss_series:
-            for turned in (series, series.reversed()) if series.ends else ():
-                lab, other = (lab_of(end, method.aliases) for end in turned.ends or ())
-                if other == method.pivot and any(period.holds(t_s / DAY_S) for t_s in series.t_s):
-                    links[lab] = turned
-        return links
+        return self._gnss_in(period, method).to_pivot if self.rules > 1 else {}
+
+    def gnss_problems(self) -> list[Problem]:
+        """What is wrong in the GNSS files that links have been made from so far."""
+        found = (problem for links in self._gnss_links.values() for problem in links.problems)
+        return list({repr(problem): problem for problem in found}.values())
+
+    def _gnss_in(self, period: Period, method: Method) -> GnssLinks:
+        key = repr((period, method.pivot, method.aliases, method.gnss, method.gnss_options, method.thresholds))
+        if key not in self._gnss_links:
+            self._gnss_links[key] = GnssLinks(self.gnss, period, method)
+        return self._gnss_links[key]
 
     def bridges(self, network: Network, period: Period, method: Method) -> Bridging:
         """The period's links that GNSS carries across the changes of satellite in the settings."""
@@ -109,14 +93,23 @@ class Inputs:
         def around(window: Period) -> Network:
             return self.network(window, method)[1]
 
-        return bridge_changes(network, period, method, lambda: self.directed_gnss(method.gnss), around)
+        def series(labs: Ends, window: Period, is_leg: bool) -> list[GnssSeries]:
+            if self.rules == 1:
+                return [directed(one, method.gnss) for own in self.gnss.series(self.gnss.entries) for one in own]
+            links = self._gnss_in(sealing.widened(window), method)
+            # Any other link is bridged only to be compared, which tells nothing if its series is made of the legs'.
+            found = links.between(*labs) if is_leg else links.own_series(*labs)
+            return [found] if found else []
+
+        return bridge_changes(network, period, method, series, around, self.rules)
 
     def as_sealed(self, provenance: Provenance, rules: int) -> "Inputs":
-        """What an issued month is recomputed from, under the rules of its format."""
-        return replace(self, rules=rules)
+        """What an issued month is recomputed from: the GNSS values that it had, and the rules of its format."""
+        files = sealing.recover(self.gnss, provenance).files
+        return replace(self, rules=rules, gnss_files=GnssFolder(list(files), files, rules))
 
     def network(self, period: Period, method: Method) -> tuple[Lines, Network]:
-        lines = catalog.read(self.catalog.within(period))
+        lines = catalog.read(self.catalog.within(period), method.renamed, self.rules)
         if period != ALL_TIME:
             # A file that gives no day may have been meant for any.
             lines.problems.extend(self.catalog.undated_problems())
@@ -124,7 +117,8 @@ class Inputs:
 
     def fingerprint(self, month: str, method: Method) -> str:
         """Changes whenever something that this month's draft is computed from does."""
-        files = [(entry.name, entry.sha256, entry.error) for entry in self.of_month(month, method).catalog.entries]
+        own = self.of_month(month, method)
+        files = [(entry.name, entry.sha256, entry.error) for entry in own.catalog.entries]
         tables = [file for file, _ in self.reference_files] if self.references(month) else []
-        series = [(series.name, series.sha256) for series in self.gnss_series] if method.satellite_changes else []
-        return hashlib.sha256(repr((files, tables, series, method)).encode()).hexdigest()
+        gnss = [(entry.name, entry.sha256, entry.error) for entry in own.gnss.entries]
+        return hashlib.sha256(repr((files, tables, gnss, method)).encode()).hexdigest()

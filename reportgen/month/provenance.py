@@ -11,6 +11,7 @@ from reportgen.calibration.changes import coverage
 from reportgen.calibration.links import Network
 from reportgen.calibration.satellite import Bridging
 from reportgen.formats.itu.reader import Lines
+from reportgen.month.gnss import sealing
 from reportgen.month.inputs import Inputs
 from reportgen.records.provenance import BadTrack, Input, Provenance
 from reportgen.records.results import Reference
@@ -30,7 +31,10 @@ def provenance_of(
     files = [Input(entry.name, entry.sha256, size=entry.size) for entry in inputs.catalog.within(*spans)]
     if references:
         files += [file for file, rows in inputs.reference_files if not set(rows).isdisjoint(references)]
-    files += [Input(name, series.sha256, "gnss", series.digest(spans[1:])) for name, series in bridging.gnss.items()]
+    compared = {name for series in inputs.gnss_links(period, method).values() for name in series.files}
+    files += sealing.seal(inputs.gnss, period, compared, bridging.windows, bridging.files)
+    known = {(problem.kind, problem.file) for problem in network.problems}
+    around_changes = [problem for problem in bridging.problems if (problem.kind, problem.file) not in known]
     return Provenance(
         inputs=files,
         spans=spans,
@@ -40,7 +44,7 @@ def provenance_of(
         n_lines=network.tracks.n_lines,
         n_ranging=network.tracks.n_ranging,
         n_repeated=network.tracks.n_repeated,
-        problems=network.problems,
+        problems=network.problems + around_changes + inputs.gnss_problems(),
         bad_tracks=bad_tracks,
         coverage={link.id: coverage(link, period) for link in network.links},
     )

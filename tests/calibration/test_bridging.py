@@ -43,7 +43,7 @@ def test_bridge_and_align_in_either_direction(files, link, loc, sign):
     assert (aligned["u_ns"], aligned["gnss_correction_ns"]) == ("5.000", "")
     before = result(files, "align", link, "OP-PTB.csv", "--to", CHANGE, "--u-gnss", 2)
     assert float(before["gnss_correction_ns"]) == pytest.approx(-sign * GNSS_OFFSET_NS, abs=0.06)
-    assert (before["u_ns"], before["u_correction_ns"]) == ("2.000", "1.000")
+    assert (before["u_ns"], float(before["u_correction_ns"])) == ("2.000", pytest.approx(1, abs=0.01))
 
 
 def test_what_is_unclear_is_refused(files):

@@ -11,7 +11,6 @@ from support import rows, run
 from reportgen.basics.errors import InputError, SettingsError
 from reportgen.basics.settings.loading import load_settings
 from reportgen.calibration.comparison import compare, one_direction
-from reportgen.formats.gnss import series as gnss
 from reportgen.formats.tables import references
 from reportgen.formats.tables.typed import File
 from reportgen.records.results import Reference
@@ -116,57 +115,6 @@ def test_values_whose_directions_are_not_opposite_are_refused():
         one_direction([Reference("OP", "CH", 1, 1), Reference("CH", "OP", 1, 1)], "values.csv")
 
 
-TFEX = """# TFEXVER = "0.3"
-# AUTHOR = {author}
-# REFPOINTS = [
-#   {{id = 'A', ts = '{first}', dev = 'X'}},
-#   {{id = 'B', ts = 'UTC(PTB)', dev = 'Y'}},
-# ]
-# COLUMNS = [
-#   {{timetag = true, label = 'MJD', unit = 'si:day', format = '5d'}},
-#   {{timetag = true, label = 'SoD', unit = 'si:second', format = '5d'}},
-#   {{label = 'delta_t', trip = ['{trip}'], unit = 'si:{unit}', format = '8.3f'}},
-# ]
-60500     0   -1.500
-60500 21600        *
-
-60500 43200    2.500
-"""
-
-
-@pytest.mark.parametrize(
-    ("fields", "ends", "scale"),
-    [
-        ({}, ("OP", "PTB"), 1),
-        ({"trip": "BA"}, ("PTB", "OP"), 1),
-        ({"author": "not quoted"}, ("OP", "PTB"), 1),
-        ({"unit": "microsecond"}, ("OP", "PTB"), 1000),
-        ({"first": "Unknown"}, None, 1),
-    ],
-)
-def test_tfex(fields, ends, scale):
-    text = TFEX.format(**{"author": "'a'", "first": "UTC(OP)", "trip": "AB", "unit": "nanosecond"} | fields)
-    series = gnss.read(File("OP-PTB.tfex", text.encode()))
-    assert (series.ends, (series.t_s / 86400).tolist(), series.ns.tolist()) == (
-        ends,
-        [60500, 60500.5],
-        [-1.5 * scale, 2.5 * scale],
-    )
-
-
-def test_a_gnss_table_in_any_order_with_gaps_and_dates():
-    series = gnss.read(
-        File("gnss/op-ptb.csv", b"Date;ns\n2024-07-09 12:00;2,5\n2024-07-09 6:00;\n2024-07-09;-1,5\n2024-07-09;-1,5")
-    )
-    assert (series.ends, (series.t_s / 86400).tolist(), series.ns.tolist()) == (
-        ("OP", "PTB"),
-        [60500, 60500.5],
-        [-1.5, 2.5],
-    )
-    with pytest.raises(InputError, match="lines 2 and 3: two values for one epoch"):
-        gnss.read(File("g.csv", b"mjd,ns\n60500,1\n60500,2"))
-
-
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -199,20 +147,6 @@ def test_settings_saved_by_notepad_with_a_date(tmp_path):
     )
     loaded = load_settings(tmp_path / "s.toml")
     assert (loaded.title, loaded.satellite_changes[0].mjd) == ("Borås", 60510.5)
-
-
-@pytest.mark.parametrize(
-    "name", ["PTB-OP.csv", "ppp_ptb-op_2024.csv", "PTB_OP.csv", "UTC(PTB) - UTC(OP).csv", "PTB-OP-2024.csv"]
-)
-def test_a_tables_name_gives_its_direction(name):
-    assert gnss.read(File(f"data/gnss/{name}", b"mjd,ns\n60500,1")).ends == ("PTB", "OP")
-
-
-@pytest.mark.parametrize(
-    "text", ["date;time;ns\n2024-07-09;0:00;1\n2024-07-09;6:00;2", "mjd,sod,ns\n60500,0,1\n60500,21600,2"]
-)
-def test_a_time_of_day_in_its_own_column(text):
-    assert (gnss.read(File("g.csv", text.encode())).t_s / 86400).tolist() == [60500, 60500.25]
 
 
 def test_u_b_is_the_uncertainty_where_a_row_has_it():

@@ -1,87 +1,190 @@
 """GNSS series of UTC(A) − UTC(B), from `mjd,ns` tables or TFEX files."""
 
 import hashlib
-import logging
+import io
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import PurePath
 
 import numpy as np
-from numpy.typing import NDArray
 
+from reportgen.basics.arrays import Array
 from reportgen.basics.errors import InputError
-from reportgen.basics.periods import DAY_S, Period
+from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD, Period
+from reportgen.basics.wording import listing
 from reportgen.formats.gnss import tfex
+from reportgen.formats.gnss.marks import gnss_format
 from reportgen.formats.itu.content import text_of
 from reportgen.formats.sources import ZIP_MAGIC
+from reportgen.formats.tables.cells import is_empty
 from reportgen.formats.tables.typed import File, Table
+from reportgen.records.results import FORMAT
 
-log = logging.getLogger(__name__)
+Ends = tuple[str, str]
+
+_PLAIN_HEADER = re.compile(r"mjd,ns((?:,(?:n_a|n_b|system|code|view|mask_deg|simulated))*+)(?=\n)")
+_PLAIN_ROWS = r"(?:\n\d{5}(?:\.\d*+)?+,[+-]?+\d++(?:\.\d++)?+(?:,[\w.]*+){%d})++\n*+"
+_SIMULATED_TABLE = re.compile(r".*,simulated\n.*,true\b")
+_PRINTED_LINKS = re.compile(r"loc +rem +li +mjd +ns(?= )")
 
 
 @dataclass(frozen=True)
 class GnssSeries:
-    """`ends` are A and B as a TFEX header or a table's file name (OP-PTB.csv) gives them."""
+    """UTC(A) − UTC(B) in order of time. `ends` are A and B, if the file tells.
+
+    `name` says to a reader what it is from. `source` says the same without dates, so it stays from month to month.
+    `files` are the names of all that it rests on, and at `seams_s` it passes to another kind of file or receiver.
+    `column` is a TFEX column's label, and a table `names_its_ends` if it has the columns loc and rem.
+    A link that was made here from CGGTTS files has no direction that `could_be_reversed`.
+    """
 
     name: str
-    sha256: str
-    t_s: NDArray[np.float64]
-    ns: NDArray[np.float64]
-    ends: tuple[str, str] | None
-    is_tfex: bool
+    t_s: Array
+    ns: Array
+    ends: Ends | None
+    source: str = ""
+    files: tuple[str, ...] = ()
+    seams_s: tuple[float, ...] = ()
+    column: str | None = None
+    names_its_ends: bool = False
+    could_be_reversed: bool = True
+    has_constant_delays: bool = False
+    simulated: bool = False
+
+    @property
+    def is_tfex(self) -> bool:
+        return self.column is not None
+
+    @property
+    def system_time(self) -> str | None:
+        """The end that is no laboratory, such as GPS."""
+        return next((end for end in self.ends or () if tfex.SYSTEM_TIME.fullmatch(end)), None)
+
+    @cached_property
+    def days(self) -> frozenset[int]:
+        return frozenset(np.unique(self.t_s // DAY_S).astype(int).tolist())
 
     def reversed(self) -> "GnssSeries":
         return replace(self, ns=-self.ns, ends=self.ends and (self.ends[1], self.ends[0]))
 
-    def digest(self, periods: Iterable[Period]) -> str:
-        """SHA-256 of the values in and next to these periods."""
-        near = np.zeros(len(self.t_s), bool)
-        for period in periods:
-            near |= (self.t_s >= (period.first_mjd - 1) * DAY_S) & (self.t_s < (period.last_mjd + 2) * DAY_S)
-        return hashlib.sha256(np.stack([self.t_s[near], self.ns[near]]).astype("<f8").tobytes()).hexdigest()
+    def select(self, mask: Array) -> "GnssSeries":
+        return replace(self, t_s=self.t_s[mask], ns=self.ns[mask])
+
+    def within(self, *periods: Period) -> "GnssSeries":
+        return self.between([(p.first_mjd * DAY_S, (p.last_mjd + 1) * DAY_S - 1e-4) for p in periods])
+
+    def between(self, runs_s: Sequence[Sequence[float]]) -> "GnssSeries":
+        """The values from the first to the last epoch of each run."""
+        inside = np.zeros(len(self.t_s), bool)
+        for first_s, last_s in runs_s:
+            inside[np.searchsorted(self.t_s, first_s) : np.searchsorted(self.t_s, last_s, "right")] = True
+        return self.select(inside)
 
 
-def read(file: File) -> GnssSeries:
+def digest(series: Sequence[GnssSeries]) -> str:
+    """SHA-256 of the epochs and values."""
+    return hashlib.sha256(b"".join(np.stack([s.t_s, s.ns]).astype("<f8").tobytes() for s in series)).hexdigest()
+
+
+def in_column(columns: Sequence[GnssSeries], label: str) -> GnssSeries:
+    for series in columns:
+        if str(series.column).lower() == label.strip().lower():
+            return series
+    raise InputError(f"it has no series {label}. Choose {listing((series.column for series in columns), 12, 'or')}")
+
+
+def unpacked_name(name: str) -> str:
+    return re.sub(r"\.(gz|bz2|xz)$", "", name)
+
+
+def undated(name: str) -> str:
+    """A pattern that the names of the files before and after this one fit too, such as OP-PTB-*.csv."""
+    return re.sub(r"\d{4,}(?:[-._/]\d+)*|(?<!\d)\d\d\.\d{3}", "*", name)
+
+
+def read(file: File, rules: int = FORMAT) -> list[GnssSeries]:
+    """Every series in the file: a TFEX file may have several columns, and a table several pairs of loc and rem.
+
+    The rules of archive format 1 took time tags for UTC, and a table's direction from its name alone.
+    """
     text = "" if file.content.startswith(ZIP_MAGIC) else text_of(file.name, file.content)
-    if is_tfex := tfex.is_tfex(text):
-        content = tfex.read(file.name, text)
-        points, ends = content.points, content.ends
-        if content.has_constant_delays:
-            log.warning(
-                f"{file.name}: CONSTANT_DELAYS is not applied. It cancels in a bridge, but not in an alignment."
-            )
-    else:
-        points = _table_points(file)
-        ends = _ends_in_name(file.name)
-    values: dict[float, tuple[int, float]] = {}
-    for line, mjd, ns in points:
-        first_line, first_ns = values.setdefault(round(mjd * DAY_S, 3), (line, ns))
-        if first_ns != ns:
-            raise InputError(f"{file.name}, lines {first_line} and {line}: two values for one epoch. Keep one.")
-    if not values:
+    found = _of_tfex(file, text, rules) if gnss_format(text) == "TFEX" else _of_table(file, text, rules)
+    if not (found := [series for series in found if len(series.t_s)]):
         raise InputError(f"{file.name} holds no values. Give a series of UTC(A) − UTC(B) in ns.")
-    t_s = sorted(values)
-    return GnssSeries(file.name, file.sha256, np.array(t_s), np.array([values[t][1] for t in t_s]), ends, is_tfex)
+    return found
 
 
-def _ends_in_name(name: str) -> tuple[str, str] | None:
+def _of_tfex(file: File, text: str, rules: int) -> list[GnssSeries]:
+    content, found = tfex.read(file.name, text), []
+    mjd = content.mjd - (content.ahead_s / DAY_S if rules > 1 else 0)
+    for column in content.differences:
+        points = np.column_stack([content.lines, mjd, column.ns])[~np.isnan(column.ns)]
+        series = _series(file, points, column.ends, f", column {column.label}" if len(content.differences) > 1 else "")
+        found.append(replace(series, column=column.label, has_constant_delays=content.has_constant_delays))
+    return found
+
+
+def _of_table(file: File, text: str, rules: int) -> list[GnssSeries]:
+    named = _ends_in_name(file.name)
+    if (points := _plain_points(text)) is not None:
+        simulated = _SIMULATED_TABLE.match(text) is not None
+        return [replace(_series(file, points, named), simulated=simulated)]
+    if printed := _PRINTED_LINKS.match(text):
+        # In what `links` prints, a cell may be empty or hold blanks, so only the columns up to ns can be split.
+        file = File(file.name, "\n".join(line[: printed.end()] for line in text.split("\n")).encode())
+    table = Table(file, ("mjd", "ns"), ("sod", "time", "loc", "rem", "simulated") if rules > 1 else ("sod", "time"))
+    by_ends: dict[Ends | None, list[tuple[int, float, float]]] = defaultdict(list)
+    with table.all_faults():
+        for line, row in table.rows:
+            mjd, ns = table.mjd(line, row), table.number(line, row, "ns")
+            loc, rem = (str(row.get(end, "")).upper() for end in ("loc", "rem"))
+            if is_empty(row.get("mjd", "")):
+                table.refuse(line, "the row has no MJD. Add it, or delete the row")
+            elif mjd is not None and ns is not None:
+                # A fractional MJD has the time in it already.
+                point = line, mjd if mjd % 1 else mjd + table.seconds(line, row) / DAY_S, ns
+                by_ends[(loc, rem) if loc and rem else named].append(point)
+    has_ends = any(row.get("loc") and row.get("rem") for _, row in table.rows[:1])
+    simulated = any(str(row.get("simulated")).lower() == "true" for _, row in table.rows[:1])
+    return [
+        replace(
+            _series(file, np.array(rows), ends, f", {'-'.join(ends)}" if ends and len(by_ends) > 1 else ""),
+            names_its_ends=has_ends,
+            simulated=simulated,
+        )
+        for ends, rows in by_ends.items()
+    ]
+
+
+def _plain_points(text: str) -> Array | None:
+    """A short cut for the long tables that programs write."""
+    header = _PLAIN_HEADER.match(text)
+    if not header or not re.compile(_PLAIN_ROWS % header[1].count(",")).fullmatch(text, header.end()):
+        return None
+    mjd, ns = np.loadtxt(io.StringIO(text), delimiter=",", skiprows=1, usecols=(0, 1), ndmin=2).T
+    in_range = mjd.min() >= FIRST_MJD and mjd.max() <= LAST_MJD
+    return np.column_stack([np.arange(len(mjd)) + 2, mjd, ns]) if in_range else None
+
+
+def _series(file: File, points: Array, ends: Ends | None, which: str = "") -> GnssSeries:
+    """`points` are rows of line, MJD and ns."""
+    lines, mjd, ns = points.T
+    all_t_s = np.array([round(t_s, 3) for t_s in (mjd * DAY_S).tolist()])
+    t_s, firsts, epoch = np.unique(all_t_s, return_index=True, return_inverse=True)
+    if len(clashes := np.flatnonzero(ns != ns[firsts][epoch])):
+        first, second = lines[firsts[epoch[clashes[0]]]], lines[clashes[0]]
+        raise InputError(f"{file.name}, lines {first:.0f} and {second:.0f}: two values for one epoch. Keep one.")
+    source = undated(unpacked_name(file.name)) + which
+    return GnssSeries(file.name + which, t_s, ns[firsts], ends, source=source, files=(file.name,))
+
+
+def _ends_in_name(name: str) -> Ends | None:
     """OP-PTB.csv, ppp_OP-PTB_2024.csv, OP_PTB.csv and UTC(OP)-UTC(PTB).csv all give OP and PTB."""
-    stem = re.sub(r"UTC\((\w+)\)", r"\1", PurePath(name).stem.upper())
+    stem = re.sub(r"UTC\((\w+)\)", r"\1", PurePath(unpacked_name(name)).stem.upper())
     stem = re.sub(r"\s*[-–−]\s*|[_ ]MINUS[_ ]", "-", stem)
     lab = "([A-Z][A-Z0-9]*)"
     named = re.search(rf"(?:^|[_ .]){lab}-{lab}(?:$|[_ .]|-\d)", stem) or re.fullmatch(f"{lab}_{lab}", stem)
     return (named[1], named[2]) if named else None
-
-
-def _table_points(file: File) -> list[tuple[int, float, float]]:
-    table = Table(file, ("mjd", "ns"), ("sod", "time"))
-    points = []
-    for line, row in table.rows:
-        mjd, ns = table.mjd(line, row), table.number(line, row, "ns")
-        if mjd is None:
-            raise table.error(line, "the row has no MJD. Add it, or delete the row")
-        if ns is not None:
-            # A fractional MJD has the time in it already.
-            points.append((line, mjd if mjd % 1 else mjd + table.seconds(line, row) / DAY_S, ns))
-    return points

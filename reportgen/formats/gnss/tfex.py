@@ -4,70 +4,127 @@ import math
 import re
 import tomllib
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
+import numpy as np
+
+from reportgen.basics.arrays import Array
 from reportgen.basics.errors import InputError
 from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD
 
+# Time scales that are no laboratory's. A difference to one of them is no link.
+SYSTEM_TIME = re.compile(
+    r"(GPS|GAL|GALILEO|GLO|GLONASS|BDS|BEIDOU|QZSS|GNSS|IGS)[ _]?(T|TIME)?|GST|BDT|IGRT|REFSYS|REFGPS"
+)
+
 _NS_PER_UNIT = {"second": 1e9, "millisecond": 1e6, "microsecond": 1e3, "nanosecond": 1.0, "picosecond": 1e-3}
 _PROPERTY = re.compile(r"""["']?(\w+)["']?\s*[=:]\s*\[?\s*(?:["']([^"']*)["']|(\w+))""")
+_BESIDE_THE_LINK = re.compile(r"(?i)corr|unc|sigma|std")
+# GPS time has been 13 s ahead of UTC since 1999, and one more from each of these days on. TAI is 19 s ahead of it.
+_LEAP_MJDS = (53736, 54832, 56109, 57204, 57754)
+_AHEAD_IN_1999_S = {"gps": 13, "gpst": 13, "gpstime": 13, "gst": 13, "tai": 32}
 
 Properties = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Tfex:
-    """`points` are (line, MJD, ns). `ends` are the laboratories A and B of UTC(A) − UTC(B), if the header tells."""
+class Difference:
+    """A column of time differences, NaN where it has no value.
 
-    points: list[tuple[int, float, float]]
+    `ends` are the A and B of A − B, if the header tells: laboratories, or a system time such as GPS.
+    """
+
+    label: str
+    ns: Array
     ends: tuple[str, str] | None
+
+
+@dataclass(frozen=True)
+class Tfex:
+    """`mjd` is as the file has it, on a time scale that is `ahead_s` of UTC."""
+
+    lines: Array
+    mjd: Array
+    ahead_s: Array
+    differences: list[Difference]
     has_constant_delays: bool
 
 
-def is_tfex(text: str) -> bool:
-    return re.search(r"(?im)^[ \t]*#[ \t]*TFEXVER\b", text) is not None
-
-
 def read(name: str, text: str) -> Tfex:
-    lines = [line.strip() for line in text.split("\n")]
-    header = "\n".join(line[1:] for line in lines if line.startswith("#"))
+    lines = text.replace("−", "-").split("\n")
+    header = "\n".join(line.strip()[1:] for line in lines if line.lstrip().startswith("#"))
     columns = _tables(header, "COLUMNS")
-    labels = [str(column.get("label", "")).lower().removeprefix("timetag_") for column in columns]
-    if "mjd" not in labels:
+    labels = [str(column.get("label", column.get("type", ""))) for column in columns]
+    tags = {label.lower().removeprefix("timetag_"): index for index, label in enumerate(labels)}
+    if "mjd" not in tags:
         raise InputError(f"{name}: the header's COLUMNS has no column labelled MJD. Add it, with SoD beside it.")
-    value, ns_per_unit = _value_column(name, columns, labels)
-    points = []
+    times = [tags[tag] for tag in ("mjd", "sod") if tag in tags]
+    units = _time_differences(name, columns, labels, times)
+    numbers, values = _values(name, lines, columns, times, list(units))
+    mjd = values[:, 0] + (values[:, 1] / DAY_S if len(times) > 1 else 0)
+    refpoints = _tables(header, "REFPOINTS")
+    differences = [
+        Difference(labels[index], values[:, place] * ns_per_unit, _ends(columns[index], refpoints))
+        for place, (index, ns_per_unit) in enumerate(units.items(), len(times))
+    ]
+    ahead_s = _ahead_of_utc_s(mjd, str(columns[times[0]].get("scale", "")))
+    return Tfex(numbers, mjd, ahead_s, differences, bool(_tables(header, "CONSTANT_DELAYS")))
+
+
+def _time_differences(name: str, columns: list[Properties], labels: list[str], times: list[int]) -> dict[int, float]:
+    """The columns that hold a link, with their unit in ns. Corrections and uncertainties have the same unit."""
+    units = [str(column.get("unit", "")).rpartition(":")[2].lower() for column in columns]
+    found = [index for index, unit in enumerate(units) if unit in _NS_PER_UNIT and index not in times]
+    found = [index for index in found if "trip" in columns[index]] or found
+    found = [index for index in found if not _BESIDE_THE_LINK.match(labels[index])] or found
+    if not found:
+        raise InputError(f"{name}: no column holds a time difference. Give that column a unit such as si:nanosecond.")
+    return {index: _NS_PER_UNIT[units[index]] for index in found}
+
+
+def _values(
+    name: str, lines: list[str], columns: list[Properties], times: list[int], wanted: list[int]
+) -> tuple[Array, Array]:
+    """The numbers of the lines that have a value, and a row for each with its time tags and wanted columns."""
+    numbers, rows = [], []
     for number, line in enumerate(lines, 1):
-        if not line or line.startswith("#"):
+        fields = line.split()
+        if not fields or fields[0].startswith("#"):
             continue
-        fields = line.replace("−", "-").split()
         try:
             if len(fields) != len(columns):
-                raise ValueError(f"{len(fields)} values for {len(columns)} columns")
-            if set(fields[value]) == {"*"} or fields[value].lower() == "nan":
+                fields = _around_text(line, columns, max(*times, *wanted))
+            values = [float(fields[index]) if fields[index].strip("*") else math.nan for index in wanted]
+            if all(map(math.isnan, values)):
                 continue
-            mjd = float(fields[labels.index("mjd")]) + (
-                float(fields[labels.index("sod")]) / DAY_S if "sod" in labels else 0
-            )
-            ns = float(fields[value]) * ns_per_unit
-            if not (FIRST_MJD <= mjd <= LAST_MJD and math.isfinite(ns)):
+            row = [float(fields[index]) for index in times]
+            if not FIRST_MJD <= row[0] + sum(row[1:]) / DAY_S <= LAST_MJD or any(map(math.isinf, values)):
                 raise ValueError("the date or the value is out of range")
         except ValueError as error:
             raise InputError(f"{name}, line {number}: {error}. Correct the line, or write * for the value.") from None
-        points.append((number, mjd, ns))
-    return Tfex(points, _ends(columns[value], _tables(header, "REFPOINTS")), bool(_tables(header, "CONSTANT_DELAYS")))
+        numbers.append(number)
+        rows.append(row + values)
+    return np.array(numbers, int), np.array(rows, float).reshape(-1, len(times) + len(wanted))
 
 
-def _value_column(name: str, columns: list[Properties], labels: list[str]) -> tuple[int, float]:
-    units = [str(column.get("unit", "")).rpartition(":")[2].lower() for column in columns]
-    times = [i for i, unit in enumerate(units) if unit in _NS_PER_UNIT and labels[i] not in ("mjd", "sod")]
-    links = [i for i in times if "trip" in columns[i]] or times
-    if len(links) != 1:
-        raise InputError(
-            f"{name}: {len(links)} columns hold a time difference with a unit such as si:nanosecond. "
-            "Give a file with exactly one."
-        )
-    return links[0], _NS_PER_UNIT[units[links[0]]]
+def _around_text(line: str, columns: list[Properties], last_needed: int) -> list[str]:
+    """The fields of a line in which a text column is empty, or has blanks in it."""
+    fields, formats = line.split(), [str(column.get("format", "")) for column in columns]
+    texts = [index for index, form in enumerate(formats) if form.endswith("s")]
+    if texts and texts[0] > last_needed and len(fields) >= len(columns) - len(texts):
+        return fields
+    widths = [int(width[0]) for form in formats if (width := re.match(r"\d+", form))]
+    ends = list(accumulate(width + 1 for width in widths))[: last_needed + 1]
+    in_place = len(widths) == len(columns) and len(line) >= ends[-1] - 1
+    if not (texts and in_place and all(line[end - 1 : end] in ("", " ") for end in ends)):
+        raise ValueError(f"{len(fields)} values for {len(columns)} columns")
+    return [line[end - 1 - width : end].strip() for width, end in zip(widths, ends, strict=False)]
+
+
+def _ahead_of_utc_s(mjd: Array, scale: str) -> Array:
+    in_1999_s = _AHEAD_IN_1999_S.get(re.sub(r"[\W_]", "", scale.lower()))
+    return np.zeros(len(mjd)) if in_1999_s is None else np.searchsorted(_LEAP_MJDS, mjd, "right") + float(in_1999_s)
 
 
 def _tables(header: str, key: str) -> list[Properties]:
@@ -83,19 +140,27 @@ def _tables(header: str, key: str) -> list[Properties]:
     for name, body in re.findall(r"""(?:["']?(\w+)["']?\s*[=:]\s*)?\{([^{}]*)\}""", block[1] if block else ""):
         table: Properties = {"id": name} | {key: quoted or word for key, quoted, word in _PROPERTY.findall(body)}
         if trips := re.search(r"""trip["']?\s*[=:]\s*\[([^\]]*)\]""", body):
-            table["trip"] = re.findall(r"\w+", trips[1])
+            table["trip"] = re.findall(r"\w+(?:\s*-\s*\w+)?", trips[1])
         tables.append(table)
     return tables
 
 
 def _ends(column: Properties, refpoints: list[Properties]) -> tuple[str, str] | None:
-    """Trip "AB" is read as A − B."""
-    trip = column.get("trip")
-    trip = trip[0] if isinstance(trip, list) and len(trip) == 1 else trip
-    labs = {
-        str(point.get("id")): match[1]
-        for point in refpoints
-        if (match := re.fullmatch(r"UTC\s*\(\s*(\w+)\s*\)", str(point.get("ts", "")).strip().upper()))
-    }
-    found = [(labs[a], labs[b]) for a in labs for b in labs if a + b == trip and labs[a] != labs[b]]
-    return found[0] if len(found) == 1 else None
+    """The trips "A-B" and "AB" are both A − B. Several trips have to name the same two time scales."""
+    trips = column["trip"] if isinstance(column.get("trip"), list) else [column.get("trip")]
+    scales = {str(point.get("id")): _time_scale(point) for point in refpoints}
+    by_trip = {f"{a}{dash}{b}": (scales[a], scales[b]) for a in scales for b in scales for dash in ("", "-")}
+    found = {by_trip.get(str(trip).replace(" ", ""), ("", "")) for trip in trips}
+    a, b = found.pop() if len(found) == 1 else ("", "")
+    if SYSTEM_TIME.fullmatch(a) or SYSTEM_TIME.fullmatch(b):
+        return a or "a clock", b or "a clock"
+    return (a, b) if a and b and a != b else None
+
+
+def _time_scale(refpoint: Properties) -> str:
+    """OP for UTC(OP), a system time by its name, and else nothing."""
+    scale, device = (str(refpoint.get(key, "")).strip().upper() for key in ("ts", "dev"))
+    if lab := re.fullmatch(r"UTC\s*\(\s*(\w+)\s*\)", scale):
+        return lab[1]
+    # The BIPM's converter of CGGTTS files gives the system's time the device REFSYS.
+    return scale if SYSTEM_TIME.fullmatch(scale) else "REFSYS" if device == "REFSYS" else ""

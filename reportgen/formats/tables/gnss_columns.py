@@ -23,6 +23,17 @@ BRIDGE = (
 ALIGN = (
     *_FROM_GNSS,
     in_ns("gnss_correction_ns", "Add this to the GNSS link's UTC(loc) − UTC(rem) to calibrate it by TW."),
-    in_ns("u_correction_ns", "Its standard uncertainty, from the CALR in force and ε."),
+    in_ns("u_correction_ns", "Its standard uncertainty: of the CALR in force, and of the mean with its wander."),
+    SIMULATED,
+)
+GNSS = (
+    Column("mjd", "number", "The middle of the track, in UTC.", "d", 5),
+    in_ns("ns", "UTC(A) − UTC(B)."),
+    Column("n_a", "integer", "Number of A's satellites in this value."),
+    Column("n_b", "integer", "Number of B's satellites in this value."),
+    Column("system", "string", "The satellite system, such as GPS."),
+    Column("code", "string", "The code, as FRC gives it in the files."),
+    Column("view", "string", "all for all in view, or common for common view."),
+    Column("mask_deg", "number", "The elevation below which satellites were left out.", "°", 1),
     SIMULATED,
 )

@@ -1,0 +1,80 @@
+"""One GNSS link out of several series: files that follow each other, and links through a third laboratory."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from reportgen.basics.wording import listing
+from reportgen.formats.gnss.series import GnssSeries
+from reportgen.stats.interpolation import sample
+from reportgen.stats.noise import white_noise_ns
+from reportgen.stats.robust import median
+
+# Daily solutions may both give the midnight between them.
+_TOUCHING_S = 3600
+_SAME_NS = 0.05
+
+
+def join(pieces: Sequence[GnssSeries], max_gap_s: float) -> GnssSeries:
+    """Pieces of one link, all the same way round and none empty.
+
+    Each kind of solution has its own offset, so two that cover the same days are never mixed. Files whose names differ
+    only in a date are of one kind. The kind with most days is taken, or of equals the quieter one, and another is added
+    only if it covers other days, or gives the same values where they overlap.
+    """
+    kinds = defaultdict(list)
+    for piece in sorted(pieces, key=lambda piece: piece.name):
+        kinds[piece.source].append(piece)
+    joined = [_in_turn(own, max_gap_s) for own in kinds.values()]
+    return _in_turn(sorted(joined, key=lambda kind: (-len(kind.days), white_noise_ns(kind.ns))), max_gap_s)
+
+
+def _in_turn(pieces: Sequence[GnssSeries], max_gap_s: float) -> GnssSeries:
+    whole, names = pieces[0], [pieces[0].name]
+    for piece in pieces[1:]:
+        sampling = sample(whole.t_s, piece.t_s, min(max_gap_s, 2 * _spacing_s(whole)))
+        covered = sampling.valid
+        agrees = covered.any() and median(np.abs(piece.ns - sampling.of(whole.ns))[covered]) < _SAME_NS
+        if covered.all() or not (agrees or (covered.sum() - 1) * _spacing_s(piece) <= _TOUCHING_S):
+            continue
+        t_s = np.concatenate([whole.t_s, piece.t_s[~covered]])
+        order = np.argsort(t_s)
+        is_seam = np.diff(order < len(whole.t_s)) & (piece.source != whole.source and not agrees)
+        names.append(piece.name)
+        whole = replace(
+            _on_both(whole, piece, t_s[order][1:][is_seam].tolist()),
+            t_s=t_s[order],
+            ns=np.concatenate([whole.ns, piece.ns[~covered]])[order],
+        )
+    return replace(whole, name=listing(names, 2))
+
+
+def _spacing_s(series: GnssSeries) -> float:
+    return median(np.diff(series.t_s)) if len(series.t_s) > 1 else 0.0
+
+
+def chain(first: GnssSeries, second: GnssSeries, max_gap_s: float) -> GnssSeries:
+    """A − C from A − B and B − C, at the epochs of the sparser of them."""
+    assert first.ends and second.ends
+    sparse, dense = sorted((first, second), key=_spacing_s, reverse=True)
+    sampling = sample(dense.t_s, sparse.t_s, max_gap_s)
+    return replace(
+        _on_both(first, second, []),
+        name=f"{first.name} and {second.name}, through {first.ends[1]}",
+        source=f"{first.source} and {second.source}",
+        t_s=sparse.t_s[sampling.valid],
+        ns=(sparse.ns + sampling.of(dense.ns))[sampling.valid],
+        ends=(first.ends[0], second.ends[1]),
+    )
+
+
+def _on_both(first: GnssSeries, second: GnssSeries, seams_s: Sequence[float]) -> GnssSeries:
+    return replace(
+        first,
+        files=first.files + second.files,
+        seams_s=tuple(sorted({*first.seams_s, *second.seams_s, *seams_s})),
+        could_be_reversed=first.could_be_reversed or second.could_be_reversed,
+        simulated=first.simulated or second.simulated,
+    )

@@ -1,0 +1,152 @@
+"""One laboratory's CGGTTS tracks, sorted by signal and rid of repeats and outliers."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from reportgen.basics.arrays import Array
+from reportgen.basics.errors import InputError
+from reportgen.formats.gnss.cggtts import MEAN_OF_SATELLITES, Part
+from reportgen.records.provenance import Problem
+from reportgen.stats.robust import median, robust_std
+
+_SYSTEMS = {"G": "GPS", "E": "Galileo", "C": "BeiDou", "R": "GLONASS", "J": "QZSS", "I": "NavIC", "S": "SBAS"}
+# Outliers are beyond this many robust standard deviations, and beyond what the ionosphere and multipath can do.
+_OUTLIER_SIGMAS, _OUTLIER_NS, _OUTLIER_IF_UNCHECKED_NS = 5, 50.0, 10.0
+
+
+class Signal(NamedTuple):
+    """A satellite system by its letter, and a code (FRC). Values of different signals are never mixed."""
+
+    system: str
+    code: str
+
+    def __str__(self) -> str:
+        return f"{self.system_name} {self.code}"
+
+    @property
+    def system_name(self) -> str:
+        return _SYSTEMS.get(self.system, self.system)
+
+    @property
+    def rank(self) -> tuple[bool, int, str]:
+        """Codes that are free of the ionosphere come first, then GPS, then L1."""
+        return not self.code.startswith("L3"), [*_SYSTEMS, self.system].index(self.system), self.code
+
+    def is_called(self, text: str) -> bool:
+        """L1C, R:L1C and "GLONASS L1C" are all names of GLONASS's L1C."""
+        return re.sub(r"[\s:]+", " ", text.strip().upper()) in (self.code, " ".join(self), str(self).upper())
+
+
+@dataclass(frozen=True)
+class View:
+    """One receiver's sound tracks of one signal, by time and satellite.
+
+    `equipment` is the receiver and its delays at the last track, and `seams_s` are the times at which that changes.
+    """
+
+    tracks: Array
+    receivers: list[str]
+    other_receivers: list[str]
+    equipment: str
+    seams_s: list[float]
+    problems: list[Problem]
+
+
+@dataclass
+class Laboratory:
+    """All of one laboratory's CGGTTS tracks."""
+
+    name: str
+    parts: Sequence[Part]
+    views: dict[tuple[Signal, float], View] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.parts = [part for part in self.parts if len(part.tracks)]
+        if not self.parts:
+            raise InputError(f"{self.name} has no usable CGGTTS track. Give whole files.")
+        tracks = np.concatenate([part.tracks.view("V" + str(part.tracks.itemsize)) for part in self.parts])
+        tracks = tracks.view(self.parts[0].tracks.dtype)
+        tracks["part"] = np.repeat(np.arange(len(self.parts)), [len(part.tracks) for part in self.parts])
+        keys = np.char.add(tracks["system"], tracks["code"]).astype("S4").view("u4")
+        self.by_signal = {}
+        for key in np.unique(keys):
+            own = tracks[keys == key]
+            self.by_signal[Signal(own["system"][0].decode(), own["code"][0].decode())] = own
+        self.starts_s = {signal: np.unique(own["start_s"]) for signal, own in self.by_signal.items()}
+
+    def view(self, signal: Signal, mask_deg: float) -> View:
+        if (signal, mask_deg) not in self.views:
+            tracks, receivers, others = self._of_one_receiver(self.by_signal[signal])
+            # Such a mean has no elevation of its own.
+            tracks = tracks[(tracks["elevation_deg"] >= mask_deg) | (tracks["satellite"] == MEAN_OF_SATELLITES)]
+            tracks, clashing = _without_repeats(tracks)
+            if not len(tracks):
+                raise InputError(
+                    f"{self.name} has no usable track of {signal} above {mask_deg:g}°. "
+                    "Lower the elevation mask, and give the files of one receiver only."
+                )
+            wild = _outliers(tracks)
+            problems = self._problems("cggtts conflict", clashing, "another line has another REFSYS")
+            problems += self._problems("cggtts outlier", tracks[wild], "REFSYS is an outlier")
+            equipment, seams_s = self.parts[tracks["part"][-1]].equipment, self._seams_s(tracks)
+            self.views[signal, mask_deg] = View(tracks[~wild], receivers, others, equipment, seams_s, problems)
+        return self.views[signal, mask_deg]
+
+    def _of_one_receiver(self, tracks: Array) -> tuple[Array, list[str], list[str]]:
+        """Receivers have their own offsets. So the one with most tracks is taken, and others only if they follow it."""
+        parts = defaultdict(list)
+        for index, part in enumerate(self.parts):
+            parts[part.receiver].append(index)
+        starts_s = {name: np.unique(tracks["start_s"][np.isin(tracks["part"], own)]) for name, own in parts.items()}
+        chosen: list[str] = []
+        for name in sorted(parts, key=lambda name: (-len(starts_s[name]), name)):
+            if len(starts_s[name]) and not any(np.isin(starts_s[name], starts_s[other]).any() for other in chosen):
+                chosen.append(name)
+        others = [name for name in parts if len(starts_s[name]) and name not in chosen]
+        return tracks[np.isin(tracks["part"], [index for name in chosen for index in parts[name]])], chosen, others
+
+    def _seams_s(self, tracks: Array) -> list[float]:
+        equipment = np.unique([part.equipment for part in self.parts], return_inverse=True)[1]
+        return [float(start_s) for start_s in tracks["start_s"][1:][np.diff(equipment[tracks["part"]]) != 0]]
+
+    def _problems(self, kind: str, tracks: Array, detail: str) -> list[Problem]:
+        return [
+            Problem(kind, self.parts[part].file, np.sort(tracks["line"][tracks["part"] == part]).tolist(), detail)
+            for part in np.unique(tracks["part"])
+        ]
+
+
+def track_keys(tracks: Array) -> Array:
+    """One number for each start and satellite."""
+    return np.asarray(tracks["start_s"] * 1000 + tracks["satellite"])
+
+
+def _without_repeats(tracks: Array) -> tuple[Array, Array]:
+    """One line for each satellite and start, in that order; and the lines that contradict each other."""
+    _, firsts, track = np.unique(track_keys(tracks), return_index=True, return_inverse=True)
+    clashes = np.zeros(len(firsts), bool)
+    clashes[track[tracks["refsys_ns"] != tracks["refsys_ns"][firsts][track]]] = True
+    return tracks[firsts[~clashes]], tracks[clashes[track]]
+
+
+def _outliers(tracks: Array) -> Array:
+    """Lines far from the median of their epoch's satellites, or with fewer than three, of five epochs in a row.
+
+    A wrong checksum among right ones may mean a garbled digit, so such a line has to be nearer.
+    """
+    _, firsts, epoch, n = np.unique(tracks["start_s"], return_index=True, return_inverse=True, return_counts=True)
+    ordered_ns = tracks["refsys_ns"][np.lexsort((tracks["refsys_ns"], epoch))]
+    level_ns = (ordered_ns[firsts + (n - 1) // 2] + ordered_ns[firsts + n // 2]) / 2
+    pace_ns = median(np.abs(np.diff(level_ns))) if len(n) > 1 else 0.0
+    running_ns = np.median(sliding_window_view(np.pad(level_ns, 2, "reflect"), 5), axis=1)
+    off_ns = tracks["refsys_ns"] - np.where(n < 3, running_ns, level_ns)[epoch]
+    suspect = ~tracks["checked"] & (tracks["checked"].mean() > 0.5)
+    scatter_ns = robust_std(off_ns) + pace_ns * (n < 3)[epoch]
+    least_ns = np.where(suspect, _OUTLIER_IF_UNCHECKED_NS, _OUTLIER_NS)
+    return np.asarray(np.abs(off_ns) > np.maximum(_OUTLIER_SIGMAS * scatter_ns, least_ns))

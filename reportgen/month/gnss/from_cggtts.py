@@ -1,0 +1,100 @@
+"""A period's GNSS links from the laboratories' CGGTTS files in a project."""
+
+import hashlib
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+from reportgen.basics.names import lab_of
+from reportgen.basics.periods import DAY_S, Period
+from reportgen.basics.settings.method import Method
+from reportgen.calibration import receiver_link
+from reportgen.calibration.receivers import Laboratory
+from reportgen.formats.gnss.catalog import Entry
+from reportgen.formats.gnss.cggtts import Part
+from reportgen.formats.gnss.series import GnssSeries
+from reportgen.month.gnss.folder import PLACE, GnssFolder
+from reportgen.records.provenance import Problem
+
+# Folders that sort files by their kind, above those of the laboratories.
+_NO_LABORATORY = {"CGGTTS", "GGTTS", "GNSS", "GPS", "GALILEO", "GLONASS", "BEIDOU", "FETCHED", "RAW", "DATA", "OLD"}
+
+
+class Receivers:
+    """`days` are, by laboratory, those of which it has a file. Its files are parsed when a link first needs them."""
+
+    def __init__(self, folder: GnssFolder, period: Period, method: Method) -> None:
+        self._folder, self._period, self._method = folder, period, method
+        self._problems: list[Problem] = []
+        self._laboratories: dict[str, Laboratory] = {}
+        self.entries = self._by_laboratory()
+        self.days = {
+            lab: frozenset(day for entry in entries for day in entry.days if period.holds(day))
+            for lab, entries in self.entries.items()
+        }
+
+    @property
+    def problems(self) -> list[Problem]:
+        """Of the files that have been parsed so far."""
+        views = (view for lab in self._laboratories.values() for view in lab.views.values())
+        return self._problems + [problem for view in views for problem in view.problems]
+
+    def link(self, a: str, b: str) -> GnssSeries:
+        options, labs = self._method.gnss_options, (self._laboratory(a), self._laboratory(b))
+        link = receiver_link.link(*labs, options)
+        name = f"CGGTTS of {a} and {b} ({receiver_link.describe(link.signal, options)})"
+        equipment = hashlib.sha256(repr([view.equipment for view in link.views]).encode()).hexdigest()
+        return GnssSeries(
+            name,
+            link.t_s,
+            link.ns,
+            ends=(a, b),
+            source=f"{name}, receivers {equipment[:6]}",
+            files=tuple(self._folder.name_of(entry) for lab in (a, b) for entry in self.entries[lab]),
+            seams_s=tuple(sorted(seam_s for view in link.views for seam_s in view.seams_s)),
+            could_be_reversed=False,
+            simulated=any(part.simulated for lab in labs for part in lab.parts),
+        )
+
+    def _laboratory(self, lab: str) -> Laboratory:
+        if lab not in self._laboratories:
+            parts: list[Part] = []
+            for found, problems in self._folder.cggtts(self.entries[lab]):
+                parts += map(self._in_period, found)
+                self._problems += problems
+            self._laboratories[lab] = Laboratory(lab, parts)
+        return self._laboratories[lab]
+
+    def _in_period(self, part: Part) -> Part:
+        mjd = part.tracks["start_s"] // DAY_S
+        inside = (mjd >= self._period.first_mjd) & (mjd <= self._period.last_mjd)
+        return part if inside.all() else replace(part, tracks=part.tracks[inside])
+
+    def _by_laboratory(self) -> dict[str, list[Entry]]:
+        labs = {entry: self._lab_of(entry) for entry in self._folder.entries if entry.kind == "CGGTTS"}
+        known, by_lab = {*labs.values(), self._method.pivot} - {""}, defaultdict(list)
+        for entry, lab in labs.items():
+            in_header = self._lab_in(entry.lab)
+            if not lab:
+                why = f"neither its folder nor its header names a laboratory. Move it to a folder such as {PLACE}/OP/"
+            elif in_header != lab and in_header in known:
+                why = f"its header says LAB = {in_header}, but it lies among the files of {lab}. Move it"
+            else:
+                by_lab[lab].append(entry)
+                continue
+            self._problems.append(Problem("gnss unused", self._folder.name_of(entry), [], why))
+        return dict(sorted(by_lab.items()))
+
+    def _lab_of(self, entry: Entry) -> str:
+        """The folder tells, since a header's LAB is free text. A file that is in none has only that."""
+        *places, _ = self._folder.name_of(entry).removeprefix(f"{PLACE}/").split("/")
+        in_header = self._lab_in(entry.lab)
+        if in_header and in_header in map(self._lab_in, places):
+            return in_header
+        # An archive's name counts only if nothing else tells.
+        folders = [self._lab_in(place) for place in places if "." not in place]
+        archives = [self._lab_in(place) for place in places if re.fullmatch(r"[A-Z]+\..*", place)]
+        return next((lab for lab in (*folders, *archives) if lab and lab not in _NO_LABORATORY), in_header)
+
+    def _lab_in(self, text: str) -> str:
+        return lab_of(word[0], self._method.aliases) if (word := re.match(r"[A-Z][A-Z0-9]*", text.upper())) else ""

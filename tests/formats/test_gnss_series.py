@@ -1,0 +1,129 @@
+"""GNSS series as tables and as TFEX files."""
+
+import re
+
+import pytest
+
+from reportgen.basics.errors import InputError
+from reportgen.formats.gnss import series
+from reportgen.formats.tables.typed import File
+
+TFEX = """# TFEXVER = "0.3"
+# AUTHOR = {author}
+# REFPOINTS = [
+#   {{id = 'A', ts = '{first}', dev = 'X'}},
+#   {{id = 'B', ts = '{second}', dev = 'Y'}},
+# ]
+# COLUMNS = [
+#   {{timetag = true, label = 'MJD', scale = '{scale}', unit = 'si:day', format = '5d'}},
+#   {{timetag = true, label = 'SoD', scale = '{scale}', unit = 'si:second', format = '5d'}},
+#   {{label = 'delta_t', trip = ['{trip}'], unit = 'si:{unit}', format = '8.3f'}},
+# ]
+60500     0   -1.500
+60500 21600        *
+
+60500 43200    2.500
+"""
+USUAL = {"author": "'a'", "first": "UTC(OP)", "second": "UTC(PTB)", "trip": "AB", "unit": "nanosecond", "scale": "utc"}
+SEVERAL = """# TFEXVER= 0.2
+# REFPOINTS = [{id = 'A', ts = "UTC(IT)"}, {id = 'B', ts = "UTC(PTB)"}]
+# COLUMNS = [
+# {timetag = true, label = "MJD", unit = "si:day", format = "5d"},
+# {timetag = true, label = "SoD", unit = "si:second", format = "5d"},
+# {label = "integer", trip = 'A-B', unit = "si:nanosecond", format = "8.3f"},
+# {label = "flag", trip = 'A-B', format = "8s"},
+# {label = "floating", trip = 'B-A', unit = "si:nanosecond", format = "8.3f"},
+# {label = "corr_jump", trip = 'A-B', unit = "si:nanosecond", format = "5.3f"},
+# ]
+60500     0    1.000 new day    -3.000 0.000
+60500   300        * N          -3.100 0.000
+60500   600    1.200            -3.200 0.000
+"""
+
+
+def read(name, text, **options):
+    return series.read(File(name, text.encode()), **options)
+
+
+def points(one):
+    return list(zip((one.t_s / 86400).tolist(), one.ns.tolist(), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("fields", "ends", "scale"),
+    [
+        ({}, ("OP", "PTB"), 1),
+        ({"trip": "BA"}, ("PTB", "OP"), 1),
+        ({"trip": "A-B"}, ("OP", "PTB"), 1),
+        ({"trip": "B-A"}, ("PTB", "OP"), 1),
+        ({"trip": "B-A", "author": "not quoted"}, ("PTB", "OP"), 1),
+        ({"unit": "microsecond"}, ("OP", "PTB"), 1000),
+        ({"first": "Unknown"}, None, 1),
+    ],
+)
+def test_tfex(fields, ends, scale):
+    [found] = read("OP-PTB.tfex", TFEX.format(**USUAL | fields))
+    assert (found.ends, points(found)) == (ends, [(60500, -1.5 * scale), (60500.5, 2.5 * scale)])
+
+
+def test_tfex_with_several_series_and_a_text_flag():
+    found = {one.column: (one.ends, one.ns.tolist()) for one in read("x.tfex", SEVERAL)}
+    assert found == {"integer": (("IT", "PTB"), [1, 1.2]), "floating": (("PTB", "IT"), [-3, -3.1, -3.2])}
+
+
+@pytest.mark.parametrize(("scale", "rules", "ahead_s"), [("gpstime", 2, 18), ("TAI", 2, 37), ("gpstime", 1, 0)])
+def test_time_tags_are_turned_into_utc(scale, rules, ahead_s):
+    [found] = read("x.tfex", TFEX.format(**USUAL | {"scale": scale}), rules=rules)
+    assert found.t_s[0] == 60500 * 86400 - ahead_s
+
+
+@pytest.mark.parametrize("second", ["GPS", "GPST", "gps time", "GST"])
+def test_a_clock_minus_system_time_is_known_as_such(second):
+    [found] = read("OP-PTB.tfex", TFEX.format(**USUAL | {"second": second}))
+    assert found.system_time == second.upper()
+
+
+def test_a_bad_tfex_line_is_named():
+    with pytest.raises(InputError, match=r"x\.tfex, line 16: 2 values for 3 columns"):
+        read("x.tfex", TFEX.format(**USUAL) + "60500 50000")
+
+
+def test_a_table_in_any_order_with_gaps_and_dates():
+    [found] = read("op-ptb.csv", "Date;ns\n2024-07-09 12:00;2,5\n2024-07-09 6:00;\n2024-07-09;-1,5\n2024-07-09;-1,5")
+    assert (found.ends, points(found)) == (("OP", "PTB"), [(60500, -1.5), (60500.5, 2.5)])
+    with pytest.raises(InputError, match="lines 2 and 3: two values for one epoch"):
+        read("g.csv", "mjd,ns\n60500,1\n60500,2")
+
+
+def test_all_bad_cells_of_a_table_are_listed_at_once():
+    with pytest.raises(InputError) as raised:
+        read("g.csv", "mjd,ns\n60500,one\n60501,2\n,3\nsoon,4")
+    assert re.findall(r"line (\d)", str(raised.value)) == ["2", "4", "5"]
+
+
+@pytest.mark.parametrize(
+    "name", ["PTB-OP.csv", "ppp_ptb-op_2024.csv", "PTB_OP.csv", "UTC(PTB) - UTC(OP).csv", "PTB-OP-2024.csv"]
+)
+def test_a_tables_name_gives_its_direction(name):
+    assert read(f"data/gnss/{name}", "mjd,ns\n60500,1")[0].ends == ("PTB", "OP")
+
+
+@pytest.mark.parametrize(
+    "text", ["date;time;ns\n2024-07-09;0:00;1\n2024-07-09;6:00;2", "mjd,sod,ns\n60500,0,1\n60500,21600,2"]
+)
+def test_a_time_of_day_in_its_own_column(text):
+    assert points(read("g.csv", text)[0]) == [(60500, 1), (60500.25, 2)]
+
+
+def test_loc_and_rem_outweigh_the_name():
+    found = read("OP-PTB.csv", "loc,rem,mjd,ns\nPTB04,OP01,60500,1\nCH01,OP01,60500,2\nPTB04,OP01,60501,")
+    assert {one.ends: points(one) for one in found} == {("PTB04", "OP01"): [(60500, 1)], ("CH01", "OP01"): [(60500, 2)]}
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("OP-PTB-2024-12.csv", "OP-PTB-2025-01.csv.gz"), ("2024/12/OP-PTB.csv", "2025/01/OP-PTB.csv")],
+)
+def test_files_that_follow_each_other_have_one_source(names):
+    first, second, other = (read(name, "mjd,ns\n60500,1")[0].source for name in (*names, "ppp/OP-PTB.csv"))
+    assert first == second != other
