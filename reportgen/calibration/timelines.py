@@ -175,7 +175,7 @@ class Stretch:
         return None if value_ns is None or self.base_ns is None else known(value_ns - self.base_ns)
 
     @cached_property
-    def _runs(self) -> list[list[Value]]:
+    def runs(self) -> list[list[Value]]:
         """Months with a value, less its legs' CALR, cut wherever a step or other legs would pass for drift."""
         runs: list[list[Value]] = [[]]
         for point in self.points:
@@ -191,10 +191,10 @@ class Stretch:
     @cached_property
     def jumps(self) -> list[tuple[Point, float]]:
         at_reset = [(self.points[0], self.unexplained_ns)] if abs(self.unexplained_ns) >= JUMP_NS else []
-        return at_reset + [jump for run in self._runs for jump in _jumps(run)]
+        return at_reset + [jump for run in self.runs for jump in _jumps(run)]
 
     def drifts(self) -> list[tuple[Point, Drift]]:
-        return [drift for run in self._runs for drift in _drifts(run, self.jumps, least_ns=LEAST_NS)]
+        return [drift for run in self.runs for drift in _drifts(run, self.jumps, least_ns=LEAST_NS)]
 
 
 @dataclass(frozen=True)
@@ -230,6 +230,28 @@ class Timeline:
     @cached_property
     def gnss_drifts(self) -> list[tuple[Point, Drift]]:
         return [drift for run in self.gnss_runs for drift in _drifts(run, self.gnss_jumps, least_ns=JUMP_NS)]
+
+    @property
+    def open_drift(self) -> tuple[Point, Drift] | None:
+        """The drift of the CALR that the newest month is still part of: no step, reset or other channel came since."""
+        stretch = next(stretch for stretch in self.stretches if stretch.points[-1] is self.newest)
+        return self._open(stretch.runs[-1], stretch.jumps, LEAST_NS)
+
+    @property
+    def open_gnss_drift(self) -> tuple[Point, Drift] | None:
+        """The same of TW − GNSS. A new CALR or another GNSS link ends it too."""
+        return self._open(self.gnss_runs[-1], self.gnss_jumps, JUMP_NS) if self.gnss_runs else None
+
+    @cached_property
+    def newest(self) -> Point:
+        """Of a month with two channels, the later one."""
+        return max(self.points, key=lambda point: (point.month, point.id == self.pair))
+
+    def _open(self, run: list[Value], jumps: list[tuple[Point, float]], least_ns: float) -> tuple[Point, Drift] | None:
+        if not run or run[-1].point is not self.newest:
+            return None
+        since = max((point.month for point, _ in jumps), default="")
+        return next(_drifts([value for value in run if value.point.month >= since], [], least_ns), None)
 
 
 def timelines(months: Sequence[Results]) -> list[Timeline]:

@@ -45,7 +45,7 @@ def _overview_context(history: History) -> dict[str, Any]:
         "recent": slice(-overview.MONTHS_A_TABLE, None),
         "events": history.events,
         "pairs": [timeline.pair for timeline in history.timelines],
-        "legs": [timeline.pair for timeline in history.timelines if timeline.points[-1].leg],
+        "legs": [timeline.pair for timeline in history.timelines if timeline.newest.leg],
         "noise": quality.noise(history.months),
         "statuses": quality.statuses(history.months),
     }

@@ -44,7 +44,7 @@ def _labs_and_links(history: History) -> Iterator[Place]:
     for lab in sorted(names_of_lab):
         yield Place(lab, "laboratory", f"labs/{file_stem(lab)}.html", [sorted(names_of_lab[lab])])
     for timeline in history.timelines:
-        last = timeline.points[-1]
+        last = timeline.newest
         yield Place(
             name=link_name(timeline.pair),
             kind="leg, history" if last.leg else "link, history",

@@ -125,7 +125,7 @@ class Site:
                 simulated=self.simulated,
             ),
             "calr.schema.json": downloads.json_schema(),
-            "feed.xml": feed.atom(self.settings, every_record, self.updated),
+            "feed.xml": feed.atom(self.settings, every_record, self.updated, self.root),
             ".reportgen.yml": self._configuration(),
         }
 
