@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from reportgen.basics.settings.values import Mjd, Name, Section
 
-URL_FIELDS = ("lab", "LAB", "year", "month", "day", "MJD", "MJD/1000", "MJD%1000")
+URL_FIELDS = ("lab", "LAB", "year", "yy", "month", "day", "MJD", "MJD/1000", "MJD%1000")
 # ${NAME} stands for a variable of the environment.
 VARIABLE = re.compile(rf"\$\{{(?!(?:{'|'.join(URL_FIELDS)})\}})([A-Za-z_]\w*)\}}")
 

@@ -16,7 +16,7 @@ from reportgen.basics.settings.fetch import VARIABLE
 
 # The two fields whose own signs mean something in an address get plain names.
 _PLAIN_FIELDS = {"{MJD/1000}": "{thousands}", "{MJD%1000}": "{rest}"}
-FIELD = re.compile(r"\{(lab|LAB|year|month|day|MJD|thousands|rest)\}")
+FIELD = re.compile(r"\{(lab|LAB|year|yy|month|day|MJD|thousands|rest)\}")
 _PARTS = re.compile(r"(\w+)://(?:([^/?#]*)@)?([^/?#]*)([^?#]*)\??([^#]*)")
 _SECRET_NAME = re.compile(r"(?i)token|key|secret|pass|pwd|sig|auth|credential")
 
@@ -25,8 +25,9 @@ Fields = Mapping[str, str]
 
 def fields_of(lab: str, mjd: int) -> Fields:
     day = moment_of(mjd)
-    fields = {"lab": lab.lower(), "LAB": lab, "year": f"{day:%Y}", "month": f"{day:%m}", "day": f"{day:%d}"}
-    return fields | {"MJD": str(mjd), "thousands": str(mjd // 1000), "rest": f"{mjd % 1000:03d}"}
+    by_date = {"year": f"{day:%Y}", "yy": f"{day:%y}", "month": f"{day:%m}", "day": f"{day:%d}"}
+    by_mjd = {"MJD": str(mjd), "thousands": str(mjd // 1000), "rest": f"{mjd % 1000:03d}"}
+    return {"lab": lab.lower(), "LAB": lab, **by_date, **by_mjd}
 
 
 def fill(template: str, fields: Fields) -> str:
@@ -116,6 +117,10 @@ class Address:
     def varying(self) -> list[str]:
         """The query's parameters that say which file is meant."""
         return [parameter for parameter in self._parameters if FIELD.search(parameter)]
+
+    @property
+    def is_daily(self) -> bool:
+        return not {"day", "MJD", "rest"}.isdisjoint(FIELD.findall(self.path + self.query))
 
     @property
     def hostname(self) -> str:

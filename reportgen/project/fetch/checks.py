@@ -87,7 +87,8 @@ def _check_cggtts(content: bytes, old: bytes | None, file: Wanted) -> str | None
     if not text:
         raise InputError(f"the answer is no CGGTTS file. {_SET_ABSENT}")
     tracks = list(_CGGTTS_TRACK.finditer(text))
-    if tracks and {int(track[1]) for track in tracks}.isdisjoint(file.mjds):
+    # A file of a whole month need not have the few days for which it is wanted.
+    if tracks and file.origin.address.is_daily and {int(track[1]) for track in tracks}.isdisjoint(file.mjds):
         raise InputError(f"the file has no track of MJD {file.mjds[0]}")
     # All the tracks of a file have one width.
     if len(text.rpartition("\n")[2].rstrip()) in range(1, len(tracks[0][0].rstrip()) if tracks else len(text)):

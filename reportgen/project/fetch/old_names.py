@@ -18,7 +18,7 @@ from reportgen.project.folder import Project
 
 log = logging.getLogger(__name__)
 
-_DIGITS = {"year": 4, "month": 2, "day": 2, "MJD": 5, "thousands": 2, "rest": 3}
+_DIGITS = {"year": 4, "yy": 2, "month": 2, "day": 2, "MJD": 5, "thousands": 2, "rest": 3}
 # Stands for a variable while the rest of a part is made a file's name.
 _ANY = "0any0"
 _COPY = re.compile(r"-copy-[0-9a-f]{8}$")
