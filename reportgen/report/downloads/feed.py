@@ -1,8 +1,8 @@
 """The Atom feed: an entry for each revision that has been issued."""
 
-import re
 import uuid
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -39,19 +39,29 @@ def _feed_id(settings: Settings, records: Sequence[Stored], root: Path | None) -
     """Readers know a feed by its id, so that it must differ between sites and never change.
 
     A fresh checkout has no earlier feed to take it from. So it is made of what stays: the site's address, or else
-    the first file of the first month.
+    the first file of the first month. Version 0.1 made it of the title alone.
     """
+    if root and (published := _published_id(root, settings.site_url)):
+        return published
     if settings.site_url:
         return _urn(settings.site_url)
-    for path in (root / folder / "feed.xml" for folder in ("site", "public")) if root else ():
-        if path.is_file() and (published := re.search(rb"<id>(urn:uuid:[0-9a-f-]{36})</id>", path.read_bytes())):
-            return published[1].decode()
     if any(stored.results.format == 1 for stored in records):
         return _urn(settings.title)
     issued = [(stored.results.issue.date, index) for index, stored in enumerate(records) if stored.results.issue]
     provenance = records[min(issued)[1] if issued else 0].provenance()
     first_file = min((file.name, file.sha256) for file in provenance.inputs if file.kind == "itu")
     return _urn(f"{settings.title} {provenance.settings.get('pivot')} {first_file[1]}")
+
+
+def _published_id(root: Path, site_url: str | None) -> str | None:
+    """Not that of a feed with another address: this project may have started as a copy of that one."""
+    for folder in ("site", "public"):
+        with suppress(OSError, ElementTree.ParseError):
+            feed = ElementTree.parse(root / folder / "feed.xml")
+            addresses = {link.get("href") for link in feed.findall("{*}link[@rel='self']")}
+            if addresses & {"feed.xml", f"{site_url}feed.xml"}:
+                return feed.findtext("{*}id")
+    return None
 
 
 def _fill(parent: ElementTree.Element, **texts: str) -> None:
