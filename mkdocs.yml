@@ -2,7 +2,7 @@
 INHERIT: site/.reportgen.yml
 
 docs_dir: site
-site_dir: public
+site_dir: public  # for `mkdocs` itself: reportgen always builds public/
 use_directory_urls: false  # so that the site works from file://
 extra_css:
   - assets/reportgen/report.css
@@ -52,6 +52,11 @@ validation:
   nav:
     omitted_files: ignore
 
+# Source maps, and what editors and patch leave behind.
 exclude_docs: |
-  /assets/javascripts/lunr/
   /assets/*/*.map
+  *~
+  \#*#
+  *.bak
+  *.orig
+  *.rej

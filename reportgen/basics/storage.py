@@ -4,6 +4,7 @@ import ctypes
 import os
 import shutil
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
@@ -49,16 +50,21 @@ def remove_folder(folder: Path) -> None:
         shutil.rmtree(folder)
 
 
-def replace_folder(target: Path, new: Path) -> None:
-    """Put `new` in the place of `target`: in one step where the system can, else in two that `recover` completes."""
+def replace_folder(target: Path, new: Path, salvage: Callable[[Path], None] = lambda old: None) -> None:
+    """Put `new` in the place of `target`: in one step where the system can, else in two that `recover` completes.
+
+    `salvage` gets the old folder just before that is removed.
+    """
     if not target.exists():
         new.rename(target)
-    elif _exchange(target, new):
-        remove_folder(new)
+        return
+    if _exchange(target, new):
+        old = new
     else:
-        target.rename(_set_aside(target))
+        old = target.rename(_set_aside(target))
         new.rename(target)
-        remove_folder(_set_aside(target))
+    salvage(old)
+    remove_folder(old)
 
 
 def recover(target: Path) -> None:

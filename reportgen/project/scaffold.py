@@ -15,7 +15,7 @@ _STARTERS = resources.ROOT / "templates/project"
 
 
 def _add(root: Path, name: str, source: Path) -> bool:
-    if (root / name).exists():
+    if os.path.lexists(root / name):
         return False
     storage.replace_file(root / name, source.read_bytes())
     return True

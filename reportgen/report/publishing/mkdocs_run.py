@@ -1,14 +1,8 @@
-"""MkDocs, run in this process. Two short cuts make it faster, and give the bytes that plain `mkdocs build` gives.
-
-Generated HTML goes round the Markdown parser, and months that have not changed are linked from the last site.
-"""
+"""MkDocs, run in this process with the project's own mkdocs.yml."""
 
 import contextlib
-import hashlib
 import logging
-import os
-import re
-from importlib.metadata import version
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -18,22 +12,18 @@ from mkdocs.config import load_config
 from mkdocs.config.base import LegacyConfig
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.exceptions import MkDocsException
-from mkdocs.plugins import BasePlugin
+from mkdocs.plugins import BasePlugin, event_priority
 from mkdocs.structure.files import Files, InclusionLevel
-from mkdocs.structure.pages import Page
 from mkdocs.theme import Theme
 
-from reportgen.basics import storage
 from reportgen.basics.errors import ReportgenError, SettingsError
-from reportgen.report.pages.rendering import BODY_START
-from reportgen.report.publishing.generated import is_generated_page
+from reportgen.report.publishing.last_site import LastSite, as_written
+from reportgen.report.publishing.short_cuts import RawBodies, obstacle
 
 log = logging.getLogger(__name__)
 
-_PLACEHOLDER = f"{BODY_START}</div>"
-_MONTH_FILE = re.compile(r"reports/\d{4}-\d\d/")
-_NOT_BUILT = (InclusionLevel.EXCLUDED, InclusionLevel.DRAFT)
 _STYLE = "assets/reportgen/report.css"
+_SEARCH_LANGUAGES = "assets/javascripts/lunr/"
 _THEME_PARTS = ("header", "tabs", "tabs-item", "nav", "nav-item", "content", "footer", "language", "languages/en")
 
 
@@ -59,59 +49,31 @@ def warm_up() -> None:
             environment.get_template(f"{name}.html")
 
 
-class Run(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
-    """`stamp` records how the last site was built, and by its date when."""
+class _EveryBuild(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
+    def __init__(self, backups: Collection[str]) -> None:
+        self._backups = backups
 
-    def __init__(self, last_site: Path, stamp: Path) -> None:
-        self._last_site, self._stamp = last_site, stamp
-        self._fingerprint = ""
-        self._bodies: dict[str, str] = {}
-
-    def remember(self) -> None:
-        storage.replace_file(self._stamp, self._fingerprint.encode())
-
+    @event_priority(100)
     def on_files(self, files: Files, /, *, config: MkDocsConfig) -> None:
-        self._fingerprint = _fingerprint(files, config)
-        if not self._fingerprint or not self._stamp.exists() or self._stamp.read_text() != self._fingerprint:
-            self._stamp.unlink(missing_ok=True)
-            return
-        built_ns, made = self._stamp.stat().st_mtime_ns, set()
-        for file in files:
-            if file.abs_src_path and _MONTH_FILE.match(file.src_uri) and file.inclusion not in _NOT_BUILT:
-                # Where a link cannot be made, MkDocs builds the file as usual.
-                with contextlib.suppress(OSError):
-                    last, folder = f"{self._last_site}/{file.dest_uri}", file.abs_dest_path.rpartition(os.sep)[0]
-                    source = os.stat(file.abs_src_path)
-                    if max(source.st_mtime_ns, source.st_ctime_ns) < os.stat(last).st_mtime_ns <= built_ns:
-                        if folder not in made:
-                            Path(folder).mkdir(parents=True, exist_ok=True)
-                            made.add(folder)
-                        os.link(last, file.abs_dest_path)
-
-    def on_page_markdown(self, markdown: str, /, *, page: Page, config: MkDocsConfig, files: Files) -> str:
-        body = markdown.strip()
-        if body.startswith(BODY_START) and body.endswith("</div>") and "\n" not in body:
-            self._bodies[page.file.src_uri] = body
-            return _PLACEHOLDER
-        return markdown
-
-    def on_page_content(self, html: str, /, *, page: Page, config: MkDocsConfig, files: Files) -> str:
-        return html.replace(_PLACEHOLDER, self._bodies.pop(page.file.src_uri, _PLACEHOLDER))
+        for backup in filter(None, map(files.get_file_from_path, self._backups)):
+            files.remove(backup)
+        if _lacks_search_languages(config):
+            log.warning(
+                f"mkdocs.yml has a search, and keeps {_SEARCH_LANGUAGES} out of the site. A search in any language but "
+                "English hangs without that folder, so it is put in. Take its line out of exclude_docs."
+            )
+            for file in files:
+                if file.src_uri.startswith(_SEARCH_LANGUAGES):
+                    file.inclusion = InclusionLevel.INCLUDED
 
     def on_env(self, env: jinja2.Environment, /, *, config: MkDocsConfig, files: Files) -> None:
         env.bytecode_cache = _compiled
 
 
-def _fingerprint(files: Files, config: MkDocsConfig) -> str:
-    """Of all that a month's page depends on besides its source. Empty where that cannot be told."""
-    if config.nav is None or config.theme.custom_dir or config.strict or len(config.plugins) > 1:
-        return ""
-    parts = [Path(config.config_file_path).read_bytes(), Path(config.docs_dir, ".reportgen.yml").read_bytes()]
-    parts += [version(name).encode() for name in ("mkdocs", "mkdocs-material")]
-    # The navigation may take its titles from the user's own pages.
-    pages = (file for file in files.documentation_pages() if not _MONTH_FILE.match(file.src_uri))
-    parts += [content for file in pages if not is_generated_page(content := file.content_bytes)]
-    return hashlib.sha256(b"\0".join(parts)).hexdigest()
+def _lacks_search_languages(config: MkDocsConfig) -> bool:
+    """The mkdocs.yml of version 0.1 left them out."""
+    has_search = any(name.rpartition("/")[2] == "search" for name in config.plugins)
+    return has_search and bool(config.exclude_docs and config.exclude_docs.match_file(f"{_SEARCH_LANGUAGES}wordcut.js"))
 
 
 class _Relay(logging.Handler):
@@ -120,23 +82,26 @@ class _Relay(logging.Handler):
             log.warning(f"MkDocs: {record.getMessage()}")
 
 
-def build(root: Path, target: Path, last_site: Path, stamp: Path) -> Run:
+def build(root: Path, target: Path, backups: Collection[str], last_site: LastSite) -> None:
+    """`target` is an empty folder. `backups` are files in site/ to leave out."""
     logger = logging.getLogger("mkdocs")
     logger.handlers, logger.propagate = [_Relay(logging.WARNING)], False
-    run = Run(last_site, stamp)
     try:
         config = load_config(str(root / "mkdocs.yml"), site_dir=str(target))
         _check(config, root)
-        config.plugins["reportgen"] = run
+        if reason := obstacle(config):
+            log.info(f"mkdocs.yml has {reason}, so MkDocs builds every page afresh.")
+        else:
+            config.plugins["reportgen/raw-bodies"] = RawBodies()
+            config.plugins["reportgen/last-site"] = last_site
+        config.plugins["reportgen"] = _EveryBuild(backups)
         config.plugins.on_startup(command="build", dirty=False)
         try:
-            # "dirty" has MkDocs skip the files that are linked in; the folder is otherwise new.
-            mkdocs_build(config, dirty=not config.strict)
+            mkdocs_build(config, dirty=not reason)
         finally:
             config.plugins.on_shutdown()
     except (MkDocsException, jinja2.TemplateError, UnicodeError) as error:
         raise ReportgenError(f"MkDocs failed: {error} Check mkdocs.yml and your pages in site/.") from None
-    return run
 
 
 def _check(config: MkDocsConfig, root: Path) -> None:
@@ -148,4 +113,10 @@ def _check(config: MkDocsConfig, root: Path) -> None:
     if lacking := [line for line, holds in needs.items() if not holds]:
         raise SettingsError(
             f"{root / 'mkdocs.yml'} needs {'; '.join(lacking)}. Add that, or move the file away to get reportgen's own."
+        )
+    site_dir = as_written(config).get("site_dir", "public")
+    if (root / str(site_dir)).resolve() != (root / "public").resolve():
+        log.warning(
+            f"mkdocs.yml has site_dir: {site_dir}, which only `mkdocs` itself follows. reportgen always builds "
+            "public/. To have the site elsewhere, make public a link to that folder."
         )

@@ -11,6 +11,7 @@ from pathlib import Path
 from reportgen.basics import storage
 from reportgen.basics.errors import ReportgenError
 from reportgen.basics.wording import listing
+from reportgen.report.publishing.site_files import broken_link, look_over
 
 log = logging.getLogger(__name__)
 
@@ -19,10 +20,13 @@ MARK = "assets/generated/built-by-reportgen.txt"
 
 class Publisher:
     def __init__(self, root: Path, cache: Path) -> None:
-        """Refuses at once a public/ that reportgen did not make."""
+        """Refuses at once a public/ that reportgen did not make, and a broken link among the site's files."""
         self.root, self.cache = root, cache
         self.public = (root / "public").resolve()
         self.staging = self.public.with_name(f".{self.public.name}.reportgen-new")
+        if not self.public.parent.exists():
+            raise ReportgenError(f"{broken_link(root / 'public')} Mount the share, or mend the link.")
+        self._backups = look_over(root)
         storage.recover(self.public)
         if self.public.exists() and not (self.public / MARK).exists() and not self._is_empty():
             raise ReportgenError(
@@ -41,21 +45,38 @@ class Publisher:
 
     def publish(self, date: str) -> Path:
         from reportgen.report.publishing import mkdocs_run
+        from reportgen.report.publishing.last_site import LastSite
 
+        last_site = LastSite(self.public, self.cache)
         storage.remove_folder(self.staging)
         try:
+            self.staging.mkdir()
+            self._keep_permissions()
             with _fixed_date(date):
-                run = mkdocs_run.build(self.root, self.staging, self.public, self.cache / "published")
+                mkdocs_run.build(self.root, self.staging, self._backups, last_site)
             if not (self.staging / MARK).exists():
                 raise ReportgenError(f"mkdocs.yml keeps {MARK} out of the site. Take it out of exclude_docs.")
             self._keep_hidden_files()
             if dropped := sorted(p.name for p in self.public.glob("*") if not (self.staging / p.name).exists()):
                 log.warning(f"No longer in public/: {listing(dropped)}. Files of your own belong in site/.")
-            storage.replace_folder(self.public, self.staging)
+            storage.replace_folder(self.public, self.staging, salvage=last_site.retire)
         finally:
             storage.remove_folder(self.staging)
-        run.remember()
+        last_site.remember()
         return self.public / "index.html"
+
+    def _keep_permissions(self) -> None:
+        """Before the files are written, so that they inherit the group and the default ACL as they would in public/."""
+        if not self.public.exists():
+            return
+        old, new = self.public.stat(), self.staging.stat()
+        if (old.st_uid, old.st_gid) != (new.st_uid, new.st_gid):
+            try:
+                # Only root may give a folder away.
+                os.chown(self.staging, old.st_uid if os.geteuid() == 0 else -1, old.st_gid)
+            except PermissionError:
+                log.warning(f"public/ cannot keep its group, number {old.st_gid}. Make this user a member of it.")
+        shutil.copystat(self.public, self.staging)
 
     def _keep_hidden_files(self) -> None:
         """As MkDocs does: .git, .nojekyll and .htaccess are the user's."""
