@@ -4,12 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from reportgen.basics.wording import listing
 from reportgen.records.provenance import Input
 from reportgen.records.record import Record
-from reportgen.records.results import LinkResult, Reference
+from reportgen.records.results import LinkResult, Reference, Results
 
-# What laboratories act on. Wording and diagnostics may improve between versions; these may not move.
+# What laboratories act on. Statuses, wording and diagnostics may improve between versions; the numbers may not move.
 _VALUES = ("calr_ns", "calr_reset_ns", "std_ns", "n", "eps_ns", "u_ns", "u_b_ns", "in_force_ns", "status")
+_DIAGNOSTICS_OF_A_LEG = ("noise_ns", "check", "gnss", "doubts")
 # Another processor may round the last digit the other way.
 _ROUNDING_NS = 0.0011
 
@@ -76,24 +78,62 @@ def of_references(old: Sequence[Reference], new: Sequence[Reference]) -> tuple[l
 
 
 def of_recomputation(sealed: Record, again: Record) -> list[str]:
+    return of_numbers(sealed, again) or of_statuses(sealed, again)
+
+
+def of_numbers(sealed: Record, again: Record) -> list[str]:
     """Sentences on where a recomputed month departs from its record: in the values, or else in the closures."""
-    found = [
-        f"{d.subject} {d.name} is {d.old} in the record and {d.new} when recomputed"
-        for d in of_values(sealed.results.links, again.results.links, _ROUNDING_NS)
-    ]
-    if found:
+    values = of_values(sealed.results.links, again.results.links, _ROUNDING_NS)
+    if found := [_sentence(d) for d in values if d.name != "status" or "absent" in (d.old, d.new)]:
         return found
     for key, series in sealed.series.triangles.items():
         other = again.series.triangles.get(key)
         if other is None or series.dt_s != other.dt_s or not _same(series.closure_ps, other.closure_ps, 1):
             found.append(f"{key} has other closures when recomputed")
     for name in ("legs", "comparisons", "bridges"):
-        old, new = ([asdict(item) for item in getattr(record.results, name)] for record in (sealed, again))
+        old, new = (list(map(_numbers, getattr(record.results, name))) for record in (sealed, again))
         if not _same(old, new, _ROUNDING_NS):
             found.append(f"the {name} differ when recomputed")
     if not _same(sealed.series.covariance_ns2, again.series.covariance_ns2, _ROUNDING_NS):
         found.append("the covariance matrix differs when recomputed")
     return found
+
+
+def of_statuses(sealed: Record, again: Record) -> list[str]:
+    return [_sentence(d) for d in of_values(sealed.results.links, again.results.links) if d.name == "status"]
+
+
+def of_rules(sealed: Results, today: Results) -> list[str]:
+    """Sentences on the links that today's rules would judge otherwise, or calibrate through other legs."""
+    issued, found = {(link.pair, link.li): link for link in sealed.links}, []
+    for link in today.links:
+        if (old := issued.pop((link.pair, link.li), None)) is None:
+            continue
+        if link.calr_ns is not None and (old.leg_loc, old.leg_rem) != (link.leg_loc, link.leg_rem):
+            was = "no value" if old.calr_ns is None else f"{old.calr_ns:.3f} ns through {_legs(old)}"
+            found.append(
+                f"{link.id} was issued with {was}; today's rules give {link.calr_ns:.3f} ns through {_legs(link)}"
+            )
+        elif not _same(old.calr_ns, link.calr_ns, _ROUNDING_NS):
+            found.append(
+                f"{link.id} was issued with {old.calr_ns} ns; today's reading of its files gives {link.calr_ns} ns"
+            )
+        if old.status != link.status:
+            found.append(f"{link.id} was issued as {old.status}; today's rules make it {link.status}: {link.reason}")
+    legs = {leg.id for leg in today.legs}
+    return found + [f"{old.id} is a leg by today's rules" for old in issued.values() if old.id in legs]
+
+
+def _legs(link: LinkResult) -> str:
+    return listing(key for key in (link.leg_loc, link.leg_rem, *link.chain) if key) or "no leg"
+
+
+def _sentence(d: Difference) -> str:
+    return f"{d.subject} {d.name} is {d.old} in the record and {d.new} when recomputed"
+
+
+def _numbers(item: Any) -> dict[str, Any]:
+    return {name: value for name, value in asdict(item).items() if name not in _DIAGNOSTICS_OF_A_LEG}
 
 
 def _same(a: Any, b: Any, tolerance: float) -> bool:

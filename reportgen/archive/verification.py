@@ -10,16 +10,24 @@ from reportgen.archive.store import Stored
 from reportgen.basics.errors import InputError
 from reportgen.basics.settings.method import Method
 from reportgen.basics.version import __version__
+from reportgen.diagnosis.history import with_carried
+from reportgen.diagnosis.history.left_over import of_old_legs
 from reportgen.month.assembly import assemble
 from reportgen.month.inputs import Inputs
+from reportgen.records.record import Record
+from reportgen.records.results import FORMAT
 
 
 @dataclass
 class Verdict:
-    """`faults` fail the verification. `unchecked` says what could not be looked at, and why."""
+    """`faults` fail the verification. `unchecked` says what could not be looked at, and why.
+
+    `notes` say where today's rules would judge a link or choose its legs otherwise, which fails nothing.
+    """
 
     faults: list[str] = field(default_factory=list)
     unchecked: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     recomputed: bool = False
     equal: bool = False
 
@@ -44,21 +52,41 @@ def verify_record(stored: Stored, inputs: Inputs) -> Verdict:
     if needed.intersection(changes.missing) and not changes.added:
         verdict.unchecked.append("without every input, the month was not recomputed")
         return verdict
-    inputs = inputs.as_sealed(provenance, sealed.results.format)
     try:
-        again = assemble(
-            month, inputs, Method.model_validate(provenance.settings), provenance.references, provenance.old_legs
-        )
+        again = _recomputed(sealed, inputs, rules=sealed.results.format)
     except ValidationError:
         verdict.unchecked.append("it has settings from a newer reportgen, so the month was not recomputed")
         return verdict
     except InputError as error:
         verdict.faults.append(f"the month cannot be recomputed: {error}")
         return verdict
-    found = differences.of_recomputation(sealed, again) if again else ["the files now hold no usable track"]
-    if found and (version := provenance.versions.get("reportgen")) != __version__:
+    found = differences.of_numbers(sealed, again) if again else ["the files now hold no usable track"]
+    version = provenance.versions.get("reportgen")
+    if again and not found:
+        # A status rests on GNSS files too, which a month is recomputed without if need be.
+        if version == __version__ and not changes.missing:
+            found = differences.of_statuses(sealed, again)
+        else:
+            verdict.notes += _by_todays_rules(sealed, again, inputs)
+    if found and version != __version__:
         found.append(f"the record is from reportgen {version}, and this is {__version__}")
     verdict.faults += found
     verdict.equal = not found
     verdict.recomputed = True
     return verdict
+
+
+def _recomputed(sealed: Record, inputs: Inputs, rules: int) -> Record | None:
+    """What earlier months added is taken from the record, so that a month is verified without them."""
+    provenance = sealed.provenance
+    method = Method.model_validate(provenance.settings)
+    again = assemble(sealed.results.month, inputs.as_sealed(provenance, rules), method, provenance.references)
+    return again and with_carried(again, [*provenance.carried, *of_old_legs(again.results, provenance.old_legs)])
+
+
+def _by_todays_rules(sealed: Record, again: Record, inputs: Inputs) -> list[str]:
+    try:
+        today = again if sealed.results.format == FORMAT else _recomputed(sealed, inputs, rules=FORMAT)
+    except InputError as error:
+        return [f"today's rules would not compute this month: {error}"]
+    return differences.of_rules(sealed.results, (today or again).results)

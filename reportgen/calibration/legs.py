@@ -1,5 +1,6 @@
 """Legs: the calibrated links to the pivot, from which every other link takes its calibration."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -17,9 +18,14 @@ from reportgen.records.results import Calibration
 
 @dataclass(frozen=True, eq=False)
 class Leg:
-    """`link` holds only the tracks with a direct calibration. `sign` turns a − b into station − pivot."""
+    """`link` holds only the tracks with a direct calibration.
+
+    `labs` are the laboratory that the leg serves and the next one on its way, which is the pivot unless the leg is part
+    of a chain. `sign` turns a − b into the first minus the second.
+    """
 
     link: Link
+    labs: tuple[str, str]
     sign: int
     origin: Literal["files", "settings", "bridge"]
     named: bool
@@ -29,12 +35,17 @@ class Leg:
         return self.link.ends[:: self.sign][0]
 
     @property
-    def pivot_station(self) -> str:
+    def next_station(self) -> str:
         return self.link.ends[:: self.sign][1]
 
     @property
     def calibration(self) -> Calibration:
         return self.link.calibrations[-1][1] or Calibration()
+
+    @property
+    def variance_ns2(self) -> float:
+        """Infinite if the leg states no uncertainty, so that any other is preferred."""
+        return math.inf if self.calibration.u_ns is None else self.calibration.u_ns**2
 
     @cached_property
     def value_ns(self) -> Array:
@@ -84,24 +95,25 @@ def find_legs(network: Network, method: Method, bridged: dict[str, Link]) -> lis
     for entry in method.legs:
         if entry.calr_ns is not None and network.find(parse_pair(entry.link), method.aliases):
             network.find_pair(parse_pair(entry.link), method.aliases)  # One CALR cannot serve two pairs of stations.
-    legs = []
-    for link in network.links:
-        if not touches_pivot(link, network, method.pivot):
-            continue
-        entries = settings_for(link, method)
-        calibrated = overridden(bridged.get(link.id, link), method)
-        direct = np.array([is_direct(cal) for cal in calibrated.per_track()], bool)
-        if direct.any():
-            given = any(entry.calr_ns is not None for entry in entries)
-            legs.append(
-                Leg(
-                    calibrated.select(direct),
-                    sign=1 if network.labs[link.b] == method.pivot else -1,
-                    origin="settings" if given else "bridge" if link.id in bridged else "files",
-                    named=bool(entries),
-                )
-            )
-    return legs
+    at_pivot = (link for link in network.links if touches_pivot(link, network, method.pivot))
+    return [leg for link in at_pivot if (leg := as_leg(link, method.pivot, network, method, bridged.get(link.id)))]
+
+
+def as_leg(link: Link, toward: str, network: Network, method: Method, bridged: Link | None = None) -> Leg | None:
+    """The link as a leg that leads to the laboratory `toward`, if any of its tracks has a direct calibration."""
+    entries = settings_for(link, method)
+    calibrated = overridden(bridged or link, method)
+    if not any(is_direct(cal) for _, cal in calibrated.calibrations):
+        return None
+    sign = 1 if network.labs[link.b] == toward else -1
+    given = any(entry.calr_ns is not None for entry in entries)
+    return Leg(
+        calibrated.select(np.array([is_direct(cal) for cal in calibrated.per_track()], bool)),
+        labs=(network.labs[link.ends[::sign][0]], toward),
+        sign=sign,
+        origin="settings" if given else "bridge" if bridged else "files",
+        named=bool(entries),
+    )
 
 
 def why_no_legs(network: Network, pivot: str) -> InputError:
@@ -116,4 +128,17 @@ def why_no_legs(network: Network, pivot: str) -> InputError:
         f"No link to the pivot {pivot} has a direct calibration (S = 1, 5 or 6 and a CALR, on both sides). "
         + ("S = 0 does not count: it needs Sagnac and transponder terms. " if station_calibrated else "")
         + "Add the missing files, choose another pivot, or give a CALR under [[legs]] in the settings."
+    )
+
+
+def confirmed_mjd(ends: tuple[str, str], li: int, by_mjd: float, method: Method) -> float:
+    """The latest `from_mjd` so far of a [[legs]] entry for this link, or 0. Such an entry vouches for its CALR."""
+    return max(
+        (
+            entry.from_mjd
+            for entry in method.legs
+            if entry.from_mjd and entry.from_mjd <= by_mjd
+            if direction(parse_pair(entry.link), ends, method.aliases) and entry.li in (None, li)
+        ),
+        default=0.0,
     )

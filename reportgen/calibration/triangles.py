@@ -1,10 +1,9 @@
 """Triangle closure: x = [UTC(a) − UTC(pivot)] − [UTC(b) − UTC(pivot)] − raw(a,b), whose mean is CALR(a,b)."""
 
-import math
-from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +11,10 @@ from reportgen.basics.arrays import Array
 from reportgen.basics.names import parse_pair
 from reportgen.basics.settings.method import Method, Thresholds
 from reportgen.calibration import uncertainty
+from reportgen.calibration.chains import Route, routes, terms_of
 from reportgen.calibration.legs import Leg
 from reportgen.calibration.links import Link, Network
+from reportgen.records.results import FORMAT
 from reportgen.stats.interpolation import Sampling, sample
 from reportgen.stats.robust import median, robust_std
 
@@ -29,10 +30,10 @@ class Side:
 
 @dataclass(frozen=True, eq=False)
 class Triangle:
-    """`legs` are those of a and b: None for the pivot, and for both where one leg would serve both and so cancel."""
+    """`routes` lead from a and from b to the pivot. The first of the `sides` is the link itself."""
 
     link: Link
-    legs: tuple[Leg | None, Leg | None]
+    routes: tuple[Route, Route]
     sides: list[Side]
     t_s: Array
     x_ns: Array
@@ -65,25 +66,25 @@ class Triangle:
         """The CALR that the files gave at each epoch."""
         return np.asarray(self.link.calr_ns[self.sides[0].sampling.lower])
 
-    @property
+    @cached_property
     def terms(self) -> list[tuple[Leg, int]]:
-        return [(leg, sign) for leg, sign in zip(self.legs, (1, -1), strict=True) if leg]
+        return terms_of(*self.routes)
+
+    @property
+    def legs(self) -> list[Leg | None]:
+        """The first leg of a and of b: None for the pivot, and for one that cancels."""
+        return [next((leg for leg, sign in self.terms if sign == side), None) for side in (1, -1)]
 
     def correlation(self, thresholds: Thresholds) -> float:
         first, second = self.legs
-        if first is None or second is None:
-            return 0.0
-        return uncertainty.correlation(first.calibration, second.calibration, thresholds.gnss_correlation)
+        return uncertainty.correlation(first, second, thresholds.gnss_correlation) if first and second else 0.0
 
     def own_u_ns(self, thresholds: Thresholds) -> float:
         """What the closures add to u: the paper's ε, or their Std as is present practice."""
         return self.std_ns if thresholds.u_from_std else self.eps_ns
 
     def u_ns(self, thresholds: Thresholds) -> float | None:
-        u_i, u_j = (leg.calibration.u_ns if leg else 0.0 for leg in self.legs)
-        if u_i is None or u_j is None:
-            return None
-        return uncertainty.combined(u_i, u_j, self.correlation(thresholds), self.own_u_ns(thresholds))
+        return uncertainty.combined(self.terms, self.own_u_ns(thresholds), thresholds.gnss_correlation)
 
 
 def common_epochs(network: Network, legs: list[Leg], method: Method) -> Array | None:
@@ -96,12 +97,11 @@ def common_epochs(network: Network, legs: list[Leg], method: Method) -> Array | 
     return np.unique(np.concatenate([link.t_s for link in links]))
 
 
-def close_all(network: Network, legs: list[Leg], method: Method, epochs_s: Array | None) -> dict[str, Triangle]:
-    """By id, the triangle of every link that is not a leg and has any closure."""
-    choices: dict[str, list[Leg | None]] = defaultdict(list)
-    for leg in legs:
-        choices[network.labs[leg.station]].append(leg)
-    choices[method.pivot] = [None]
+def close_all(
+    network: Network, legs: list[Leg], method: Method, epochs_s: Array | None, rules: int = FORMAT
+) -> dict[str, Triangle]:
+    """By id, the triangle of every link that is not a leg and has any closure. `rules` is as in `Inputs`."""
+    choices = {lab: routes(lab, legs, method.pivot) for lab in network.labs.values()}
     leg_ids = {leg.link.id for leg in legs}
     triangles: dict[str, Triangle] = {}
     for link in network.links:
@@ -110,7 +110,7 @@ def close_all(network: Network, legs: list[Leg], method: Method, epochs_s: Array
         pairs = product(choices[network.labs[link.a]], choices[network.labs[link.b]])
         epochs = link.t_s if epochs_s is None else epochs_s
         # Less preferred legs serve only if the preferred ones give too few closures.
-        for pair in sorted(pairs, key=lambda pair: _preference(link, pair)):
+        for pair in sorted(pairs, key=lambda pair: _preference(link, pair, rules)):
             if triangle := close(link, pair, epochs, method.thresholds):
                 triangles.setdefault(link.id, triangle)
                 if len(triangle.x_ns) >= method.thresholds.min_closures:
@@ -119,25 +119,36 @@ def close_all(network: Network, legs: list[Leg], method: Method, epochs_s: Array
     return triangles
 
 
-def _preference(link: Link, legs: tuple[Leg | None, Leg | None]) -> tuple[int, int, bool, float, int]:
-    """Named in the settings, then the link's own station, a common pivot station, the smaller u, more tracks."""
-    ends = list(zip(legs, link.ends, strict=True))
-    used = [leg for leg in legs if leg]
-    return (
-        -sum(leg.named for leg in used),
-        -sum(leg.station == station for leg, station in ends if leg),
-        len({leg.pivot_station if leg else station for leg, station in ends}) > 1,
-        sum(math.inf if leg.calibration.u_ns is None else leg.calibration.u_ns**2 for leg in used),
-        -sum(len(leg.link.tracks) for leg in used),
+class _Preference(NamedTuple):
+    """What counts against a choice of legs, the weightiest first."""
+
+    fewer_named: int
+    unknown_u: int
+    fewer_own_stations: int
+    two_pivot_stations: bool
+    variance_ns2: float
+    fewer_tracks: int
+
+
+def _preference(link: Link, pair: tuple[Route, Route], rules: int) -> _Preference:
+    ends = list(zip(pair, link.ends, strict=True))
+    is_chain = max(map(len, pair)) > 1
+    used = [leg for leg, _ in terms_of(*pair)] if is_chain else [*pair[0], *pair[1]]
+    at_pivot = {route[-1].next_station if route else station for route, station in ends}
+    return _Preference(
+        fewer_named=-sum(leg.named for leg in used),
+        unknown_u=sum(leg.calibration.u_ns is None for leg in used) if rules > 1 else 0,
+        fewer_own_stations=-sum(route[0].station == station for route, station in ends if route),
+        two_pivot_stations=len(at_pivot) > 1 and not is_chain,
+        variance_ns2=sum(leg.variance_ns2 for leg in used),
+        fewer_tracks=-sum(len(leg.link.tracks) for leg in used),
     )
 
 
-def close(link: Link, legs: tuple[Leg | None, Leg | None], epochs_s: Array, limits: Thresholds) -> Triangle | None:
+def close(link: Link, pair: tuple[Route, Route], epochs_s: Array, limits: Thresholds) -> Triangle | None:
     """The closures at those epochs where all sides have a value, or None if there is no such epoch."""
-    if legs[0] is legs[1]:
-        legs = (None, None)
     parts = [(link, -1, link.raw_ns)]
-    parts += [(leg.link, sign * leg.sign, leg.value_ns) for leg, sign in zip(legs, (1, -1), strict=True) if leg]
+    parts += [(leg.link, sign * leg.sign, leg.value_ns) for leg, sign in terms_of(*pair)]
     samplings = [sample(part.t_s, epochs_s, limits.max_gap_s) for part, _, _ in parts]
     valid = np.logical_and.reduce([sampling.valid for sampling in samplings])
     if not valid.any():
@@ -145,7 +156,7 @@ def close(link: Link, legs: tuple[Leg | None, Leg | None], epochs_s: Array, limi
     sides = [Side(part, sign, s.select(valid)) for (part, sign, _), s in zip(parts, samplings, strict=True)]
     x_ns = np.sum([side.sign * side.sampling.of(part[2]) for side, part in zip(sides, parts, strict=True)], axis=0)
     kept, marked = screen(x_ns, limits)
-    return Triangle(link, legs, sides, epochs_s[valid], x_ns, kept, marked)
+    return Triangle(link, pair, sides, epochs_s[valid], x_ns, kept, marked)
 
 
 def screen(values_ns: Array, limits: Thresholds) -> tuple[Array, Array]:

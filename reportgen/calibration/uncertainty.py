@@ -7,7 +7,6 @@ import numpy as np
 
 from reportgen.basics.arrays import Array
 from reportgen.calibration.legs import Leg
-from reportgen.records.results import Calibration
 
 
 def standard_error(std_ns: float, n: int) -> float:
@@ -15,14 +14,30 @@ def standard_error(std_ns: float, n: int) -> float:
     return std_ns / math.sqrt(n)
 
 
-def correlation(first: Calibration, second: Calibration, gnss_correlation: float) -> float:
-    """Two legs that were aligned to GNSS share the error of the pivot's receiver."""
-    return gnss_correlation if first.kind == second.kind == "gnss" else 0.0
+def correlation(first: Leg, second: Leg, gnss_correlation: float) -> float:
+    """Two legs that were aligned to GNSS share the error of the receiver at a laboratory that they have in common.
+
+    That is the pivot as a rule. Where one leg of a chain ends and the next begins, it enters with opposite signs.
+    """
+    if first is second:
+        return 1.0
+    if not first.calibration.kind == second.calibration.kind == "gnss":
+        return 0.0
+    if first.labs[0] == second.labs[0] or first.labs[1] == second.labs[1]:
+        return gnss_correlation
+    return -gnss_correlation if set(first.labs) & set(second.labs) else 0.0
 
 
-def combined(u_i_ns: float, u_j_ns: float, r: float, eps_ns: float) -> float:
-    """u = √(u_i² + u_j² − 2 r u_i u_j + ε²) in ns: the paper's eq. 2.6, which has r = 0."""
-    return math.sqrt(max(u_i_ns**2 + u_j_ns**2 - 2 * r * u_i_ns * u_j_ns, 0) + eps_ns**2)
+def combined(terms: Sequence[tuple[Leg, int]], own_u_ns: float, gnss_correlation: float) -> float | None:
+    """u² = Σ Σ s_i s_j r_ij u_i u_j + ε² over the legs and their signs s, in ns. None if a leg states no uncertainty.
+
+    For two legs this is √(u_i² + u_j² − 2 r u_i u_j + ε²): the paper's eq. 2.6, which has r = 0.
+    """
+    if any(leg.calibration.u_ns is None for leg, _ in terms):
+        return None
+    signed_ns = [(leg, sign * (leg.calibration.u_ns or 0)) for leg, sign in terms]
+    legs_ns2 = sum(u_i * u_j * correlation(i, j, gnss_correlation) for i, u_i in signed_ns for j, u_j in signed_ns)
+    return math.sqrt(max(legs_ns2, 0) + own_u_ns**2)
 
 
 def stated(u_ns: float, step_ns: float) -> float:
@@ -41,8 +56,7 @@ def covariance(terms: Sequence[Sequence[tuple[Leg, int]]], eps_ns: Sequence[floa
         for leg, sign in value:
             sensitivity[row, legs.index(leg)] += sign
     cals = [leg.calibration for leg in legs]
-    r = np.array([[correlation(a, b, gnss_correlation) for b in cals] for a in cals]).reshape(len(legs), len(legs))
-    np.fill_diagonal(r, 1)
+    r = np.array([[correlation(a, b, gnss_correlation) for b in legs] for a in legs]).reshape(len(legs), len(legs))
     scaled = sensitivity * np.array([cal.u_ns or 0 for cal in cals])
     matrix = scaled @ r @ scaled.T + np.diag(np.square(eps_ns))
     unknown = np.abs(sensitivity) @ np.array([cal.u_ns is None for cal in cals], float) > 0

@@ -1,21 +1,94 @@
-"""From a period's links to its triangles and their diagnosis."""
+"""From a period's links to its triangles, their diagnosis, and the results that follow."""
 
-from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
 
-from reportgen.basics.periods import Period
+from reportgen.basics.periods import DAY_S, Period
 from reportgen.basics.settings.method import Method
+from reportgen.calibration.chains import chain_legs
+from reportgen.calibration.changes import changes_of, disagreement
 from reportgen.calibration.legs import find_legs
 from reportgen.calibration.links import Network
 from reportgen.calibration.triangles import close_all, common_epochs
 from reportgen.diagnosis.analysis import Analysis
+from reportgen.diagnosis.checks import gather_evidence
+from reportgen.diagnosis.checks.calr_in_force import in_force_checks
+from reportgen.diagnosis.checks.noise import own_noise_ns
+from reportgen.diagnosis.tw_minus_gnss import TwMinusGnss
+from reportgen.formats.itu.reader import Lines
 from reportgen.month.inputs import Inputs
-from reportgen.records.results import LegResult
+from reportgen.records.results import FORMAT, GnssCheck, InForceCheck, LegResult, Results
+from reportgen.records.rounding import known, rounded
 
 
-def analyse(
-    inputs: Inputs, network: Network, period: Period, method: Method, old_legs: Sequence[LegResult] = ()
-) -> Analysis:
+def analyse(inputs: Inputs, network: Network, period: Period, method: Method) -> Analysis:
     bridging = inputs.bridges(network, period, method)
     legs = find_legs(network, method, bridging.legs)
-    triangles = close_all(network, legs, method, common_epochs(network, legs, method))
-    return Analysis(network, method, bridging, legs, triangles, old_legs)
+    if inputs.rules > 1:
+        legs += chain_legs(network, method, legs)
+    triangles = close_all(network, legs, method, common_epochs(network, legs, method), inputs.rules)
+    return Analysis(network, method, bridging, legs, triangles, inputs.gnss_links(period, method))
+
+
+def results_of(analysis: Analysis, lines: Lines, period: Period, month: str = "") -> Results:
+    """The numbers and the evidence, which `verdict.judged` turns into statuses and findings."""
+    network, checks, noise_ns = analysis.network, in_force_checks(analysis), own_noise_ns(analysis)
+    by_id = {link.id: link for link in network.links}
+    links = [
+        replace(
+            row,
+            check=checks.get(row.id),
+            noise_ns=known(noise_ns.get(row.id)),
+            u_wander_ns=rounded(analysis.u_wander_ns(row.id, *row.terms)) if row.terms else None,
+            calr_at_end_ns=known(analysis.calr_at_end_ns.get(row.id)),
+            disagreement=disagreement(by_id[row.id], lines),
+        )
+        for row in analysis.rows
+    ]
+    legs = [
+        replace(
+            leg,
+            check=_from_its_side(leg, analysis.cross_check.checks.get(leg.id)),
+            noise_ns=known(noise_ns.get(leg.id)),
+            gnss=_gnss_check(analysis.tw_minus_gnss.get(leg.id)),
+        )
+        for leg in analysis.leg_rows
+    ]
+    return Results(
+        format=FORMAT,
+        month=month,
+        first_mjd=period.first_mjd,
+        last_mjd=period.last_mjd,
+        pivot=analysis.method.pivot,
+        simulated=analysis.method.simulated or lines.simulated,
+        issue=None,
+        labs=network.labs,
+        links=links,
+        legs=legs,
+        findings=[],
+        comparisons=[],
+        unmatched=[],
+        bridges=list(analysis.bridging.by_id.values()),
+        changes=changes_of(network),
+        ci_in_use=sorted({cal.ci for h in lines.headers for _, cal in h.calibrations if cal.ci is not None}),
+        n_network_triangles=_n_triangles(analysis),
+        evidence=gather_evidence(analysis),
+    )
+
+
+def _from_its_side(leg: LegResult, check: InForceCheck | None) -> InForceCheck | None:
+    return replace(check, offset_ns=0.0 - check.offset_ns) if check and leg.loc > leg.rem else check
+
+
+def _gnss_check(compared: TwMinusGnss | None) -> GnssCheck | None:
+    if compared is None or compared.is_reversed:
+        return None
+    series, values_ns = compared.series, compared.ns[compared.series.kept]
+    u_ns = compared.noise.u_mean_ns(len(series.t_s), float(series.t_s[-1] - series.t_s[0]) / DAY_S)
+    return GnssCheck(compared.gnss.source, len(values_ns), *map(rounded, (values_ns.mean(), u_ns, values_ns.std())))
+
+
+def _n_triangles(analysis: Analysis) -> int:
+    pairs = {analysis.links[key].ends for key in analysis.examined.residuals}
+    stations = sorted({end for pair in pairs for end in pair})
+    return sum({(a, b), (a, c), (b, c)} <= pairs for a, b, c in combinations(stations, 3))

@@ -5,23 +5,25 @@ import math
 import numpy as np
 
 from reportgen.basics.arrays import Array
+from reportgen.basics.periods import DAY_S
 from reportgen.calibration.triangles import Triangle
-from reportgen.records.results import Closure
+from reportgen.diagnosis.analysis import Analysis
+from reportgen.records.results import Closure, Step
 from reportgen.records.rounding import known, rounded
 from reportgen.records.series import TriangleSeries
 from reportgen.stats import normality, periodic, stability
-from reportgen.stats.levels import Levels
-from reportgen.stats.robust import median
+from reportgen.stats.robust import median, robust_std
 
 
-def describe(triangle: Triangle, levels: Levels) -> tuple[Closure, TriangleSeries]:
+def describe(triangle: Triangle, analysis: Analysis) -> tuple[Closure, TriangleSeries]:
     """Statistics are of the closures that make the CALR. Fits, spectra and the normality test leave out marked ones."""
     t_s, kept = triangle.t_s, triangle.kept
     closure_ns = triangle.x_ns - triangle.calr_ns
     kept_ns = closure_ns[kept]
     # After a step, a whole level may be marked. Those closures are no outliers to a fit.
-    on_a_level = np.abs(triangle.x_ns - levels.level_ns) < 4 * levels.std_ns
-    plain = kept & (~triangle.marked | (on_a_level & bool(levels.steps)))
+    steps, steady_ns = _steps(triangle, analysis), triangle.x_ns - analysis.moved_ns(triangle)
+    on_a_level = np.abs(steady_ns - median(steady_ns)) < 4 * robust_std(steady_ns)
+    plain = kept & (~triangle.marked | (on_a_level & bool(steps)))
     fitted = periodic.fit_periodic(t_s, closure_ns, plain)
     test = normality.normality(closure_ns[plain])
     operated_ns = (triangle.x_ns - triangle.in_force_ns)[kept]
@@ -42,32 +44,49 @@ def describe(triangle: Triangle, levels: Levels) -> tuple[Closure, TriangleSerie
         excess_kurtosis=rounded(test.excess_kurtosis, 2) if test else None,
         daily_ns=rounded(fitted.daily_ns) if fitted else None,
         u_daily_ns=rounded(fitted.u_daily_ns) if fitted else None,
-        steps=levels.steps,
+        steps=steps,
     )
     taus_s, tdev_ns = stability.tdev(t_s[plain], closure_ns[plain]) if plain.sum() > 3 else ([], [])
     qq_normal, qq_ns = normality.quantiles(kept_ns)
     series = TriangleSeries(
-        dt_s=np.diff(np.ceil(t_s), prepend=0).astype(int).tolist(),
-        closure_ps=_ps(closure_ns),
+        dt_s=in_steps_s(t_s),
+        closure_ps=in_ps(closure_ns),
         operated_ps=_runs(triangle.calr_ns - triangle.in_force_ns),
         marked=np.flatnonzero(triangle.marked).tolist(),
         left_out=np.flatnonzero(~kept).tolist(),
         fit=fitted.fit if fitted else None,
         frequency_step_per_day=periodic.FREQUENCY_STEP_PER_DAY,
-        amplitude_ps=_ps(periodic.periodogram(t_s[plain], closure_ns[plain])),
+        amplitude_ps=in_ps(periodic.periodogram(t_s[plain], closure_ns[plain])),
         tau_s=[round(tau_s) for tau_s in taus_s],
         tdev_ps=[rounded(value_ns * 1000, 1) for value_ns in tdev_ns],
         qq_normal=qq_normal,
-        qq_ps=_ps(qq_ns),
+        qq_ps=in_ps(qq_ns),
     )
     return closure, series
+
+
+def _steps(triangle: Triangle, analysis: Analysis) -> list[Step]:
+    """The steps of its sides that the closure has within its span."""
+    steps = []
+    for move in analysis.examined.moves:
+        change = move.change
+        if change.kind == "step" and triangle.t_s[0] < change.at_s < triangle.t_s[-1]:
+            size_ns = sum(side.sign * move.errors_ns[0].get(side.link.id, 0) for side in triangle.sides)
+            if abs(size_ns) >= analysis.limits.step_ns:
+                steps.append(Step(rounded(size_ns), rounded(change.from_s / DAY_S, 5), rounded(change.to_s / DAY_S, 5)))
+    return sorted(steps, key=lambda step: step.from_mjd)
+
+
+def in_steps_s(t_s: Array) -> list[int]:
+    """Epochs as records hold them: whole seconds, each counted from the one before."""
+    return list(np.diff(np.ceil(t_s), prepend=0).astype(int).tolist())
 
 
 def _rms(values: Array) -> float:
     return math.sqrt(values @ values / len(values))
 
 
-def _ps(values_ns: Array) -> list[int]:
+def in_ps(values_ns: Array) -> list[int]:
     return list(np.rint(values_ns * 1000).astype(int).tolist())
 
 

@@ -15,6 +15,7 @@ from reportgen.basics.wording import listing
 from reportgen.calibration.links import Network
 from reportgen.formats.itu import problems
 from reportgen.formats.itu.catalog import BACKUP, Catalog
+from reportgen.formats.itu.reader import Lines
 from reportgen.month.inputs import Inputs
 
 log = logging.getLogger(__name__)
@@ -55,7 +56,13 @@ def find_inputs(paths: Sequence[Path], options: Options) -> Inputs:
 
 
 def read_network(inputs: Inputs, period: Period, method: Method) -> tuple[Network, bool]:
-    """The links, and whether they are simulated. What is wrong in the files is logged."""
+    """The links, and whether they are simulated."""
+    lines, network = read_lines(inputs, period, method)
+    return network, method.simulated or lines.simulated
+
+
+def read_lines(inputs: Inputs, period: Period, method: Method) -> tuple[Lines, Network]:
+    """The lines, and the links that they form. What is wrong in the files is logged."""
     lines, network = inputs.network(period, method)
     for kind, group in problems.by_kind(network.problems).items():
         if kind == "unpaired":
@@ -67,7 +74,6 @@ def read_network(inputs: Inputs, period: Period, method: Method) -> tuple[Networ
             "There is no usable track. A track needs a line from each of its two stations, with the same MJD and "
             "STTIME, so give both laboratories' files. `reportgen check` shows what is wrong in them."
         )
-    simulated = method.simulated or lines.simulated
-    if simulated:
+    if method.simulated or lines.simulated:
         log.info("This data is simulated.")
-    return network, simulated
+    return lines, network

@@ -1,7 +1,7 @@
 """Months that are not issued: computed from the files, and kept until their inputs change."""
 
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,14 +12,16 @@ from reportgen.basics.errors import ArchiveError
 from reportgen.basics.periods import months_of, period_of
 from reportgen.basics.resources import code_digest
 from reportgen.basics.settings.method import Method
-from reportgen.diagnosis.left_over import old_legs
+from reportgen.diagnosis.history import carried_into, with_carried
 from reportgen.month.assembly import assemble
 from reportgen.month.inputs import Inputs
 from reportgen.project.folder import Project
 from reportgen.project.workers import Workers
+from reportgen.records.evidence import Evidence
 from reportgen.records.provenance import Problem
 from reportgen.records.record import Record
-from reportgen.records.results import LegResult, Reference, Results
+from reportgen.records.renaming import under_new_names
+from reportgen.records.results import Reference, Results
 
 
 @dataclass
@@ -40,40 +42,56 @@ class Drafts:
         self, months: Sequence[str], issued: Sequence[Results], meanwhile: Callable[[], object] | None = None
     ) -> dict[str, Stored]:
         """The months that have a usable track. `meanwhile` is called while the workers are busy."""
-        drafts = self._compute({month: [] for month in months}, meanwhile)
-        # Months are computed side by side. The rare one that depends on those before it is computed again.
-        known = [*issued, *(draft.results for draft in drafts.values())]
-        again = {month: legs for month, draft in drafts.items() if (legs := old_legs(draft.results, known))}
-        return dict(sorted((drafts | self._compute(again, None)).items()))
+        drafts, known = {}, [self._as_named_now(results) for results in issued]
+        # Months are computed side by side, each from its own files. What earlier months add takes little time.
+        for month, stored in sorted(self._compute(months, meanwhile).items()):
+            if carried := self._carried_into(stored.results, known):
+                stored = self._with_carried(stored, carried)
+            drafts[month] = stored
+            known.append(stored.results)
+        return drafts
 
     def after_earlier_months(self, draft: Record) -> Record:
         """A month that was computed by itself, with what the months before it have to add."""
         month, archive = draft.results.month, self.project.archive
         issued = [archive.revisions(name)[-1].results for name in archive.months() if name < month]
         drafts = self.compute([name for name in self.waiting(issued) if name < month], issued)
-        if legs := old_legs(draft.results, issued + [stored.results for stored in drafts.values()]):
-            inputs = self.inputs
-            return assemble(month, inputs, self.project.settings.method, inputs.references(month), legs) or draft
-        return draft
+        known = [*map(self._as_named_now, issued), *(stored.results for stored in drafts.values())]
+        return with_carried(draft, self._carried_into(draft.results, known))
 
     def forget_others(self) -> None:
         for old in set(self.project.cache.glob("drafts/*")) - self._used:
             storage.remove_folder(old)
 
-    def _compute(
-        self, months: Mapping[str, list[LegResult]], meanwhile: Callable[[], object] | None
-    ) -> dict[str, Stored]:
+    def _as_named_now(self, issued: Results) -> Results:
+        return under_new_names(issued, self.project.settings.renamed, self.project.settings.aliases)
+
+    def _carried_into(self, results: Results, known: Sequence[Results]) -> list[Evidence]:
+        earlier = sorted((month for month in known if month.month < results.month), key=lambda month: month.month)
+        return carried_into(results, earlier, self.project.settings.method)
+
+    def _place(self, month: str, *inputs: object) -> Path:
+        key = hashlib.sha256(repr((*inputs, code_digest())).encode()).hexdigest()
+        self._used.add(place := self.project.cache / f"drafts/{month}-{key[:16]}")
+        return place
+
+    def _with_carried(self, alone: Stored, carried: list[Evidence]) -> Stored:
+        place = self._place(alone.results.month, alone.sha256, carried)
+        try:
+            return store.load(place)
+        except ArchiveError:
+            storage.remove_folder(place)
+            return store.save(with_carried(alone.record(), carried), place)
+
+    def _compute(self, months: Sequence[str], meanwhile: Callable[[], object] | None) -> dict[str, Stored]:
         method, inputs = self.project.settings.method, self.inputs
         drafts, calls = {}, []
-        for month, legs in months.items():
-            own, references = inputs.of_month(month, method), inputs.references(month)
-            key = hashlib.sha256(repr((inputs.fingerprint(month, method), legs, code_digest())).encode()).hexdigest()
-            place = self.project.cache / f"drafts/{month}-{key[:16]}"
-            self._used.add(place)
+        for month in months:
+            place = self._place(month, inputs.fingerprint(month, method))
             try:
                 drafts[month] = store.load(place)
             except ArchiveError:
-                calls.append((month, own, method, references, legs, place))
+                calls.append((month, inputs.of_month(month, method), method, inputs.references(month), place))
         computed = self.pool.start("Calibrating months", _compute_month, calls)
         if meanwhile:
             meanwhile()
@@ -85,9 +103,9 @@ class Drafts:
 
 
 def _compute_month(
-    month: str, inputs: Inputs, method: Method, references: list[Reference], legs: list[LegResult], place: Path
+    month: str, inputs: Inputs, method: Method, references: list[Reference], place: Path
 ) -> tuple[Stored | None, list[Problem]]:
-    record = assemble(month, inputs, method, references, legs)
+    record = assemble(month, inputs, method, references)
     if record is None:
         return None, inputs.network(period_of(month, method.months), method)[1].problems
     storage.remove_folder(place)

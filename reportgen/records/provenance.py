@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from reportgen.basics.periods import Period
+from reportgen.records.evidence import Evidence
 from reportgen.records.results import LegResult, Reference
 
 
@@ -50,7 +51,10 @@ class BadTrack:
 
 @dataclass(frozen=True)
 class Provenance:
-    """`old_legs` are legs of earlier months whose CALR this month's files still give, on another channel."""
+    """`carried` is the evidence that came from earlier months.
+
+    Format 1 has `old_legs` instead: legs of earlier months whose CALR this month's files give on another channel.
+    """
 
     inputs: list[Input]
     spans: list[Period]
@@ -64,3 +68,4 @@ class Provenance:
     bad_tracks: list[BadTrack]
     coverage: dict[str, list[int]]
     old_legs: list[LegResult] = field(default_factory=list)
+    carried: list[Evidence] = field(default_factory=list)

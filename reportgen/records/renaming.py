@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import overload
 
 from reportgen.basics.names import lab_of
+from reportgen.records.evidence import Evidence
 from reportgen.records.results import Bridge, Change, Comparison, Finding, LegResult, LinkResult, Reference, Results
 
 
@@ -30,6 +31,9 @@ def under_new_names(results: Results, renamed: Mapping[str, str], aliases: Mappi
         comparisons=list(map(names.comparison, results.comparisons)),
         bridges=list(map(names.bridge, results.bridges)),
         changes=list(map(names.change, results.changes)),
+        evidence=list(map(names.evidence, results.evidence)),
+        # An edge is only ever compared with the next month's, and one that would have to be turned round is left out.
+        edges={names.link_id(key): edges for key, edges in results.edges.items() if not names.turns(key)},
     )
 
 
@@ -95,6 +99,7 @@ class _Names:
             leg_rem=link.leg_rem and self.link_id(link.leg_rem),
             disagreement=[replace(side, station=self.station(side.station)) for side in link.disagreement],
             chain=self.link_ids(link.chain),
+            terms={self.link_id(key): -sign if self.turns(key) else sign for key, sign in link.terms.items()},
         )
         return _from_the_other_side(named) if self.turns(link.id) else named
 
@@ -116,6 +121,18 @@ class _Names:
             touches=self.link_ids(finding.touches),
             station=finding.station and self.station(finding.station),
             size_ns=_negated(finding.size_ns) if turned else finding.size_ns,
+        )
+
+    def evidence(self, evidence: Evidence) -> Evidence:
+        errors_ns = [_negated(ns) if self.turns(key) else ns for key, ns in evidence.errors.items()]
+        return replace(
+            evidence,
+            links=self.link_ids(evidence.links),
+            errors_ns=errors_ns,
+            size_ns=errors_ns[0] if errors_ns else evidence.size_ns,
+            stations=list(map(self.station, evidence.stations)),
+            doubts_new=self.link_ids(evidence.doubts_new),
+            doubts_in_force=self.link_ids(evidence.doubts_in_force),
         )
 
     def comparison(self, row: Comparison) -> Comparison:
@@ -160,5 +177,6 @@ def _from_the_other_side(link: LinkResult) -> LinkResult:
         leg_rem=link.leg_loc,
         closure=closure,
         disagreement=link.disagreement[::-1],
+        terms={key: -sign for key, sign in link.terms.items()},
         check=link.check and replace(link.check, offset_ns=_negated(link.check.offset_ns)),
     )

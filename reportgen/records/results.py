@@ -3,12 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from reportgen.records.evidence import Edges, Evidence, Severity
+
 FORMAT = 2
 
 TRIANGLE_CLOSURE = "TRIANGLE CLOSURE"
 
 Status = Literal["new", "confirmed", "review", "insufficient"]
-Severity = Literal["action", "warning", "note"]
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,9 @@ class LinkResult:
     `doubted` says that the new CALR itself is in doubt, and not only the one in force. `superseded` says that the
     stations moved on to another channel within the period. `disagreement` has both lines of the last track, if they
     are not of one calibration. `chain` names the direct calibrations that lead on from its legs to the pivot.
+    `terms` gives, by id, the sign with which each leg's a − b value enters the new CALR. `u_wander_ns` is how far the
+    wander of the triangle's sides may have moved it (1σ); it does not enter u. `calr_at_end_ns` is the CALR
+    without the period's steps, drift and bad tracks, as it stands at the end.
     """
 
     id: str
@@ -136,6 +140,9 @@ class LinkResult:
     disagreement: list[Declared] = field(default_factory=list)
     check: InForceCheck | None = None
     chain: list[str] = field(default_factory=list)
+    terms: dict[str, int] = field(default_factory=dict)
+    u_wander_ns: float | None = None
+    calr_at_end_ns: float | None = None
 
     @property
     def pair(self) -> str:
@@ -280,6 +287,8 @@ class Results:
     changes: list[Change]
     ci_in_use: list[int]
     n_network_triangles: int
+    evidence: list[Evidence] = field(default_factory=list)
+    edges: dict[str, Edges] = field(default_factory=dict)
 
     @property
     def draft(self) -> bool:

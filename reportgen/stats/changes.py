@@ -86,6 +86,16 @@ def total_ns(changes: Sequence[Change], t_s: Array) -> Array:
     return sum((change.size_ns * change.shape(t_s) for change in changes), np.zeros(len(t_s)))
 
 
+def one_drift(changes: Sequence[Change]) -> Change | None:
+    """The drifts among these as one. A drift that bends is fitted in several pieces."""
+    drifts = [change for change in changes if change.kind == "drift"]
+    if not drifts:
+        return None
+    from_s, to_s = min(drift.from_s for drift in drifts), max(drift.to_s for drift in drifts)
+    size_ns, u_ns = sum(drift.size_ns for drift in drifts), min(drift.u_ns for drift in drifts)
+    return Change("drift", from_s, to_s, size_ns=size_ns, u_ns=u_ns)
+
+
 class Bins:
     """A series, and its means over equal spans of time."""
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from reportgen.basics.arrays import Array
 from reportgen.basics.periods import DAY_S
+from reportgen.records.evidence import Reading
 from reportgen.stats.noise import white_noise_ns
 from reportgen.stats.robust import median, robust_std
 
@@ -16,17 +17,9 @@ _TRACKS_AT_AN_EDGE = 3
 _DAYS_FOR_THE_RATE = 4
 # Tracks have heavy tails, and a break that is none costs only an interpolation.
 _BREAK_SIGMAS = 6.0
+_UNKNOWN_ROAM_NS = 1e6
 
-
-@dataclass(frozen=True)
-class Reading:
-    """Where a series stands at one end, and how it runs there. `roam_ns` is how far it strays from that in a day."""
-
-    t_s: float
-    ns: float
-    u_ns: float
-    ns_per_day: float
-    roam_ns: float
+End = Literal["first", "last"]
 
 
 @dataclass(frozen=True)
@@ -35,17 +28,17 @@ class Jump:
     u_ns: float
 
 
-def reading(t_s: Array, y_ns: Array, end: Literal["first", "last"]) -> Reading:
+def reading(t_s: Array, y_ns: Array, end: End) -> Reading:
     """The rate is the median change over one day, in which the daily wave cancels, within the four days at that end.
 
-    Fewer than six tracks give no rate, and so have a `roam_ns` that is infinite.
+    Fewer than six tracks give no rate, and so have a `roam_ns` that is vast.
     """
     if end == "first":
         t_s, y_ns = t_s[::-1], y_ns[::-1]
     days = (t_s - t_s[-1]) / DAY_S
     n = max(int((np.abs(days) <= _DAYS_FOR_THE_RATE).sum()), 12)
     days, y_ns, edge = days[-n:], y_ns[-n:], slice(-_TRACKS_AT_AN_EDGE, None)
-    rate, roam_ns = 0.0, math.inf
+    rate, roam_ns = 0.0, _UNKNOWN_ROAM_NS
     if len(days) >= 6:
         lag = min(max(int((np.abs(days) < 0.999).sum()), 1), len(days) // 2)
         spans, changes_ns = days[lag:] - days[:-lag], y_ns[lag:] - y_ns[:-lag]

@@ -58,6 +58,10 @@ class Noise:
         lost = math.log1p(0.22 * days / _FASTEST_DAYS) / math.log1p(_SLOWEST_DAYS / _FASTEST_DAYS)
         return math.sqrt(self.white_ns**2 / n + self.wander_ns**2 * max(1 - lost, 0.2))
 
+    def u_edge_ns(self, n: int) -> float:
+        """The part that the mean of a series' n first or last tracks has in the uncertainty of a step just beyond."""
+        return math.sqrt(self.white_ns**2 / n + _DAY_TO_DAY_SHARE * 2 / 3 * self.wander_ns**2)
+
 
 @dataclass(frozen=True)
 class Cleaned:

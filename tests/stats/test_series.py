@@ -1,11 +1,11 @@
 import allantools
 import numpy as np
 import pytest
+from reportgen.stats.levels import find_levels
 from scipy import signal, stats
 
 from reportgen.stats import normality as distribution
 from reportgen.stats import periodic, stability
-from reportgen.stats.levels import find_levels
 from reportgen.stats.monthly_drift import find_drift
 
 T_S = 54557 * 86400 + np.arange(360) * 7200.0

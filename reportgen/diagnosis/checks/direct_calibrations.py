@@ -1,0 +1,52 @@
+"""Direct calibrations that the others contradict."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from reportgen.diagnosis.analysis import Analysis
+from reportgen.diagnosis.attribution import Suspect
+from reportgen.diagnosis.cross_check import limit_of
+from reportgen.diagnosis.reach import at_fault, with_doubts
+from reportgen.records.evidence import Evidence
+from reportgen.records.rounding import rounded
+
+_SHARE_FOR_A_NOTE = 0.8
+
+
+def check(analysis: Analysis) -> Iterator[Evidence]:
+    result = analysis.cross_check
+    for rivals in result.odd:
+        errors_ns = {key: ns for suspect in rivals for key, ns in suspect.errors_ns.items()}
+        if _is_a_known_move(rivals, analysis):
+            continue
+        evidence = at_fault("contradicted", errors_ns, [s.station for s in rivals if s.station], len(rivals) > 1)
+        evidence = replace(evidence, u_ns=rounded(rivals[0].u_ns), limit_ns=limit_of(rivals[0], analysis.limits))
+        doubts = with_doubts(evidence, analysis.rows)
+        # A wrong calibration of a link that is no leg leaves its own new value sound.
+        legs = errors_ns.keys() & analysis.leg_by_id.keys()
+        new = [row.id for row in analysis.rows if row.id in doubts.doubts_new and not legs.isdisjoint(row.terms)]
+        yield replace(doubts, doubts_new=new, lasting=bool(legs))
+    near = {
+        key: each
+        for key, each in result.checks.items()
+        if _SHARE_FOR_A_NOTE * each.limit_ns < abs(each.offset_ns) <= each.limit_ns
+    }
+    if near:
+        key = max(near, key=lambda key: abs(near[key].offset_ns) / near[key].limit_ns)
+        yield replace(
+            at_fault("nearly contradicted", {key: near[key].offset_ns}), severity="note", limit_ns=near[key].limit_ns
+        )
+
+
+def _is_a_known_move(rivals: list[Suspect], analysis: Analysis) -> bool:
+    """Whether the calibration held until a step or drift of this period, which has its own evidence."""
+    for suspect in rivals:
+        key, error_ns = next(iter(suspect.errors_ns.items()))
+        t_s = analysis.links[key].t_s
+        moved_ns = -float(analysis.examined.moved_ns(key, t_s[:1])[0])
+        explains = abs(moved_ns) >= analysis.limits.step_ns and abs(error_ns - moved_ns) <= limit_of(
+            suspect, analysis.limits
+        )
+        if explains and not analysis.is_recalibrated(key, t_s[0]):
+            return True
+    return False

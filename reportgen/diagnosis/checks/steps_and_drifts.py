@@ -1,0 +1,103 @@
+"""Links and stations that stepped or drifted against the network, or jumped with their ESDVAR or CALR."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from reportgen.basics.periods import DAY_S
+from reportgen.diagnosis.analysis import Analysis
+from reportgen.diagnosis.moves import Move
+from reportgen.diagnosis.reach import at_fault, with_doubts
+from reportgen.records.evidence import Evidence
+from reportgen.records.rounding import rounded
+from reportgen.stats.changes import Change, one_drift
+
+
+def check(analysis: Analysis) -> Iterator[Evidence]:
+    by_culprit: dict[frozenset[str], list[Move]] = defaultdict(list)
+    for move in analysis.examined.moves:
+        by_culprit[frozenset(key for errors_ns in move.errors_ns for key in errors_ns)].append(move)
+    found = [evidence for moves in by_culprit.values() for evidence in _of_one_culprit(moves, analysis)]
+    for evidence in _by_station(found, analysis):
+        yield _with_reach(evidence, analysis) if evidence.severity == "action" else evidence
+
+
+def timed(evidence: Evidence, change: Change, limit_ns: float) -> Evidence:
+    from_mjd, to_mjd = np.floor(change.from_s / DAY_S * 100) / 100, np.ceil(change.to_s / DAY_S * 100) / 100
+    return replace(
+        evidence, u_ns=rounded(change.u_ns), limit_ns=rounded(limit_ns), from_mjd=float(from_mjd), to_mjd=float(to_mjd)
+    )
+
+
+def _of_one_culprit(moves: Sequence[Move], analysis: Analysis) -> Iterator[Evidence]:
+    """Its moves count if they leave it `step_ns` from where it began, or `pull_ns` from its mean."""
+    limits, key = analysis.limits, next(iter(moves[0].errors_ns[0]))
+    changes = [replace(move.change, size_ns=next(e[key] for e in move.errors_ns if key in e)) for move in moves]
+    net_ns = sum(change.size_ns for change in changes)
+    pull_ns = sum(c.size_ns * (1 - c.shape(analysis.links[key].t_s).mean()) for c in changes)
+    is_large = max(abs(net_ns), *(abs(change.size_ns) for change in changes)) >= limits.step_ns
+    counts = abs(net_ns) >= limits.step_ns or (is_large and abs(pull_ns) >= limits.pull_ns)
+    parts = [(move, change) for move, change in zip(moves, changes, strict=True) if change.kind == "step"]
+    if drift := one_drift(changes):
+        parts.append((next(move for move in moves if move.change.kind == "drift"), drift))
+    for move, change in parts:
+        pattern = {link: ns for errors_ns in move.errors_ns for link, ns in errors_ns.items()}
+        errors_ns = {link: ns * change.size_ns / pattern[key] for link, ns in pattern.items()}
+        evidence = at_fault(_kind(move, analysis), errors_ns, move.stations, undecided=len(move.errors_ns) > 1)
+        limit_ns = limits.step_ns if move.logged else max(limits.step_ns, limits.significance * change.u_ns)
+        yield replace(
+            timed(evidence, change, limit_ns),
+            severity="action" if counts else "warning" if is_large else "note",
+            lasting=abs(net_ns) >= limits.step_ns,
+        )
+
+
+def _kind(move: Move, analysis: Analysis) -> str:
+    if not move.logged:
+        return move.change.kind
+    [key] = move.errors_ns[0]
+    link = analysis.links[key]
+    before_ns, after_ns = link.calr_ns[np.searchsorted(link.t_s, [move.change.from_s, move.change.to_s])]
+    return "leg changed" if key in analysis.leg_by_id and before_ns != after_ns else "esdvar"
+
+
+def _by_station(found: Sequence[Evidence], analysis: Analysis) -> Iterator[Evidence]:
+    """Links of one station that jump at the same time are one piece of evidence."""
+    waiting = list(found)
+    while waiting:
+        lead = waiting[0]
+        alike = [other for other in waiting if _is_simultaneous(lead, other, analysis.limits.max_gap_s / DAY_S)]
+        by_end = {end: [e for e in alike if end in e.links[0].split("-")] for end in analysis.links[lead.links[0]].ends}
+        station, group = max(by_end.items(), key=lambda item: len(item[1]))
+        if len(group) < 2:
+            yield waiting.pop(0)
+            continue
+        waiting = [other for other in waiting if other not in group]
+        yield replace(
+            lead,
+            links=[other.links[0] for other in group],
+            errors_ns=[other.errors_ns[0] for other in group],
+            stations=[station],
+            from_mjd=min(other.from_mjd or 0 for other in group),
+            to_mjd=max(other.to_mjd or 0 for other in group),
+            lasting=any(other.lasting for other in group),
+        )
+
+
+def _is_simultaneous(first: Evidence, second: Evidence, slack_days: float) -> bool:
+    if len(first.links) > 1 or len(second.links) > 1 or first.kind == "drift":
+        return False
+    apart_days = max(first.from_mjd or 0, second.from_mjd or 0) - min(first.to_mjd or 0, second.to_mjd or 0)
+    same = (first.kind, first.severity) == (second.kind, second.severity)
+    return same and apart_days <= slack_days and (first is second or first.links != second.links)
+
+
+def _with_reach(evidence: Evidence, analysis: Analysis) -> Evidence:
+    """The mean is spoilt in any case. A CALR that was put in force since may hold, which its own check decides."""
+    since_s = (evidence.from_mjd or 0) * DAY_S
+    unmended = {key for key in evidence.links if not analysis.is_recalibrated(key, since_s)}
+    legs = unmended & analysis.leg_by_id.keys()
+    spared = [row.id for row in analysis.rows if row.id not in unmended and legs.isdisjoint(row.terms)]
+    return replace(with_doubts(evidence, analysis.rows, spared), lasting=evidence.lasting and bool(legs))

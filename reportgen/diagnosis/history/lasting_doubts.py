@@ -1,0 +1,138 @@
+"""Doubts about a leg last until it is recalibrated, returns to its level, or is confirmed in the settings."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from reportgen.basics.names import pair_of
+from reportgen.basics.settings.method import Method, Thresholds
+from reportgen.calibration.legs import confirmed_mjd
+from reportgen.diagnosis.reach import at_fault, with_doubts
+from reportgen.records.evidence import Evidence
+from reportgen.records.results import LegResult, Results
+
+# The kinds of evidence that move a leg's level, as a later month speaks of them.
+_MOVES = {
+    "step": "a step",
+    "drift": "a drift",
+    "esdvar": "a jump with its ESDVAR",
+    "gnss step": "a step against GNSS",
+    "gnss drift": "a drift against GNSS",
+}
+_CONTRADICTED = "a contradiction by the other direct calibrations"
+
+
+@dataclass(frozen=True)
+class _Fault:
+    """`ns` is the error that `evidence` gave one leg, as a − b."""
+
+    evidence: Evidence
+    ns: float
+
+
+@dataclass
+class _Account:
+    """One leg's open faults, month by month. `unexplained_ns` are jumps of either its clock or its delay."""
+
+    moves: list[_Fault] = field(default_factory=list)
+    contradicted: list[_Fault] = field(default_factory=list)
+    unexplained_ns: list[float] = field(default_factory=list)
+
+    def enter(self, faults: Sequence[_Fault], leg: LegResult, limits: Thresholds) -> None:
+        own = [fault for fault in faults if fault.evidence.kind in _MOVES]
+        if self._has_returned(own, limits):
+            self.moves, self.unexplained_ns = [], []
+        else:
+            self.moves += [fault for fault in own if fault.evidence.lasting]
+        self.unexplained_ns += [f.ns for f in faults if f.evidence.kind == "clock" and f.evidence.undecided]
+        if leg.check:  # Where the others can test a calibration, each month does so afresh.
+            self.contradicted = [f for f in faults if f.evidence.kind == "contradicted" and f.evidence.lasting]
+
+    def _has_returned(self, own: Sequence[_Fault], limits: Thresholds) -> bool:
+        """Back to within `step_ns`, or twice the uncertainty of the moves, and more than halfway.
+
+        A change of ESDVAR that takes back an unexplained jump shows that this was the delay, and was only logged late.
+        """
+        own_ns, open_ns = sum(fault.ns for fault in own), sum(fault.ns for fault in self.moves)
+        u_ns = math.hypot(*(fault.evidence.u_ns or 0 for fault in (*self.moves, *own)))
+        is_logged = any(fault.evidence.kind == "esdvar" for fault in own)
+        away_ns = [open_ns, *(open_ns + ns for ns in self.unexplained_ns if is_logged)]
+        return any(abs(ns + own_ns) < min(max(limits.step_ns, 2 * u_ns), abs(ns) / 2) for ns in away_ns)
+
+
+def check(results: Results, earlier: Sequence[Results], method: Method) -> Iterator[Evidence]:
+    by_cause: dict[tuple[str, float | None], dict[str, list[_Fault]]] = defaultdict(dict)
+    for leg in results.legs:
+        account = _account(leg, earlier, results, method)
+        from_before = list(account.moves)
+        own = _faults(results, leg, method.thresholds)
+        account.enter(own, leg, method.thresholds)
+        if not account.moves and (
+            from_before or any(fault.evidence.lasting for fault in own if fault.evidence.kind in _MOVES)
+        ):
+            size_ns = -sum(fault.ns for fault in own if fault.evidence.kind in _MOVES)
+            yield replace(at_fault("returned", {leg.id: size_ns}), severity="note")
+        elif faults := from_before or ([] if leg.check else account.contradicted):
+            by_cause[faults[0].evidence.kind, faults[0].evidence.from_mjd][leg.id] = faults
+    # Legs that one fault has moved stay together, since what they share may cancel.
+    for (kind, from_mjd), by_leg in by_cause.items():
+        faults = next(iter(by_leg.values()))
+        evidence = replace(
+            at_fault(
+                "earlier",
+                {key: sum(f.ns for f in own) for key, own in by_leg.items()},
+                undecided=faults[0].evidence.undecided,
+            ),
+            limit_ns=faults[0].evidence.limit_ns or method.thresholds.step_ns,
+            from_mjd=from_mjd,
+            to_mjd=faults[-1].evidence.to_mjd,
+            detail=_MOVES.get(kind, _CONTRADICTED),
+            lasting=True,
+        )
+        yield with_doubts(evidence, results.links)
+
+
+def _account(leg: LegResult, earlier: Sequence[Results], results: Results, method: Method) -> _Account:
+    """As it stands before this month's own evidence. The months in which the leg had no tracks change nothing."""
+    account, previous = _Account(), None
+    confirmed = confirmed_mjd((leg.loc, leg.rem), leg.li, results.last_mjd + 1, method)
+    for month in (*earlier, results):
+        # A channel that was left within the month has the longer id, and comes first.
+        for own in sorted((k for k in month.legs if pair_of(k.id) == pair_of(leg.id)), key=lambda k: -len(k.id)):
+            if previous and _is_recalibrated(previous, own):
+                account = _Account()
+            if month is results and own is leg:
+                return account
+            previous, faults = own, _faults(month, own, method.thresholds)
+            account.enter([f for f in faults if int(f.evidence.from_mjd or 0) > confirmed], own, method.thresholds)
+    return account
+
+
+def _is_recalibrated(before: LegResult, leg: LegResult) -> bool:
+    """A bridge carries the old calibration across, and its error with it."""
+    if leg.origin == "settings" and before.origin != "settings":
+        return True
+    has_new_date = (leg.calibration.mjd or 0) > (before.calibration.mjd or math.inf)
+    return leg.calibration.kind != "bridged" and (leg.calr_ns != before.calr_ns or has_new_date)
+
+
+def _faults(month: Results, leg: LegResult, limits: Thresholds) -> list[_Fault]:
+    found = month.evidence if month.format > 1 else list(_of_format_1(month, leg, limits))
+    dated = (
+        e if e.from_mjd else replace(e, from_mjd=month.first_mjd, to_mjd=month.last_mjd + 1)
+        for e in found
+        if leg.id in e.links
+    )
+    return [_Fault(evidence, evidence.errors[leg.id]) for evidence in dated if evidence.errors_ns]
+
+
+def _of_format_1(month: Results, leg: LegResult, limits: Thresholds) -> Iterator[Evidence]:
+    """Such a month has findings alone. Its rules took wander for steps, so only those of twice the limit last."""
+    recalibrated = [c.mjd for c in month.changes if c.link == leg.id and c.field == "CALR"]
+    for found in month.findings:
+        if found.kind in ("step", "drift") and found.links == [leg.id] and found.size_ns:
+            is_mended = any(mjd >= (found.from_mjd or 0) for mjd in recalibrated)
+            lasting = abs(found.size_ns) >= 2 * limits.step_ns and not is_mended
+            evidence = at_fault(found.kind, {leg.id: found.size_ns})
+            yield replace(evidence, from_mjd=found.from_mjd, to_mjd=found.to_mjd, lasting=lasting)

@@ -1,0 +1,90 @@
+"""Jumps in the links' own series, which closure cannot see when all of a laboratory's links share them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reportgen.basics.arrays import Array
+from reportgen.basics.settings.method import Thresholds
+from reportgen.diagnosis.adjustment import LinkSeries
+from reportgen.diagnosis.moves import Move
+from reportgen.stats.changes import Change
+from reportgen.stats.jumps import breaks, jump_at, jump_within, surprises_ns
+from reportgen.stats.robust import median
+
+# A jump that is looked for at one known track needs less significance than one that is sought anywhere.
+SIGMAS_AT_A_KNOWN_TRACK = 3.0
+# A station that measures ESDVAR for every track logs noise, not changes.
+_MOST_LOGGED = 12
+
+
+@dataclass(frozen=True)
+class LabJump:
+    """All of a laboratory's links jump by `change.size_ns`, seen from that laboratory."""
+
+    lab: str
+    change: Change
+    n_links: int
+
+
+def logged_jumps(link: LinkSeries, logged_ns: Array, limits: Thresholds) -> Iterator[Move]:
+    """Changes of ESDVAR, or of a leg's CALR, that make the link jump. One that makes up for a real change does not.
+
+    `logged_ns` is what those fields add to the link. A change that takes back an earlier jump was only logged late.
+    """
+    tracks = np.flatnonzero(np.abs(np.diff(logged_ns)) >= limits.step_ns / 2) + 1
+    for track in tracks.tolist() if len(tracks) <= _MOST_LOGGED else []:
+        jump, logged_by_ns = jump_at(link.t_s, link.ns, track), float(logged_ns[track] - logged_ns[track - 1])
+        reach_ns = SIGMAS_AT_A_KNOWN_TRACK * jump.u_ns
+        if abs(jump.size_ns) < max(reach_ns, limits.step_ns / 2):
+            continue
+        size_ns = logged_by_ns if abs(jump.size_ns - logged_by_ns) < reach_ns else jump.size_ns
+        earlier = (own for own in _lasting_jumps(link, limits) if own.to_s < link.t_s[track])
+        unlogged_ns = [own.size_ns for own in earlier if own.to_s not in link.t_s[tracks]]
+        if not any(abs(ns + size_ns) < abs(size_ns) / 3 for ns in unlogged_ns):
+            yield Move(_step(link, track, size_ns, jump.u_ns), [{link.id: size_ns}], [], logged=True)
+
+
+def lab_jumps(links: Sequence[LinkSeries], labs: Mapping[str, str], limits: Thresholds) -> list[LabJump]:
+    """Where one link jumps, a laboratory at its end did if three quarters of its links, and at least two, agree."""
+    found: list[LabJump] = []
+    seen = [(link, jump) for link in links for jump in _lasting_jumps(link, limits)]
+    for link, jump in sorted(seen, key=lambda item: -item[1].sigmas):
+        ends = [labs[end] for end in link.ends]
+        if any(known.lab in ends and known.change.overlaps(jump, limits.max_gap_s) for known in found):
+            continue
+        for lab, sign in zip(ends, (1, -1), strict=True):
+            sizes_ns = np.array(list(_seen_from(lab, jump, links, labs)))
+            alike_ns = sizes_ns[np.abs(sizes_ns - sign * jump.size_ns) < abs(jump.size_ns) / 2]
+            if len(alike_ns) >= max(2, 0.75 * len(sizes_ns)):
+                change = Change("step", jump.from_s, jump.to_s, jump.at_s, median(alike_ns), jump.u_ns)
+                found.append(LabJump(lab, change, len(alike_ns)))
+                break
+    return sorted(found, key=lambda jump: jump.change.from_s)
+
+
+def _seen_from(lab: str, step: Change, links: Sequence[LinkSeries], labs: Mapping[str, str]) -> Iterator[float]:
+    for link in links:
+        sign = (labs[link.ends[0]] == lab) - (labs[link.ends[1]] == lab)
+        jump = jump_within(link.t_s, link.ns, step.from_s, step.to_s) if sign else None
+        if jump and jump.u_ns < abs(step.size_ns) / 2:
+            yield sign * jump.size_ns
+
+
+def _lasting_jumps(link: LinkSeries, limits: Thresholds) -> Iterator[Change]:
+    tracks = np.flatnonzero(breaks(link.t_s, link.ns, limits.step_ns)) + 1
+    if not len(tracks):
+        return
+    off_ns = surprises_ns(link.t_s, link.ns)
+    for track in tracks[(tracks >= 3) & (tracks <= len(link.t_s) - 3)].tolist():
+        # After a bad track or two, the series comes back.
+        if abs(off_ns[track - 3 : track + 2].sum()) > abs(off_ns[track - 1]) / 2:
+            jump = jump_at(link.t_s, link.ns, track)
+            if abs(jump.size_ns) >= max(limits.significance * jump.u_ns, limits.step_ns):
+                yield _step(link, track, jump.size_ns, jump.u_ns)
+
+
+def _step(link: LinkSeries, track: int, size_ns: float, u_ns: float) -> Change:
+    from_s, to_s = link.t_s[track - 1 : track + 1].tolist()
+    return Change("step", from_s, to_s, (from_s + to_s) / 2, size_ns, u_ns)
