@@ -20,6 +20,8 @@ from reportgen.basics.wording import ranges
 from reportgen.formats.gnss.cggtts_writer import SatelliteTrack, cggtts_text
 from reportgen.project.fetch.addresses import fields_of, fill
 from reportgen.project.fetch.days import needed_days
+from reportgen.project.fetch.memory import Memory
+from reportgen.project.folder import Project
 
 LAYOUT = "{lab}/TW{LAB}{MJD/1000}.{MJD%1000}"
 LOGIN = f"Basic {base64.b64encode(b'user:s3cret').decode()}"
@@ -120,6 +122,18 @@ def test_a_broken_first_download_is_not_kept(tmp_path, http, fault):
     http.answers = [BAD_ANSWERS[fault]]
     fetch(tmp_path, http.base, status=1)
     assert local(tmp_path) == {}
+
+
+def test_a_day_that_failed_is_remembered_until_it_comes(tmp_path, remote, http):
+    whole = (remote / "ch/TWCH54.558").read_text()
+    for text, last_mjd, status, failed in (
+        ("Sorry", 54559, 1, [54558]),
+        (whole, 54557, 0, [54558]),
+        (whole, 54558, 0, []),
+    ):
+        (remote / "ch/TWCH54.558").write_text(text)
+        fetch(tmp_path, http.base, last_mjd, status=status)
+        assert Memory.of(Project.open(tmp_path)).failed_mjds == failed
 
 
 def test_a_laboratory_without_any_file_is_named(tmp_path, http):

@@ -43,7 +43,7 @@ def fetch(project: Project, from_mjd: int | None, to_mjd: int | None) -> str:
     sources = origins(project.settings)
     last_mjd = mjd_of(today()) if to_mjd is None else to_mjd
     with project.locked():
-        memory = Memory.load(project.cache / "fetch.json")
+        memory = Memory.of(project)
         if from_mjd is None:
             days = needed_days(project.settings, project.archive.months(), memory.last_run_mjd, last_mjd)
             # GNSS is interpolated to the tracks, also to those at either end.
@@ -58,7 +58,11 @@ def fetch(project: Project, from_mjd: int | None, to_mjd: int | None) -> str:
         outcomes = fetcher.bring_all()
         if from_mjd is None and to_mjd is None and "failed" not in outcomes:
             memory.last_run_mjd = last_mjd
-        memory.save(project.cache / "fetch.json")
+        failed = [file for file, outcome in zip(files, outcomes, strict=True) if outcome == "failed"]
+        # The days beside these, which GNSS needs, are not judged: their ITU files were not asked for.
+        failed_mjds = {mjd for file in failed for mjd in file.mjds}.intersection(days)
+        memory.failed_mjds = sorted(failed_mjds.union(set(memory.failed_mjds).difference(days)))
+        memory.save(project)
     tally = Counter(outcomes)
     summary = ", ".join(f"{tally[outcome]} {outcome}" for outcome in _TOLD)
     if tally["failed"]:
