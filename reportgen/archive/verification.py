@@ -10,6 +10,7 @@ from reportgen.archive.store import Stored
 from reportgen.basics.errors import InputError
 from reportgen.basics.settings.method import Method
 from reportgen.basics.version import __version__
+from reportgen.basics.wording import listing
 from reportgen.diagnosis.history import with_carried
 from reportgen.diagnosis.history.left_over import of_old_legs
 from reportgen.month.assembly import assemble
@@ -48,7 +49,10 @@ def verify_record(stored: Stored, inputs: Inputs) -> Verdict:
     if set(raw) <= set(changes.missing) and not changes.added:
         verdict.unchecked.append(f"all {len(raw)} ITU files are missing, so the month was not recomputed")
         return verdict
-    verdict.unchecked += [f"{name} is missing" for name in changes.missing]
+    compared = [f.name for f in provenance.inputs if f.kind == "gnss comparison" and f.name in changes.missing]
+    verdict.unchecked += [f"{name} is missing" for name in changes.missing if name not in compared]
+    if compared:
+        verdict.unchecked.append(f"the statuses, for lack of the GNSS files {listing(compared, 3)}")
     if needed.intersection(changes.missing) and not changes.added:
         verdict.unchecked.append("without every input, the month was not recomputed")
         return verdict
@@ -62,9 +66,8 @@ def verify_record(stored: Stored, inputs: Inputs) -> Verdict:
         return verdict
     found = differences.of_numbers(sealed, again) if again else ["the files now hold no usable track"]
     version = provenance.versions.get("reportgen")
-    if again and not found:
-        # A status rests on GNSS files too, which a month is recomputed without if need be.
-        if version == __version__ and not changes.missing:
+    if again and not found and not compared:
+        if version == __version__:
             found = differences.of_statuses(sealed, again)
         else:
             verdict.notes += _by_todays_rules(sealed, again, inputs)

@@ -39,7 +39,7 @@ class TwMinusGnss:
 
     @cached_property
     def is_reversed(self) -> bool:
-        return sign_test(self.t_s, self.tw_ns, self.gnss_ns) == "reversed"
+        return self.gnss.could_be_reversed and sign_test(self.t_s, self.tw_ns, self.gnss_ns) == "reversed"
 
     @cached_property
     def series(self) -> Cleaned:

@@ -123,6 +123,11 @@ WORDINGS = {
         "The CALR of {subject} has drifted by {size} over {n} months, from {detail} on.",
         page="../../history/{pair}.html",
     ),
+    "slow gnss drift": Wording(
+        "TW − GNSS of {subject} has drifted by {size} over {n} months, from {detail} on. Either the two-way station "
+        "or a GNSS receiver is drifting, and only a new calibration can tell which.",
+        page="../../history/{pair}.html",
+    ),
     "outlier": Wording("{subject} has {n_bad_tracks} off by {size} at {moment}.{rivals}"),
     "slight outliers": Wording(
         "The network has {n_tracks} well outside the usual scatter, too slightly to move a mean. "
@@ -220,11 +225,17 @@ WORDINGS = {
         finding="bridge",
     ),
     "unsteady bridge": Wording(
-        "{subject} is bridged while {detail}.{values}",
-        "{subject} is bridged while {detail}",
+        "The bridge of {subject} is in doubt. {detail}.{values}",
+        "the bridge of {subject} is in doubt ({detail})",
         "comparison.html#bridges",
         "Mend the series, or use fewer days under [[satellite_changes]] in the settings.",
         finding="leg",
+    ),
+    "unsigned bridge": Wording(
+        "The clocks of {names} were too quiet to test the direction of the GNSS link that bridges it.",
+        page="comparison.html#bridges",
+        advice="Make sure that the series is the first laboratory minus the second, as its name says.",
+        finding="gnss",
     ),
     "left over": Wording(
         "{subject} has on LI {n} the CALR that it had on LI {n_of}, and a CALR holds for one channel only.{values}",

@@ -115,4 +115,7 @@ def _kind(each: TwMinusGnss, change: Change, analysis: Analysis) -> tuple[str, b
     in_tw = jump_within(link.t_s, each.leg.sign * link.ns, change.from_s, change.to_s)
     is_own_series = each.leg.labs[1] == analysis.method.pivot
     in_gnss = jump_within(each.gnss.t_s, each.gnss.ns, change.from_s, change.to_s) if is_own_series else None
-    return where_it_stepped(change.size_ns, in_tw, in_gnss)
+    kind, undecided = where_it_stepped(change.size_ns, in_tw, in_gnss)
+    # Where the series cannot tell, a GNSS link that says that it changed its receiver or delays then is believed.
+    at_a_seam = any(change.from_s <= seam_s <= change.to_s for seam_s in each.gnss.seams_s)
+    return ("receiver", False) if undecided and at_a_seam else (kind, undecided)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from reportgen.basics.periods import DAY_S
-from reportgen.calibration.bridging import unsteadiness
 from reportgen.calibration.legs import Leg
 from reportgen.calibration.satellite import predates
 from reportgen.diagnosis.analysis import Analysis
@@ -28,14 +27,15 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
         yield replace(evidence, kind="legs lost", severity="action") if is_unbridged else evidence
     if analysis.bridged_legs:
         yield Evidence("bridged", "note", list(analysis.bridged_legs))
+    if bridging.unsigned:
+        yield Evidence("unsigned bridge", links=bridging.unsigned)
 
 
 def _of_leg(leg: Leg, analysis: Analysis) -> Iterator[Evidence]:
     link, limits = leg.link, analysis.limits
     if leg.origin == "bridge":
-        for part in analysis.bridging.offsets[link.id]:
-            if fault := unsteadiness(part.t_s, part.values_ns, limits):
-                yield Evidence("unsteady bridge", links=[link.id], detail=fault)
+        doubts = analysis.bridging.doubts.get(link.id, [])
+        yield from (Evidence("unsteady bridge", links=[link.id], detail=doubt) for doubt in doubts)
     if leg.origin == "files":
         old = analysis.network.predecessor(link)
         if old and link.left_over(old).mean() > limits.max_left_out:
