@@ -11,6 +11,7 @@ extra_javascript:
 
 theme:
   name: material
+  variant: classic  # read only by Zensical, the successor of MkDocs Material
   font: false  # would ask another host
   icon:
     logo: material/vector-triangle
@@ -54,7 +55,7 @@ validation:
 
 # Source maps, and what editors and patch leave behind.
 exclude_docs: |
-  /assets/*/*.map
+  /assets/**/*.map
   *~
   \#*#
   *.bak
