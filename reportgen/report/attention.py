@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from reportgen.calibration.legs import is_direct
 from reportgen.records.results import LinkResult, Results
 
 
@@ -10,6 +9,7 @@ from reportgen.records.results import LinkResult, Results
 class Margin:
     """The CALR in force holds while in force − new, `value_ns`, is within `limit_ns` of `centre_ns`.
 
+    The new value is that at the end of the period, after any step or drift.
     The centre is zero, but for a direct calibration: there it is where the other direct calibrations put the link.
     `stated` says that the record has no limit of its own, so that the calibration's stated uncertainty stands in.
     """
@@ -29,13 +29,11 @@ def margin_of(link: LinkResult) -> Margin | None:
     """None where there is no CALR in force, or no new one from a triangle."""
     if link.in_force_ns is None or link.calr_ns is None or link.closure is None:
         return None
-    value_ns = link.in_force_ns - link.calr_ns
+    value_ns = round(link.in_force_ns - (link.calr_ns if link.calr_at_end_ns is None else link.calr_at_end_ns), 3)
     if link.check is None:
         stated_ns = link.in_force.u_ns if link.in_force else None
         return Margin(value_ns, 0.0, link.u_b_ns if stated_ns is None else stated_ns, stated=True)
-    if is_direct(link.in_force):
-        return Margin(value_ns, value_ns - link.check.offset_ns, link.check.limit_ns, stated=False)
-    return Margin(link.check.offset_ns, 0.0, link.check.limit_ns, stated=False)
+    return Margin(value_ns, round(value_ns - link.check.offset_ns, 2), link.check.limit_ns, stated=False)
 
 
 def most_urgent(results: Results) -> LinkResult | None:

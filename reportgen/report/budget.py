@@ -29,15 +29,13 @@ class Budget:
 def budgets(results: Results) -> dict[str, Budget]:
     """By id, for each link that has a triangle."""
     legs = {leg.id: leg for leg in results.legs}
-    return {link.id: Budget(link, _routes(link, legs, results.labs)) for link in results.triangles}
+    return {link.id: Budget(link, _routes(link, legs)) for link in results.triangles}
 
 
-def _routes(link: LinkResult, legs: dict[str, LegResult], labs: dict[str, str]) -> Routes:
-    """The chain has the further legs from loc, each beginning where the last one ended, and then those from rem."""
+def _routes(link: LinkResult, legs: dict[str, LegResult]) -> Routes:
     from_loc, from_rem = ([legs[key]] if key else [] for key in (link.leg_loc, link.leg_rem))
     for leg in (legs[key] for key in link.chain):
-        goes_on = bool(from_loc) and labs[from_loc[-1].rem] == labs[leg.loc]
-        (from_loc if goes_on else from_rem).append(leg)
+        (from_loc if link.terms[leg.id] == _direction(leg) else from_rem).append(leg)
     return from_loc, from_rem
 
 

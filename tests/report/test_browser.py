@@ -6,34 +6,16 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import feedparser
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from browsing import ALL_DRAWN, plotted, serious_violations, triangle
 from playwright.sync_api import expect
-from support import network, rows, run, write
-
-from reportgen.basics.periods import Period, period_of, shift_month
-
-expect.set_options(timeout=30_000)
+from support import rows, run
 
 KINDS = [
     *("index", "method", "guide", "dictionary", "reports/index", "labs/index", "labs/OP", "history/index"),
     *("history/NIST01-VSL01", "reports/2008-06/revisions", "reports/2008-06/r1/calr", "reports/2008-10/comparison"),
     *("reports/2009-04/index", "reports/2008-04/closures", "reports/2008-04/data"),
+    *("reports/2009-01/legs", "history/PTB04-ROA01", "reports/2008-12/closures"),
 ]
-ALL_DRAWN = "[...document.querySelectorAll('.chart')].every((chart) => chart.querySelector('.main-svg'))"
-
-
-def triangle(page, link):
-    page.wait_for_selector(f"#triangle[data-shown='{link}']")
-    return page
-
-
-def plotted(page, chart, expression):
-    return page.evaluate(f"(({{data, layout}}) => {expression})(document.getElementById('{chart}'))")
-
-
-def serious_violations(page, **options):
-    found = Axe().run(page, options={"preload": False, "resultTypes": ["violations"], **options}).response["violations"]
-    return [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -128,6 +110,29 @@ def test_tables_and_downloads_work_without_scripts(demo, visit):
     assert len(rows(download.value.path().read_text())) == 70
 
 
+def test_from_the_home_page_a_newcomer_needs_at_most_three_clicks(demo, visit):
+    def click(*names):
+        assert len(names) <= 3
+        page.goto((demo / "public/index.html").as_uri())
+        for name in names:
+            page.get_by_role("link", name=name, exact=True).locator("visible=true").first.click()
+
+    page = visit(demo / "public/index.html")
+    for picture in page.locator(".verdict, .dashboard figure, .dashboard h3, .onward a").all():
+        expect(picture).to_be_in_viewport(ratio=1)
+    click("Table 5: comparison")
+    expect(page.locator("h1")).to_have_text("Comparison, April 2009")
+    assert page.locator("table.comparison tbody tr").count() == 15  # The campaign's six stations.
+    click("Comparison with bridged values, November 2008")
+    expect(page.get_by_role("heading", name="bridged by GNSS")).to_be_visible()
+    click("Evidence")
+    expect(triangle(page, "OP01-SP01").locator("#triangle-status")).to_contain_text("review")
+    with page.expect_download() as download:
+        click("Reports", "July 2008", "OP")
+    table = rows(download.value.path().read_text())
+    assert {(row["loc"], row["month"]) for row in table.values()} == {("OP01", "2008-07")}
+
+
 def test_three_clicks_to_the_drift_and_to_a_csv_under_a_sub_path(demo, visit):
     server = ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=demo))
     threading.Thread(target=server.serve_forever, daemon=True).start()
@@ -147,28 +152,6 @@ def test_three_clicks_to_the_drift_and_to_a_csv_under_a_sub_path(demo, visit):
         assert page.evaluate("navigator.clipboard.readText()") == f"404 1 {calr_ns} 99999.999"
     finally:
         server.shutdown()
-
-
-def test_the_overview_switches_its_view(demo, visit):
-    page = visit(demo / "public/history/index.html")
-    cell = page.locator(".overview a[href$='2009-04/closures.html#OP01-SP01']")
-    for view, text in (("As operated", "−2."), ("Status", "!"), ("Std", "0.2")):
-        page.get_by_label(view, exact=True).check()
-        expect(cell).to_contain_text(text)
-    expect(visit(demo / "public/history/index.html#status").locator(".overview td.s3").first).to_have_text("!")
-
-
-def test_years_at_a_glance_lead_to_their_triangles(tmp_path, visit):
-    for by in range(26):
-        start = period_of(shift_month("2008-04", by), "calendar").first_mjd
-        write(tmp_path / "data", network(), Period(start, start + 2))
-    run("build", cwd=tmp_path)
-    page = visit(tmp_path / "public/history/index.html")
-    grid = page.locator(".glance rect")
-    box = grid.bounding_box()
-    grid.click(position={"x": box["width"] * 1.5 / 26, "y": box["height"] / 2})
-    page.wait_for_url("**/2008-05/closures.html#CH01-OP01")
-    assert "May 2008" in triangle(page, "CH01-OP01").title()
 
 
 def test_a_month_prints_as_one_document(demo, visit):

@@ -10,7 +10,7 @@ from reportgen.stats.robust import median, robust_std
 
 PAPER_BIN_PS = 125
 BINS_PS = (25, 50, PAPER_BIN_PS, 250, 500)
-_WIDEST_HALF_PS = 12_000
+_WIDEST_HALF_PS, _MOST_ROOM_PS = 12_000, 400
 # Within 3 σ of its mean, a Gaussian has this share of its values, and they have this share of its σ.
 _BODY_SIGMAS, _BODY_SHARE, _BODY_SCATTER = 3, 0.9973, 0.9866
 
@@ -62,7 +62,8 @@ def split(values_ps: Array, left_out: list[int]) -> Values | None:
     low_ps = int(max(min(low - half / 4, middle - half), middle - _WIDEST_HALF_PS))
     high_ps = int(min(max(high + half / 4, middle + half), middle + _WIDEST_HALF_PS))
     inside = kept[(kept >= low_ps) & (kept <= high_ps)]
-    low_ps, high_ps = int(max(low_ps, inside[0] - half / 4)), int(min(high_ps, inside[-1] + half / 4))
+    room_ps = min(half / 4, _MOST_ROOM_PS)
+    low_ps, high_ps = int(max(low_ps, inside[0] - room_ps)), int(min(high_ps, inside[-1] + room_ps))
     below, above = int((values_ps < low_ps).sum()), int((values_ps > high_ps).sum())
     return Values(low_ps, high_ps, inside, below, above, len(kept), float(kept.mean()), float(kept.std(ddof=1)))
 

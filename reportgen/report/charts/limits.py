@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from statistics import median
 
 from reportgen.basics.wording import link_name, signed
 from reportgen.records.results import LinkResult, Results
@@ -15,23 +14,29 @@ _MOST_LIMITS = 3
 
 @dataclass(frozen=True)
 class Column:
-    """Places are in per cent of the height, from the top. `off_scale` is "above", "below" or empty."""
+    """Places are in per cent of the height, from the top. `off_scale` is "above", "below" or empty.
+
+    `evidence` is an address within the month's report.
+    """
 
     link: LinkResult
     mark: float
     band: tuple[float, float]
     off_scale: str
     text: str
+    evidence: str
 
 
 @dataclass(frozen=True)
 class Limits:
-    """`ticks` are the labels of evenly spaced rules, from the top."""
+    """`ticks` are the labels of evenly spaced rules, from the top. `n_without` links have no CALR in force."""
 
     columns: list[Column]
     ticks: list[str]
     n_links: int
     n_beyond: int
+    n_otherwise_doubted: int
+    n_without: int
     n_stated: int
     n_off_centre: int
 
@@ -43,10 +48,12 @@ def picture(results: Results, most: int | None = None) -> Limits:
     shown = margins[:most]
     step_ns, n_steps = _scale([margin for _, margin in shown])
     return Limits(
-        columns=[_column(link, margin, step_ns * n_steps) for link, margin in shown],
+        columns=[_column(link, margin, step_ns * n_steps, results) for link, margin in shown],
         ticks=[f"{i * step_ns:+g}".replace("-", "−") if i else "0" for i in range(n_steps, -n_steps - 1, -1)],
         n_links=len(margins),
         n_beyond=sum(margin.used > 1 for _, margin in margins),
+        n_otherwise_doubted=sum(link.status == "review" and margin.used <= 1 for link, margin in margins),
+        n_without=sum(link.in_force_ns is None and not link.superseded for link in results.triangles),
         n_stated=sum(margin.stated for _, margin in shown),
         n_off_centre=sum(margin.centre_ns != 0 for _, margin in shown),
     )
@@ -54,8 +61,8 @@ def picture(results: Results, most: int | None = None) -> Limits:
 
 def _scale(margins: list[Margin]) -> tuple[float, int]:
     """A round step in ns, and how many of them lie on each side of zero."""
-    limits_ns = [margin.limit_ns for margin in margins if margin.limit_ns] or [1.0]
-    reaches_ns = [median(limits_ns), *(abs(margin.value_ns) for margin in margins)]
+    limits_ns = sorted(margin.limit_ns for margin in margins if margin.limit_ns) or [1.0]
+    reaches_ns = [limits_ns[len(limits_ns) * 3 // 4], *(abs(margin.value_ns) for margin in margins)]
     reaches_ns += [abs(margin.centre_ns) + (margin.limit_ns or 0) for margin in margins if margin.used > 0.5]
     reach_ns = 1.1 * min(max(reaches_ns), _MOST_LIMITS * max(limits_ns))
     steps_ns = (digit * 10.0**power for power in range(-3, 12) for digit in (1, 2, 5))
@@ -63,7 +70,7 @@ def _scale(margins: list[Margin]) -> tuple[float, int]:
     return step_ns, math.ceil(reach_ns / step_ns)
 
 
-def _column(link: LinkResult, margin: Margin, half_ns: float) -> Column:
+def _column(link: LinkResult, margin: Margin, half_ns: float, results: Results) -> Column:
     def place(value_ns: float) -> float:
         return round(min(max(50 - 50 * value_ns / half_ns, 0), 100), 1)
 
@@ -71,7 +78,13 @@ def _column(link: LinkResult, margin: Margin, half_ns: float) -> Column:
     band = place(margin.centre_ns + limit_ns), place(margin.centre_ns - limit_ns)
     off_scale = "above" if margin.value_ns > half_ns else "below" if margin.value_ns < -half_ns else ""
     text = f"{link_name(link.id)}: {signed(margin.value_ns)} ns, {_limit_text(margin)}; {link.status}"
-    return Column(link, place(margin.value_ns), band, off_scale, text)
+    evidence = f"closures.html#{link.id}"
+    if link.status == "review" and margin.used <= 1:
+        text += f", because {link.reason}"
+        # What closure cannot see, such as a step against GNSS, has its evidence on another page.
+        cause = next((finding.evidence for finding in results.findings if link.id in finding.touches), evidence)
+        evidence = evidence if cause.startswith("closures.html") else cause
+    return Column(link, place(margin.value_ns), band, off_scale, text, evidence)
 
 
 def _limit_text(margin: Margin) -> str:

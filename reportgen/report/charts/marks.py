@@ -1,77 +1,102 @@
-"""What a month's findings claim of a triangle's sides, as marks for its series."""
+"""The steps and drifts that a month's evidence claims of a triangle's sides, as marks for its series.
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+`sides` holds, by id, the sign by which each side's error, as a − b, enters the closure.
+"""
 
-from reportgen.basics.wording import link_name, signed
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from reportgen.basics.wording import link_name, listing, signed
+from reportgen.records.evidence import Evidence
 from reportgen.records.results import Finding, LinkResult, Results
 
-_LABELS = {
-    "step": "Step",
-    "esdvar": "Jump with ESDVAR",
-    "leg changed": "Change of CALR",
-    "drift": "Drift",
-    "gnss step": "Step against GNSS",
-    "gnss drift": "Drift against GNSS",
-    "outlier": "Bad track",
+Sides = Mapping[str, int]
+
+# By kind of evidence: the form of its mark, and its name.
+_MARKS = {
+    "step": ("step", "Step"),
+    "esdvar": ("step", "Jump with ESDVAR"),
+    "leg changed": ("step", "Change of CALR"),
+    "drift": ("drift", "Drift"),
+    "gnss step": ("step", "Step against GNSS"),
+    "gnss drift": ("drift", "Drift against GNSS"),
 }
-# The other kinds are common to a station's links, or lie outside the two-way data: no residual need follow them.
-_SHAPED = ("step", "drift")
+# A change of less than this in the closure is what is left when two sides cancel.
+_CANCELLED_NS = 0.3
 
 
 @dataclass(frozen=True)
 class Mark:
-    """`form` is "step", "drift" or "outlier". `size_ns` is given where the series of `side` should show that change."""
+    """`form` is "step" or "drift". `closure_ns` is the change that the closure should show, and
+    `residuals_ns` that of a side's residual, where one link alone is at fault."""
 
     form: str
     label: str
-    side: str
     from_mjd: float
     to_mjd: float
-    size_ns: float | None
+    closure_ns: float = 0.0
+    residuals_ns: dict[str, float] = field(default_factory=dict)
 
 
-def concerns(finding: Finding, link: LinkResult, sides: dict[str, int]) -> bool:
+def concerns(finding: Finding, link: LinkResult, sides: Sides) -> bool:
     """Whether the finding belongs beside this link's triangle."""
-    if finding.evidence == f"closures.html#{link.id}" or link.id in finding.touches:
+    if finding.evidence == f"closures.html#{link.id}" or link.id in (*finding.touches, *finding.links):
         return True
-    if finding.kind in _LABELS:
-        return not sides.keys().isdisjoint(finding.links)
-    return finding.severity != "note" and link.id in finding.links
+    is_shown = finding.kind in _MARKS or finding.kind == "outlier" or finding.severity != "note"
+    return is_shown and not sides.keys().isdisjoint(finding.links)
 
 
-def blamed(link: LinkResult, sides: dict[str, int], results: Results) -> list[str]:
-    """The sides that the findings beside this triangle lay a fault on."""
-    findings = [finding for finding in results.findings if concerns(finding, link, sides)]
+def blamed(link: LinkResult, sides: Sides, results: Results) -> list[str]:
+    """The sides on which the findings beside this triangle lay a fault that closure shows."""
+    findings = [f for f in results.findings if f.evidence.startswith("closures.html") and concerns(f, link, sides)]
     return [side for side in sides if any(side in finding.links for finding in findings)]
 
 
-def marks_of(link: LinkResult, sides: dict[str, int], results: Results) -> list[Mark]:
-    """The findings' marks, and the closure's own steps where no finding accounts for them."""
-    marks = [mark for finding in results.findings for mark in _of_finding(finding, sides, results)]
+def marks_of(link: LinkResult, sides: Sides, results: Results) -> list[Mark]:
+    """The evidence's marks, and the closure's own steps where no evidence accounts for them."""
+    marks = [mark for evidence in _evidence(results) if (mark := _mark(evidence, sides, results))]
     told = [mark for mark in marks if mark.form == "step"]
     for step in link.closure.steps if link.closure else []:
         if not any(mark.from_mjd <= step.to_mjd and step.from_mjd <= mark.to_mjd for mark in told):
             label = f"Closure steps {signed(step.size_ns)} ns"
-            marks.append(Mark("step", label, "", step.from_mjd, step.to_mjd, None))
+            marks.append(Mark("step", label, step.from_mjd, step.to_mjd, step.size_ns))
     return marks
 
 
-def _of_finding(finding: Finding, sides: dict[str, int], results: Results) -> Iterator[Mark]:
-    if finding.kind not in _LABELS:
-        return
-    form = "outlier" if finding.kind == "outlier" else "drift" if finding.kind.endswith("drift") else "step"
-    from_mjd, to_mjd = finding.from_mjd, finding.to_mjd
-    if from_mjd is None or to_mjd is None:
-        if form != "drift":
-            return
-        from_mjd, to_mjd = results.first_mjd, results.last_mjd + 1
-    # A doubt that lasts from an earlier month has nothing to show in this one.
-    if to_mjd < results.first_mjd:
-        return
-    for side in (key for key in finding.links if key in sides):
-        # The size is that of the first link. Another that fits equally might have the opposite sign.
-        size_ns = finding.size_ns if side == finding.links[0] else None
-        label = f"{_LABELS[finding.kind]} on {link_name(side)}"
-        label += "" if size_ns is None else f", {signed(size_ns)} ns"
-        yield Mark(form, label, side, from_mjd, to_mjd, size_ns if finding.kind in _SHAPED else None)
+def _evidence(results: Results) -> Iterator[Evidence]:
+    """Format 1 has findings only. Their size is that of the first link, and any further link is its rival."""
+    yield from (evidence for evidence in results.evidence if evidence.kind in _MARKS)
+    for finding in results.findings if results.format == 1 else []:
+        if finding.kind in _MARKS and finding.size_ns is not None:
+            yield Evidence(
+                finding.kind,
+                links=finding.links,
+                errors_ns=[finding.size_ns],
+                undecided=len(finding.links) > 1,
+                size_ns=finding.size_ns,
+                from_mjd=finding.from_mjd,
+                to_mjd=finding.to_mjd,
+            )
+
+
+def _mark(evidence: Evidence, sides: Sides, results: Results) -> Mark | None:
+    form, name = _MARKS[evidence.kind]
+    own = [key for key in evidence.links if key in sides]
+    if not own or (evidence.from_mjd is None and form != "drift"):
+        return None
+    from_mjd, to_mjd = evidence.from_mjd or results.first_mjd, evidence.to_mjd or results.last_mjd + 1
+    errors_ns = {key: evidence.errors[key] for key in own if key in evidence.errors}
+    parts_ns = [sides[key] * error_ns for key, error_ns in errors_ns.items()]
+    # Rival links are each the whole of the change, while the links of one station add up.
+    closure_ns = sum(parts_ns[:1] if evidence.undecided and not evidence.stations else parts_ns)
+    if evidence.stations and abs(closure_ns) < _CANCELLED_NS:
+        return Mark(form, f"{name} at {listing(evidence.stations, 2)}; it cancels here", from_mjd, to_mjd)
+    residuals_ns = errors_ns if len(evidence.links) == 1 else {}
+    return Mark(form, _label(name, evidence, own), from_mjd, to_mjd, round(closure_ns, 3), residuals_ns)
+
+
+def _label(name: str, evidence: Evidence, own: list[str]) -> str:
+    if evidence.undecided:
+        return f"{name}, perhaps on {listing(map(link_name, own), last='or')}"
+    size_ns = evidence.errors.get(own[0], evidence.size_ns)
+    return f"{name} on {link_name(own[0])}, {signed(size_ns or 0)} ns"

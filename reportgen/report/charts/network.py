@@ -30,7 +30,10 @@ class Node:
 
 @dataclass(frozen=True)
 class Network:
-    """`lines` holds (both stations, SVG path) of each link, by the link's status or the leg's kind of calibration."""
+    """`lines` holds (both stations, SVG path) of each link, by the link's status or the leg's kind of calibration.
+
+    A leg in doubt is "doubted".
+    """
 
     nodes: list[Node]
     lines: dict[str, list[tuple[str, str]]]
@@ -62,8 +65,7 @@ def picture(results: Results) -> Network:
     lines: dict[str, list[tuple[str, str]]] = {kind: [] for kind in _DRAWN_FIRST}
     for link in links:
         a, b = nodes[link.loc], nodes[link.rem]
-        kind = link.calibration.kind if isinstance(link, LegResult) else link.status
-        lines.setdefault(kind, []).append((f"{link.loc} {link.rem}", f"M{a.x} {a.y}L{b.x} {b.y}"))
+        lines.setdefault(_kind(link), []).append((f"{link.loc} {link.rem}", f"M{a.x} {a.y}L{b.x} {b.y}"))
         for node in (a, b):
             node.counts["leg" if isinstance(link, LegResult) else link.status] += 1
     return Network(
@@ -72,6 +74,12 @@ def picture(results: Results) -> Network:
         turned=len(names) > _MOST_LEVEL_NAMES,
         dense=len(links) > _MOST_PLAIN_LINKS,
     )
+
+
+def _kind(link: LinkResult | LegResult) -> str:
+    if isinstance(link, LinkResult):
+        return link.status
+    return "doubted" if link.doubts else link.calibration.kind
 
 
 def _node(station: str, index: int, n: int, results: Results) -> Node:

@@ -7,7 +7,7 @@ import numpy as np
 
 from reportgen.basics.arrays import Array
 from reportgen.basics.periods import DAY_S
-from reportgen.basics.wording import link_name, listing, signed, when
+from reportgen.basics.wording import link_name, signed
 from reportgen.records.record import Record
 from reportgen.records.results import LinkResult
 from reportgen.records.series import Trace, TriangleSeries
@@ -16,13 +16,16 @@ from reportgen.report.charts import marks
 from reportgen.report.charts.histograms import Values, body, operated_ps, split
 from reportgen.report.charts.packing import packed, packed_runs
 
+# A CALR at the end of the period that is nearer than this to the mean is not worth a line of its own.
+_MOVED_NS = 0.1
+
 
 def script(record: Record, link: LinkResult, sides: dict[str, int], new: Values) -> bytes:
     """`sides` has the sign by which each side's error, as a − b, enters the closure. `new` is with the new CALR."""
     series, margin = record.series.triangles[link.id], margin_of(link)
     residual = record.series.residuals.get(link.id)
     marked = marks.marks_of(link, sides, record.results)
-    steps_mjd = [(mark.from_mjd + mark.to_mjd) / 2 for mark in marked if mark.form == "step"]
+    steps_mjd = [(mark.from_mjd + mark.to_mjd) / 2 for mark in marked if mark.form == "step" and mark.closure_ns]
     data = vars(series) | {
         "dt_s": packed_runs(series.dt_s),
         "closure_ps": packed(series.closure_ps),
@@ -38,7 +41,7 @@ def script(record: Record, link: LinkResult, sides: dict[str, int], new: Values)
         "views": _views(series, new, steps_mjd),
         "limit": margin and margin.limit_ns and _limit(margin.centre_ns, margin.limit_ns, margin.used > 1),
         "residual": residual and _trace(residual),
-        "sides": sides,
+        "sides": list(sides),
         "blamed": marks.blamed(link, sides, record.results),
         "marks": marked,
         "bad_tracks": [
@@ -55,7 +58,7 @@ def script(record: Record, link: LinkResult, sides: dict[str, int], new: Values)
 def legs_script(record: Record) -> bytes:
     """The residuals of what triangles rest on. Each serves many triangles, and is wanted only where it is at fault."""
     residuals = record.series.residuals
-    legs = {leg.id for leg in record.results.legs}.union(*(link.chain for link in record.results.links))
+    legs = {leg.id for leg in record.results.legs}
     traces = {key: _trace(trace) for key, trace in residuals.items() if key in legs}
     return _call("legs", {"residuals": traces, "simulated": record.results.simulated})
 
@@ -109,20 +112,21 @@ def _facts(link: LinkResult) -> list[tuple[str, str]]:
     assert closure is not None
     assert link.calr_ns is not None
     p, operated_ns = closure.normality_p, closure.operated_mean_ns
+    end_ns = link.calr_ns if link.calr_at_end_ns is None else link.calr_at_end_ns
     daily = "too few tracks" if closure.daily_ns is None else f"{closure.daily_ns:.3f} ± {closure.u_daily_ns:.3f} ns"
-    facts = [
-        ("New CALR, the mean", f"{signed(link.calr_ns, 3)} ns"),
-        ("Median", f"{signed(link.calr_ns + closure.median_ns, 3)} ns"),
-        ("Mean as operated", "no CALR in force" if operated_ns is None else f"{signed(operated_ns, 3)} ns"),
-        ("N and Std", f"{link.n} and {link.std_ns:.3f} ns"),
-        ("ε, and corrected for correlation", f"{link.eps_ns:.3f} and {closure.eps_corrected_ns:.3f} ns"),
-        ("Daily amplitude", daily),
-        ("Normality test", "not possible" if p is None else "p < 0.001" if p < 0.001 else f"p = {p:.2g}"),
-        ("Outliers", f"{closure.n_marked} marked, {closure.n_left_out} left out"),
-        ("Legs", listing(link_name(leg) for leg in (link.leg_loc, link.leg_rem, *link.chain) if leg) or "none needed"),
-        ("The link's own noise", "too few links to tell" if link.noise_ns is None else f"{link.noise_ns:.3f} ns"),
-    ]
-    return facts + [
-        ("Step in the closure", f"{signed(step.size_ns)} ns between {when(step.from_mjd)} and {when(step.to_mjd)}")
-        for step in closure.steps
-    ]
+    facts = {
+        "New CALR, the mean": f"{signed(link.calr_ns, 3)} ns",
+        "Median": f"{signed(link.calr_ns + closure.median_ns, 3)} ns",
+        "CALR in force": "none" if link.in_force_ns is None else f"{signed(link.in_force_ns, 3)} ns",
+        "Mean as operated": None if operated_ns is None else f"{signed(operated_ns, 3)} ns",
+        "New CALR at the period's end": f"{signed(end_ns, 3)} ns" if abs(end_ns - link.calr_ns) >= _MOVED_NS else None,
+        "N and Std": f"{link.n} and {link.std_ns:.3f} ns",
+        "ε, and corrected for correlation": f"{link.eps_ns:.3f} and {closure.eps_corrected_ns:.3f} ns",
+        "Wander of the mean (1σ)": None if link.u_wander_ns is None else f"{link.u_wander_ns:.3f} ns",
+        "The link's own noise": "too few links to tell" if link.noise_ns is None else f"{link.noise_ns:.3f} ns",
+        "Daily amplitude": daily,
+        "Normality test": "not possible" if p is None else "p < 0.001" if p < 0.001 else f"p = {p:.2g}",
+        "Outliers": f"{closure.n_marked} marked, {closure.n_left_out} left out",
+        "Legs": "\n".join(link_name(leg) for leg in (link.leg_loc, link.leg_rem, *link.chain) if leg) or "none needed",
+    }
+    return [(term, value) for term, value in facts.items() if value]

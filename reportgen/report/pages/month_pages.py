@@ -13,7 +13,7 @@ from reportgen.basics.periods import DAY_S, month_name
 from reportgen.calibration.comparison import verdict as comparison_verdict
 from reportgen.formats.itu import problems
 from reportgen.records.record import Record
-from reportgen.records.results import Comparison
+from reportgen.records.results import Comparison, Finding
 from reportgen.report.attention import most_urgent
 from reportgen.report.budget import Budget, budgets
 from reportgen.report.charts import drawings, figures, histograms, limits, marks, network, triangle_data
@@ -76,6 +76,8 @@ def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, sha
     rows = downloads.rows_of(record.results)
     files = downloads.month_files(record, rows)
     results = for_readers(record.results)
+    if subfolder:
+        results = replace(results, findings=list(map(_from_a_subfolder, results.findings)))
     record, budget = replace(record, results=results), budgets(results)
     closures = {link.id: histograms.closures(record.series.triangles[link.id]) for link in results.triangles}
     sides = {link.id: {link.id: -1} | budget[link.id].leg_signs for link in results.triangles}
@@ -105,6 +107,11 @@ def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, sha
     return files
 
 
+def _from_a_subfolder(finding: Finding) -> Finding:
+    """Evidence outside the month is one folder further away."""
+    return replace(finding, evidence=f"../{finding.evidence}") if finding.evidence.startswith("../") else finding
+
+
 def _calr_context(record: Record, rows: list[dict[str, Any]], budget: list[Budget]) -> dict[str, Any]:
     def has_esdvar(row: dict[str, Any]) -> bool:
         return bool(row["link"].esdvar_loc_ns or row["link"].esdvar_rem_ns)
@@ -113,6 +120,7 @@ def _calr_context(record: Record, rows: list[dict[str, Any]], budget: list[Budge
     return {
         "rows_4a": [row for row in rows if not has_esdvar(row)],
         "rows_4b": [row for row in rows if has_esdvar(row)],
+        "unfit": [link for link in record.results.links if link.doubted or link.status in ("review", "insufficient")],
         "budgets": budget,
         "has_chains": any(each.has_chain for each in budget),
         "u_from_std": thresholds.get("u_from_std", False),

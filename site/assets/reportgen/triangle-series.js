@@ -2,24 +2,24 @@
 (() => {
   "use strict";
   const { ns, spaced, arrow, line } = reportgen.figures;
-  const PANEL_GAP = 0.07, HOURS_3 = 0.125;
+  const PANEL_GAP = 0.07, HOURS_3 = 0.125, MOST_LABELS = 3, LETTER_PX = 7, MARGINS_PX = 76;
   const nameOf = (id) => id.replace(/^(\w+)-(\w+)(?:-(\d+))?$/, (_, a, b, li) => `${a}–${b}${li ? ` (LI ${li})` : ""}`);
   const quantile = (values, part) => Float64Array.from(values).sort()[Math.round(part * (values.length - 1))];
   const middleOf = (mark) => (mark.from_mjd + mark.to_mjd) / 2;
 
-  // A panel has its points, the range of its scale in ps, and for each side the sign by which an error of it shows there.
+  // A panel has its points, the range of its scale in ps, and the sides whose errors show there.
   function closurePanel(triangle, points, view, band) {
     const known = points.filter(({ ps }) => ps !== null), [low, high] = scaleOf(known, view.low_ps, view.high_ps);
     // The limit is kept in view unless the closures would shrink to a line.
     const reach = 4 * (high - low), limits = (band ? band.ns : []).map((value) => 1000 * value).filter((ps) => ps > low - reach && ps < high + reach);
-    return { kind: "Closure", points: known, low: Math.min(low, ...limits), high: Math.max(high, ...limits), signs: triangle.sides };
+    return { kind: "Closure", points: known, low: Math.min(low, ...limits), high: Math.max(high, ...limits), sides: triangle.sides };
   }
 
   function residualPanel(id, { mjd, ps }) {
     const [least, q1, q3, most] = [0.02, 0.25, 0.75, 0.98].map((part) => quantile(ps, part)), room = 1.5 * (q3 - q1) + 50;
     const points = ps.map((value, i) => ({ mjd: mjd[i], ps: value, shift: 0, kind: "Residual" }));
     const [low, high] = scaleOf(points, least - room, most + room);
-    return { kind: "Residual", name: nameOf(id), points, low, high, signs: { [id]: 1 } };
+    return { kind: "Residual", id, name: nameOf(id), points, low, high, sides: [id] };
   }
 
   // The range of the points between these bounds, and a little more.
@@ -56,35 +56,39 @@
 
   function outliers(panel) {
     const styles = {
-      "Off scale": { color: "@data", symbol: "circle", size: 4 },
+      "Off scale": { color: panel.id ? "@soft" : "@data", symbol: "circle", size: 4 },
       Marked: { color: "@review", symbol: "diamond", size: 9 },
       "Left out": { color: "@review", symbol: "x", size: 9 },
     };
     const kindOf = ({ kind, ps }) => (kind in styles || !arrow(ps, panel.low, panel.high) ? kind : "Off scale");
     return Object.entries(styles).flatMap(([name, style]) => {
       const own = panel.points.filter((point) => kindOf(point) === name);
-      return own.length ? [dots(panel, name, own, style)] : [];
+      return own.length ? [{ ...dots(panel, name, own, style), ...(name === "Off scale" && { showlegend: false }) }] : [];
     });
   }
 
-  // A leg's track enters the closures on both sides of it, so the ring goes round the one that it moved most.
-  function rings(panel, badTracks) {
-    const middle = quantile(panel.points.map(({ ps }) => ps), 0.5);
-    const ringed = badTracks.filter(([side]) => side in panel.signs).flatMap(([side, mjd, errorNs]) => {
+  // A leg's track enters the closures on both sides of it, so it is found in the one that it moved most, if it moved any.
+  function badPoints(panel, badTracks) {
+    const [q1, middle, q3] = [0.25, 0.5, 0.75].map((part) => quantile(panel.points.map(({ ps }) => ps), part));
+    const offOf = ({ ps }) => Math.abs(ps - middle);
+    const found = badTracks.filter(([side]) => panel.sides.includes(side)).flatMap(([side, mjd, errorNs]) => {
       const within = (days) => panel.points.filter((point) => Math.abs(point.mjd - mjd) < days);
-      const near = within(0.001).length ? within(0.001) : panel.name ? [] : within(HOURS_3);
-      const note = errorNs === null ? `Perhaps a bad track of ${nameOf(side)}<br>` : `${nameOf(side)} is off by ${ns(errorNs, 2)} ns<br>`;
-      return near.sort((a, b) => Math.abs(b.ps - middle) - Math.abs(a.ps - middle)).slice(0, 1).map((point) => ({ ...point, note }));
+      const own = within(0.001), moved = panel.id ? [] : within(HOURS_3).filter((point) => offOf(point) > 2 * (q3 - q1));
+      const size = errorNs === null ? "" : `, ${errorNs > 0 ? "+" : ""}${ns(errorNs, 2)} ns`;
+      const label = `Bad track${errorNs === null ? ", perhaps" : ""} on ${nameOf(side)}${size}`;
+      return (own.length ? own : moved).sort((a, b) => offOf(b) - offOf(a)).slice(0, 1).map((point) => ({ ...point, label, note: `${label}<br>` }));
     });
-    return ringed.length ? [dots(panel, "Bad track", ringed, { color: "@review", symbol: "circle-open", size: 17, line: { width: 1.5 } })] : [];
+    return found.sort((a, b) => offOf(b) - offOf(a));
   }
+
+  const rings = (panel, bad) => (bad.length ? [dots(panel, "Bad track", bad, { color: "@review", symbol: "circle-open", size: 17, line: { width: 1.5 } })] : []);
 
   // The steps and drifts at the sizes that the findings give, laid through the points. Only the level is fitted here.
   function claimed(panel, marks) {
-    const own = marks.filter((mark) => mark.size_ns !== null && panel.signs[mark.side]);
+    const sizeOf = (mark) => (panel.id ? mark.residuals_ns[panel.id] : mark.closure_ns), own = marks.filter(sizeOf);
     if (!own.length || new Set(panel.points.map(({ shift }) => shift)).size > 1) return [];
     const done = ({ from_mjd, to_mjd }, mjd) => (mjd >= to_mjd ? 1 : mjd <= from_mjd ? 0 : (mjd - from_mjd) / (to_mjd - from_mjd));
-    const shape = (mjd) => own.reduce((sum, mark) => sum + panel.signs[mark.side] * mark.size_ns * done(mark, mjd), 0);
+    const shape = (mjd) => own.reduce((sum, mark) => sum + sizeOf(mark) * done(mark, mjd), 0);
     const level = quantile(panel.points.map(({ mjd, ps }) => ps / 1000 - shape(mjd)), 0.5);
     const first = panel.points[0].mjd, last = panel.points.at(-1).mjd;
     const corners = own.flatMap((mark) => [mark.from_mjd, mark.to_mjd]).filter((mjd) => mjd > first && mjd < last);
@@ -108,48 +112,64 @@
     return [line("Periodic", x, both, "@fit", { width: 0.8 }), line("Trend", x, trend, "@ink", { width: 2 })];
   }
 
-  // Steps and bad tracks are marked through all panels. Each label sits on the side of its mark that has more room.
-  function signposts(marks, [first, last]) {
+  // A label sits on the side of its mark that has more room, or at the edge where that is too little.
+  function labelAt(mjd, text, [first, last], widthPx) {
+    const x = Math.min(Math.max(mjd, first), last), late = x > (first + last) / 2;
+    const fits = ((late ? x - first : last - x) / (last - first)) * (widthPx - MARGINS_PX) > LETTER_PX * text.length;
+    const place = fits ? { x, xanchor: late ? "right" : "left", xshift: late ? -12 : 12 } : { xref: "paper", x: 1, xanchor: "right" };
+    return { ...place, text, showarrow: false, bgcolor: "@paper", font: { color: "@review", size: 12 } };
+  }
+
+  // Steps are marked through all panels, and the labels stand in rows above the closures.
+  function signposts(marks, [first, last], widthPx) {
     const shapes = marks.filter(({ form }) => form === "step").map((mark) => ({
-      type: "rect", x0: Math.max(mark.from_mjd, first), x1: Math.min(mark.to_mjd, last), yref: "paper", y0: 0, y1: 1, layer: "below",
+      type: "rect", x0: Math.max(mark.from_mjd, first), x1: Math.min(Math.max(mark.to_mjd, first), last), yref: "paper", y0: 0, y1: 1, layer: "below",
       fillcolor: "@review", opacity: 0.35, line: { color: "@review", width: 1.5 },
     }));
-    const annotations = marks.slice(0, 4).map((mark, row) => {
-      const x = mark.form === "drift" ? Math.max(mark.from_mjd, first) : Math.min(Math.max(middleOf(mark), first), last), late = x > (first + last) / 2;
-      return {
-        x, yref: "paper", y: 1, text: mark.label, showarrow: false, xanchor: late ? "right" : "left", xshift: late ? -10 : 10,
-        yanchor: "top", yshift: -17 * row, bgcolor: "@paper", font: { color: "@review", size: 12 },
-      };
-    });
+    const annotations = marks.slice(0, MOST_LABELS).map((mark, row) => ({
+      ...labelAt(mark.form === "drift" ? mark.from_mjd : middleOf(mark), mark.label, [first, last], widthPx),
+      yref: "paper", y: 1, yanchor: "top", yshift: -17 * row,
+    }));
     return { shapes, annotations };
+  }
+
+  // Beside the ring, or where there is no room for that, just above or below it.
+  function badTrackLabel(panel, point, span, widthPx) {
+    const label = labelAt(point.mjd, point.label, span, widthPx), margin = (panel.high - panel.low) * 0.03;
+    const y = Math.max(panel.low - margin, Math.min(panel.high + margin, point.ps)) / 1000;
+    const inwards = point.ps > (panel.low + panel.high) / 2 ? -1 : 1;
+    return { ...label, y, yshift: inwards * (label.xref ? 20 : 6) };
   }
 
   function limitLines(band, points) {
     const since = points.findLastIndex(({ shift }) => shift !== points.at(-1).shift) + 1, from = points[since].mjd, to = points.at(-1).mjd;
-    return line("Limit", [from, to, null, from, to], [band.ns[0], band.ns[0], null, band.ns[1], band.ns[1]], "@ink", { dash: "dash", width: 1.2 });
+    return line("Limit of the CALR", [from, to, null, from, to], [band.ns[0], band.ns[0], null, band.ns[1], band.ns[1]], "@ink", { dash: "dash", width: 1.2 });
   }
 
   // `residuals` are [id, series] of the sides to show, and `band` is the limit of the CALR in force, if that is shown.
-  function series(triangle, points, view, residuals, band) {
+  function series(triangle, points, view, residuals, band, widthPx) {
     const panels = [closurePanel(triangle, points, view, band), ...residuals.map(([id, residual]) => residualPanel(id, residual))];
-    const { shapes, annotations } = signposts(triangle.marks, [points[0].mjd, points.at(-1).mjd]);
+    const span = [points[0].mjd, points.at(-1).mjd], { shapes, annotations } = signposts(triangle.marks, span, widthPx);
     const layout = { shapes, annotations, xaxis: { title: { text: "MJD" }, anchor: `y${panels.length > 1 ? panels.length : ""}` } };
     const gap = panels.length > 1 ? (2 * PANEL_GAP) / panels.length : 0, height = (1 + gap) / panels.length;
     const data = panels.flatMap((panel, i) => {
       const number = i ? i + 1 : "", margin = (panel.high - panel.low) * 0.06, top = 1 - i * height;
-      const range = [(panel.low - margin) / 1000, (panel.high + margin) / 1000];
+      const forLabels = i ? 0 : 0.12 * (panel.high - panel.low) * Math.min(triangle.marks.length, MOST_LABELS);
+      const range = [(panel.low - margin) / 1000, (panel.high + margin + forLabels) / 1000];
       layout[`yaxis${number}`] = { title: { text: `${panel.kind} (ns)` }, range, zeroline: true, domain: [Math.max(top - height + gap, 0), top] };
       if (panel.name) annotations.push({ xref: "paper", x: 0, yref: "paper", y: top, yanchor: "bottom", showarrow: false, text: `${panel.name} against the network` });
       const plain = cloud(panel, `y${number}`);
       shapes.push(plain.shape);
-      const found = claimed(panel, triangle.marks);
+      const found = claimed(panel, triangle.marks), bad = badPoints(panel, triangle.bad_tracks);
+      if (bad.length) annotations.push({ ...badTrackLabel(panel, bad[0], span, widthPx), yref: `y${number}` });
       // A smooth trend would only blur a step that is drawn as one.
       const fit = i || !triangle.fit ? [] : fitted(triangle.fit, points).map((trace) => ({ ...trace, visible: found.length ? "legendonly" : true }));
       const limit = !i && band ? [limitLines(band, points)] : [];
-      return [plain.trace, ...outliers(panel), ...rings(panel, triangle.bad_tracks), ...found, ...limit, ...fit].map((trace) => ({ ...trace, yaxis: `y${number}` }));
+      return [plain.trace, ...outliers(panel), ...rings(panel, bad), ...found, ...limit, ...fit].map((trace) => ({ ...trace, yaxis: `y${number}` }));
     });
     data.forEach((trace, i) => (trace.showlegend ??= data.findIndex(({ name }) => name === trace.name) === i));
-    return { data, layout, mjd: true };
+    const rowsOfKey = Math.ceil(data.filter(({ showlegend }) => showlegend).length / Math.max(Math.floor((widthPx - MARGINS_PX) / 130), 2));
+    return { data, layout: { ...layout, margin: { t: 8 + 21 * Math.max(rowsOfKey, 1) } }, mjd: true };
   }
 
   reportgen.figures.series = series;

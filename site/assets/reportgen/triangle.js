@@ -72,9 +72,9 @@
   function histogramCaption(name, view) {
     const ns = (ps) => `${figures.ns(ps / 1000)}\u00a0ns`;
     const without = view.n_marked ? ` with the ${view.n_marked > 1 ? `${view.n_marked} marked closures` : "marked closure"} and ${ns(view.unmarked_std_ps)} without` : ", and none is marked";
-    const which = name === "new" ? "with the new CALR: " : `as operated: mean = ${ns(view.mean_ps)}, `;
+    const which = name === "new" ? "with the new CALR: " : `as operated, which is new − in force: mean = ${ns(view.mean_ps)}, `;
     const sigmas = view.bodies.map(([, , sigmaPs]) => ns(sigmaPs)).join(", ");
-    const fit = view.bodies.length > 1 ? "Each level has its own Gaussian" : "The Gaussian is fitted to the body of the histogram";
+    const fit = view.bodies.length > 1 ? "The curve adds up a Gaussian for each level" : "The Gaussian is fitted to the body of the histogram";
     return `The closure ${which}N = ${view.n}, Std = ${ns(view.std_ps)}${without}. ${sigmas && `${fit}, with σ = ${sigmas}.`}`.replaceAll(" = ", "\u00a0=\u00a0");
   }
 
@@ -89,7 +89,7 @@
     byId("series").style.setProperty("--residuals", residuals.length);
     return Promise.all([
       draw(byId("histogram"), figures.histogram(points, view, Number(bin.value))),
-      draw(byId("series"), figures.series(triangle, points, view, residuals, name === "operated" && triangle.limit)),
+      draw(byId("series"), figures.series(triangle, points, view, residuals, name === "operated" && triangle.limit, byId("series").clientWidth)),
     ]);
   }
 
@@ -113,7 +113,7 @@
       make("span", { className: `status ${triangle.status}` }, triangle.status), `: ${triangle.reason}. `,
       make("a", { href: `${panel.dataset.root}history/${triangle.history}.html`, className: "screen-only" }, "This link's history"),
     );
-    byId("facts").replaceChildren(...triangle.facts.map(([term, value]) => make("div", { className: value.length > 50 ? "wide" : "" }, make("dt", {}, term), make("dd", {}, value))));
+    byId("facts").replaceChildren(...triangle.facts.map(([term, value]) => make("div", {}, make("dt", {}, term), make("dd", {}, value))));
     document.querySelector(".miniatures [aria-current]")?.removeAttribute("aria-current");
     document.querySelector(`.miniatures [href="#${id}"]`).setAttribute("aria-current", "true");
     await drawClosure(triangle);
