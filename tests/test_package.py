@@ -1,12 +1,14 @@
 import ast
+import re
 import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
 import zipfile
 
 import pytest
-from support import REPOSITORY, run
+from support import REPOSITORY, hashes, run
 
 import reportgen
 
@@ -39,6 +41,16 @@ def test_imports_run_one_way():
                 assert max(map(layer, names)) <= own, (path, node.module)
 
 
+def test_every_package_that_is_imported_is_declared():
+    project = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())["project"]
+    declared = {re.split("[<>=]", requirement)[0] for requirement in project["dependencies"]}
+    source = "".join(path.read_text() for path in (REPOSITORY / "reportgen").rglob("*.py"))
+    imported = set(re.findall(r"(?m)^ *(?:import (?=[\w.]+(?: as \w+)?$)|from (?=\S+ import ))(\w+)", source))
+    others = imported - sys.stdlib_module_names - {"reportgen"}
+    assert {"numpy", "markupsafe"} <= others
+    assert {{"material": "mkdocs-material"}.get(name, name) for name in others} <= declared
+
+
 def test_the_python_interface():
     assert sorted(reportgen.__all__) == ["ReportgenError", "__version__", "calibrate"]
 
@@ -47,13 +59,12 @@ def test_the_python_interface():
 def checkout(tmp_path):
     """The files that git would have, as a repository of their own. Its demo ends after two months, to save time."""
     folder = tmp_path / "checkout"
-    generated = shutil.ignore_patterns("__pycache__", "simulated", "references.csv")
-    for name in ("reportgen", "templates", "data", "site/assets/reportgen"):
-        shutil.copytree(REPOSITORY / name, folder / name, ignore=generated)
+    for name in ("reportgen", "templates", "data/paper", "site/assets/reportgen"):
+        shutil.copytree(REPOSITORY / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "mkdocs.yml", ".gitignore", "site/method.md", "site/guide.md"):
         shutil.copy(REPOSITORY / name, folder / name)
-    story = folder / "data/demo.toml"
-    story.write_text(story.read_text().replace("\nmonths = 13\n", "\nmonths = 2\n"))
+    story = (REPOSITORY / "data/demo.toml").read_text()
+    (folder / "data/demo.toml").write_text(story.replace("\nmonths = 13\n", "\nmonths = 2\n"))
     script = "git init -q && git add -A && git -c user.name=test -c user.email=test@example.org commit -qm All"
     subprocess.run(script, shell=True, cwd=folder, check=True)
     return folder
@@ -65,27 +76,25 @@ def pip(*arguments):
     )
 
 
-def runs_the_demo(source, tmp_path):
-    """Installed by itself, with the test's own packages for its dependencies."""
-    pip("install", source, "--target", tmp_path / "installed")
-    paths = f"{tmp_path / 'installed'}:{sysconfig.get_path('purelib')}"
-    shutil.rmtree(tmp_path / "checkout")
-    command = [sys.executable, "-S", "-m", "reportgen", "demo", "elsewhere"]
-    subprocess.run(command, cwd=tmp_path, env={"PYTHONPATH": paths}, check=True)
-    return "May 2008" in (tmp_path / "elsewhere/public/index.html").read_text()
+def installed(source, folder):
+    pip("install", source, "--target", folder, "--no-compile")
+    return hashes(folder / "reportgen")
 
 
-def test_a_wheel_built_after_the_demo_holds_nothing_generated_and_runs_it(checkout, tmp_path):
+def test_a_wheel_and_a_git_url_install_nothing_generated_and_run_the_demo(checkout, tmp_path):
     run("demo", cwd=checkout, cold=True)
     assert (checkout / "archive/2008-04").is_dir()
     assert subprocess.run(["git", "status", "--porcelain"], cwd=checkout, capture_output=True).stdout == b""
     tracked = subprocess.run(["git", "ls-files"], cwd=checkout, capture_output=True, text=True).stdout.split()
     pip("wheel", checkout, "--wheel-dir", tmp_path)
-    [wheel] = tmp_path.glob("*.whl")
+    [wheel] = tmp_path.glob("twstft_reportgen-*.whl")
     names = [name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info" not in name]
     assert {name.removeprefix("reportgen/bundled/") for name in names} <= set(tracked)
-    assert runs_the_demo(wheel, tmp_path)
+    assert installed(f"git+{checkout.as_uri()}", tmp_path / "by-git") == installed(wheel, tmp_path / "installed")
 
-
-def test_an_install_from_a_git_url_runs_the_demo(checkout, tmp_path):
-    assert runs_the_demo(f"git+{checkout.as_uri()}", tmp_path)
+    # It runs by itself, with the test's own packages for its dependencies.
+    shutil.rmtree(checkout)
+    paths = f"{tmp_path / 'installed'}:{sysconfig.get_path('purelib')}"
+    command = [sys.executable, "-S", "-m", "reportgen", "demo", "elsewhere"]
+    subprocess.run(command, cwd=tmp_path, env={"PYTHONPATH": paths}, check=True)
+    assert "May 2008" in (tmp_path / "elsewhere/public/index.html").read_text()

@@ -3,13 +3,14 @@
 import base64
 import gzip
 import os
+import re
 import time
 from datetime import date
 from email.utils import formatdate
 
 import pytest
 from servers import certificate, ftp_server, http_server
-from support import hashes, network, run, write
+from support import REPOSITORY, hashes, network, run, write
 
 from reportgen.basics.errors import SettingsError
 from reportgen.basics.fetched_names import without_queries
@@ -21,6 +22,7 @@ from reportgen.formats.gnss.cggtts_writer import SatelliteTrack, cggtts_text
 from reportgen.project.fetch.addresses import fields_of, fill
 from reportgen.project.fetch.days import needed_days
 from reportgen.project.fetch.memory import Memory
+from reportgen.project.fetch.wanted import origins, wanted_files
 from reportgen.project.folder import Project
 
 LAYOUT = "{lab}/TW{LAB}{MJD/1000}.{MJD%1000}"
@@ -81,6 +83,15 @@ BAD_ANSWERS = {
 
 def test_the_bipm_layout_has_three_digits_after_the_dot():
     assert fill("{year}/{lab}/tw{lab}{MJD/1000}.{MJD%1000}", fields_of("PTB", 60007)) == "2023/ptb/twptb60.007"
+
+
+def test_the_manuals_examples_give_a_name_to_every_file(tmp_path):
+    examples = re.findall(r"```toml\n(.*?)```", (REPOSITORY / "docs/fetching.md").read_text(), re.DOTALL)
+    names = set()
+    for example in examples:
+        (tmp_path / "s.toml").write_text(example)
+        names |= {file.name for file in wanted_files(origins(load_settings(tmp_path / "s.toml")), [60766], [60766])}
+    assert {"fetched/files.example.org/op/twop60.766", "gnss/SP/sp2504.p3", "gnss/OP-PTB_2025-04.csv"} <= names
 
 
 def test_missing_and_changed_days_are_brought_and_others_are_not_sent_again(tmp_path, remote, http):
