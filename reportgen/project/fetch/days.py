@@ -29,16 +29,21 @@ def needed_days(settings: Settings, issued: Sequence[str], last_run_mjd: int | N
     def start_of(month: str) -> int:
         return max(period_of(month, settings.months).first_mjd, FIRST_MJD)
 
+    def unissued_days(days: Iterable[int]) -> set[int]:
+        months = set(months_of(days, settings.months)).difference(issued)
+        return _days(period_of(month, settings.months) for month in months)
+
+    from_mjd = settings.fetch.from_mjd
     first_recent = month_of(last_mjd - settings.fetch.days)
-    recent = days_between(start_of(first_recent), last_mjd)
-    starts = [first_recent, *(month_of(mjd) for mjd in (last_run_mjd, settings.fetch.from_mjd) if mjd is not None)]
+    starts = [first_recent, *(month_of(mjd) for mjd in (last_run_mjd, from_mjd) if mjd is not None)]
     if issued:
         starts.append(max(min(issued), shift_month(max(issued), -_MONTHS_BEHIND)))
-    since = start_of(min(starts))
+    recent = days_between(start_of(first_recent), last_mjd)
+    own = {*recent, *unissued_days(range(start_of(min(starts)), last_mjd + 1))}
+    first_mjd = FIRST_MJD if from_mjd is None else start_of(month_of(min(from_mjd, last_mjd)))
     bridged = _days(map(window_of, settings.satellite_changes))
-    months = {*months_of(range(since, last_mjd + 1), settings.months), *months_of(bridged, settings.months)}
-    unissued = _days(period_of(month, settings.months) for month in months.difference(issued))
-    return sorted(day for day in {*recent, *unissued, *bridged} if FIRST_MJD <= day <= last_mjd)
+    days = {day for day in own if day >= first_mjd} | bridged | unissued_days(bridged)
+    return sorted(day for day in days if FIRST_MJD <= day <= last_mjd)
 
 
 def _days(periods: Iterable[Period]) -> set[int]:
