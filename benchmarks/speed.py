@@ -1,8 +1,10 @@
-"""Measure reportgen beside the baseline, and print the table of docs/performance.md.
+"""Measures reportgen beside the baseline, and prints the table of docs/performance.md.
 
-Takes about eight minutes and 2 GB in the temporary folder.
+Takes about five minutes on two cores, and 2 GB in the temporary folder. With --quick it takes under two minutes, and
+leaves out the ten years and the 40 stations.
 """
 
+import argparse
 import os
 import platform
 import shutil
@@ -13,21 +15,33 @@ import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
 import browser
 import psutil
-from networks import full_network, write_month
+from networks import full_network, gnss_files, write_files, write_month
 
-from reportgen.basics.periods import shift_month
+from reportgen.basics.periods import period_of, shift_month
 
-MONTHS = [shift_month("2010-01", by) for by in range(121)]
+REPEATS = 3
+MONTHS = [shift_month("2010-01", by) for by in range(120 + REPEATS)]
 REPORTGEN = [sys.executable, "-m", "reportgen"]
+BUILD = [*REPORTGEN, "build"]
 BASELINE = [sys.executable, str(Path(__file__).resolve().with_name("baseline.py")), "."]
 
 
-def run(command, folder):
-    """(seconds, peak of the resident memory summed over all its processes)."""
+class Cost(NamedTuple):
+    """`peak_mb` is the resident memory, summed over all the command's processes."""
+
+    seconds: float
+    peak_mb: float
+
+
+def run(command: list[str], folder: Path) -> Cost:
     start, peak = time.perf_counter(), 0
     process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
 
@@ -36,104 +50,146 @@ def run(command, folder):
         while process.returncode is None:
             with suppress(psutil.Error):
                 peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
-            time.sleep(0.2)
+            time.sleep(0.5)
 
     threading.Thread(target=watch, daemon=True).start()
     _, messages = process.communicate()
     if process.returncode:
         sys.exit(messages.decode())
-    return time.perf_counter() - start, peak
+    return Cost(time.perf_counter() - start, peak / 1e6)
 
 
-def project(folder, pool, months):
-    shutil.rmtree(folder, ignore_errors=True)
-    for month in months:
-        shutil.copytree(pool / month, folder / "data" / month, copy_function=os.link)
-    return folder
+def simulate_month(n_stations: int, folder: Path, month: str) -> int:
+    network = full_network(n_stations)
+    write_files(gnss_files(network, period_of(month, "calendar")), folder / "gnss" / month)
+    return write_month(network, month, folder)
 
 
-def first_build(command, folder, pool, months, repeats):
-    """The median of several runs, each in a new folder."""
-    return sorted(run(command, project(folder, pool, months)) for _ in range(repeats))[repeats // 2]
+@dataclass
+class Bench:
+    """Simulated months, and a project folder that takes them as hard links. `lines` counts those of the first month."""
+
+    folder: Path
+    lines: int
+
+    @classmethod
+    def simulate(cls, folder: Path, n_stations: int, n_months: int) -> "Bench":
+        with ProcessPoolExecutor() as workers:
+            lines = list(workers.map(partial(simulate_month, n_stations, folder), MONTHS[:n_months]))
+        return cls(folder, lines[0])
+
+    @property
+    def project(self) -> Path:
+        return self.folder / "project"
+
+    def add(self, month: str, with_gnss: bool = True) -> None:
+        for part in (month, f"gnss/{month}") if with_gnss else (month,):
+            shutil.copytree(self.folder / part, self.project / "data" / part, copy_function=os.link)
+
+    def first_build(self, command: list[str], n_months: int, issue: bool = False) -> Cost:
+        shutil.rmtree(self.project, ignore_errors=True)
+        for month in MONTHS[:n_months]:
+            self.add(month, with_gnss=command == BUILD)
+        if issue:
+            self.issue_every_month()
+        return run(command, self.project)
+
+    def issue_every_month(self) -> None:
+        (self.project / "reportgen.toml").write_text("issue_after_days = 1\n")
+
+    def new_month_s(self, n_issued: int) -> float:
+        """The median of the next few months, each of which comes alone and is issued by its build."""
+        seconds = []
+        for month in MONTHS[n_issued : n_issued + REPEATS]:
+            self.add(month)
+            seconds.append(run(BUILD, self.project).seconds)
+        return median(seconds)
+
+    def site_mb(self) -> float:
+        """Without the assets that all months share."""
+        public = self.project / "public"
+        files = (path for path in public.rglob("*") if "assets" not in path.relative_to(public).parts)
+        return sum(path.stat().st_size for path in files if path.is_file()) / 1e6
 
 
-def size_mb(public):
-    files = (path for path in public.rglob("*") if path.is_file() and "assets" not in path.relative_to(public).parts)
-    return sum(path.stat().st_size for path in files) / 1e6
-
-
-def row(work, target, measured, met):
+def row(work: str, target: str, measured: str, met: bool) -> None:
     print(f"| {work} | {target} | {measured} | {'yes' if met else '**no**'} |", flush=True)
 
 
-def main(tmp: Path):
-    pool, work, build = tmp / "months", tmp / "work", [*REPORTGEN, "build"]
-    with ProcessPoolExecutor() as workers:
-        lines = list(workers.map(write_month, [full_network(12)] * len(MONTHS), MONTHS, [pool] * len(MONTHS)))
-    many_lines = write_month(full_network(40), MONTHS[0], tmp / "wide")
-    print(
-        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}; {lines[0]} lines a month\n"
-    )
-    print("| Work | Target | Measured | Met |\n|---|---|---|---|")
+def beside_the_baseline(bench: Bench, n_months: int, times: float, baseline_runs: int) -> float:
+    """The two take turns, so that a slow spell of the machine falls on both."""
+    baseline_s, own_s = [], []
+    for turn in range(REPEATS):
+        if turn < baseline_runs:
+            baseline_s.append(bench.first_build(BASELINE, n_months).seconds)
+        own_s.append(bench.first_build(BUILD, n_months).seconds)
+    baseline, own = median(baseline_s), median(own_s)
+    work = f"First build, {n_months} month{'s' * (n_months > 1)}"
+    measured = f"{own:.1f} s against {baseline:.1f} s: {baseline / own:.1f} times"
+    row(work, f"{times} times the baseline's speed", measured, baseline >= times * own)
+    return own
 
-    base_1, one = (first_build(command, work, pool, MONTHS[:1], 5)[0] for command in (BASELINE, build))
-    one_mb = size_mb(work / "public")
-    row("First build, 1 month", "no slower than the baseline", f"{one:.1f} s against {base_1:.1f} s", one <= base_1)
 
-    base_12, twelve = (first_build(command, work, pool, MONTHS[:12], 3)[0] for command in (BASELINE, build))
-    twelve_mb = size_mb(work / "public")
-    measured = f"{twelve:.1f} s against {base_12:.1f} s: {base_12 / twelve:.1f} times"
-    row("First build, 12 months", "4 times faster than the baseline", measured, base_12 >= 4 * twelve)
+def size_of_site(bench: Bench, n_months: int) -> None:
+    mb = bench.site_mb() / n_months
+    row(f"Site of {n_months} months", "2 MB a month, beyond shared assets", f"{mb:.2f} MB a month", mb <= 2)
 
-    decade, peak = first_build(build, work, pool, MONTHS[:120], 1)
-    decade_mb = size_mb(work / "public")
-    measured = f"{decade:.1f} s: {decade / twelve:.1f} times; {peak / 1e6:.0f} MB"
-    row(
-        "First build, 120 months",
-        "at most 11 times 12 months; under 1 GB",
-        measured,
-        decade <= 11 * twelve and peak < 1e9,
-    )
 
-    (work / "reportgen.toml").write_text("issue_after_days = 1\n")
-    run(build, work)
-    (work / "reportgen.toml").unlink()
-    shutil.copytree(pool / MONTHS[120], work / "data" / MONTHS[120])
-    added = run(build, work)[0]
-    measured = f"{added:.1f} s: {added / decade:.2f} of it"
-    row("One new month on 120 issued ones", "at most a fifth of that first build", measured, added <= decade / 5)
-
-    wide = first_build(build, tmp / "wide-work", tmp / "wide", MONTHS[:1], 1)[0]
-    measured = f"{wide:.1f} s: {wide / one:.1f} times the time for {many_lines / lines[0]:.1f} times the lines"
-    row(
-        "40 stations, 1 month",
-        "grows as the lines, within a factor of 2",
-        measured,
-        wide / one <= 2 * many_lines / lines[0],
-    )
-
-    for months, total_mb in ((1, one_mb), (12, twelve_mb), (120, decade_mb)):
-        measured = f"{total_mb / months:.2f} MB a month"
-        row(
-            f"Site of {months} month{'s' * (months > 1)}",
-            "2 MB a month, beyond shared assets",
-            measured,
-            total_mb <= 2 * months,
-        )
-
-    costs = browser.measure(work / "public", MONTHS[60])
-    measured = f"{costs.month_bytes / 1e3:.0f} kB together"
-    row("A month's five pages", "under 500 kB, besides shared assets", measured, costs.month_bytes < 500e3)
-    row("History overview, 121 months", "2 s", f"{costs.overview_s:.1f} s", costs.overview_s <= 2)
-    for part, ms in (("histogram and series", costs.triangle_ms), ("all five charts", costs.all_charts_ms)):
+def pages_of_a_month(bench: Bench) -> None:
+    costs = browser.measure(bench.project / "public", MONTHS[6])
+    kb = costs.month_bytes / 1e3
+    row("A month's five pages", "under 500 kB, besides shared assets", f"{kb:.0f} kB together", kb < 500)
+    for part, ms in (("histogram and series", costs.triangle_ms), ("all charts", costs.all_charts_ms)):
         row(f"Another triangle: {part}", "200 ms", f"{ms:.0f} ms", ms <= 200)
-    costs = browser.measure(tmp / "wide-work/public", MONTHS[0])
+
+
+def ten_years(bench: Bench, twelve_s: float) -> None:
+    """Starts from the project of 12 months."""
+    bench.issue_every_month()
+    run(BUILD, bench.project)
+    on_12_s = bench.new_month_s(12)
+
+    first = bench.first_build(BUILD, 120, issue=True)
+    measured = f"{first.seconds:.0f} s: {first.seconds / twelve_s:.1f} times; {first.peak_mb:.0f} MB"
+    met = first.seconds <= 11 * twelve_s and first.peak_mb < 1000
+    row("First build, 120 months, issuing them", "at most 11 times 12 months; under 1 GB", measured, met)
+    size_of_site(bench, 120)
+    overview_s = browser.measure(bench.project / "public", MONTHS[60]).overview_s
+    row("History overview, 120 months", "2 s", f"{overview_s:.1f} s", overview_s <= 2)
+
+    on_120_s = bench.new_month_s(120)
+    measured = f"{on_120_s:.1f} s against {on_12_s:.1f} s: {on_120_s / on_12_s:.1f} times"
+    row("One new month on 120 issued ones", "at most 1.5 times one on 12", measured, on_120_s <= 1.5 * on_12_s)
+
+
+def forty_stations(folder: Path, usual: Bench, usual_s: float) -> None:
+    bench = Bench.simulate(folder, n_stations=40, n_months=1)
+    seconds, more_lines = bench.first_build(BUILD, 1).seconds, bench.lines / usual.lines
+    measured = f"{seconds:.1f} s: {seconds / usual_s:.1f} times the time for {more_lines:.1f} times the lines"
+    row("40 stations, 1 month", "grows as the lines, within a factor of 2", measured, seconds <= 2 * more_lines * usual_s)
+    costs = browser.measure(bench.project / "public", MONTHS[0])
     measured = f"heaviest page {costs.heaviest_bytes / 1e3:.0f} kB; another triangle in {costs.triangle_ms:.0f} ms"
     row("Pages of 40 stations", "usable", measured, costs.triangle_ms <= 1000)
-    help_s = min(run([*REPORTGEN, "--help"], tmp)[0] for _ in range(3))
+
+
+def main(tmp: Path, quick: bool) -> None:
+    bench = Bench.simulate(tmp / "usual", n_stations=12, n_months=12 if quick else len(MONTHS))
+    machine = f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}"
+    print(f"{machine}; {bench.lines} lines a month, and a GNSS series beside each leg\n")
+    print("| Work | Target | Measured | Met |\n|---|---|---|---|")
+    one_s = beside_the_baseline(bench, n_months=1, times=1.5, baseline_runs=REPEATS)
+    twelve_s = beside_the_baseline(bench, n_months=12, times=6, baseline_runs=1)
+    size_of_site(bench, 12)
+    pages_of_a_month(bench)
+    if not quick:
+        ten_years(bench, twelve_s)
+        forty_stations(tmp / "wide", bench, one_s)
+    help_s = min(run([*REPORTGEN, "--help"], tmp).seconds for _ in range(REPEATS))
     row("`reportgen --help`", "at once", f"{help_s:.2f} s", help_s < 0.5)
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="only 1 and 12 months")
     with tempfile.TemporaryDirectory() as folder:
-        main(Path(folder))
+        main(Path(folder), parser.parse_args().quick)
