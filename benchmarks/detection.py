@@ -1,78 +1,147 @@
-"""How often the diagnostics are right, on seeded simulations. Prints the tables of docs/validation.md."""
+"""How often the statuses are right, on seeded simulations. Prints the tables of docs/validation.md.
 
+The default takes about five minutes of CPU time. What goes wrong in single months is listed with --details.
+"""
+
+import argparse
+import sys
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from itertools import count
 
 import numpy as np
-from networks import PIVOT, full_network
+from trials import IN_FORCE, RECEIVERS, Outcome, Trial, run
 
-from reportgen.basics.periods import period_of
-from reportgen.basics.settings.method import Method
-from reportgen.calibration.links import form_network
-from reportgen.demo.simulator import Simulator
-from reportgen.formats.itu import reader as itu
-from reportgen.formats.itu.catalog import Catalog
-from reportgen.formats.sources import Source
-from reportgen.month.analysing import analyse as analyse_network
-from reportgen.month.inputs import Inputs
-from reportgen.stats.stability import corrected_eps
+WANDERS = {1: "the paper's noise", 2: "twice the wander"}
+# A value that is further off than this, and is marked new or confirmed, is listed by --details.
+WRONG_NS = 2.0
 
-PERIOD = period_of("2025-04", "calendar")
-MONTHS, SERIES, STEP_NS = 100, 4000, 1.5
-
-
-def analyse(links, seed):
-    lines = itu.read(Source(name, text.encode()) for name, text in Simulator(links, seed).files(PERIOD))
-    return analyse_network(Inputs(Catalog([])), form_network(lines, PERIOD, Method()), PERIOD, Method())
-
-
-def one_month(seed, noise_ns):
-    """The month without faults, then again with a step on each of four links that share no station."""
-    links = full_network(10, seed, noise_ns, loss=0.05)
-    clean = analyse(links, seed).results
-    random = np.random.default_rng(seed)
-    ends = random.permutation(sorted({link.a for link in links}))[:8].reshape(4, 2)
-    stepped = [link for link in links if any({link.a, link.b} == set(pair) for pair in ends) and link.b != PIVOT]
-    for link in stepped:
-        link.steps.append((random.uniform(PERIOD.first_mjd + 1, PERIOD.last_mjd), STEP_NS * random.choice([-1, 1])))
-    analysis = analyse(links, seed)
-    blamed = {found.link.ends: found.step for found in analysis.steps if not found.rivals}
-    review = {(result.loc, result.rem) for result in analysis.results if result.status == "review"}
-    found = [(link.steps[0], blamed[link.a, link.b]) for link in stepped if (link.a, link.b) in review & blamed.keys()]
-    in_time = sum(step.from_mjd <= mjd <= step.to_mjd for (mjd, _), step in found)
-    return len(clean), sum(result.status == "review" for result in clean), len(stepped), len(found), in_time
+# Title, fault, and the calibrations in force
+LINK_FAULTS = [
+    ("A link steps", "step", "none"),
+    ("A link drifts, by this much in the month", "drift", "none"),
+    ("A leg steps", "leg step", "none"),
+    ("A CALR by closure is wrong", "wrong calibration", "closure"),
+    ("A direct calibration is wrong", "wrong calibration", "direct"),
+    ("A leg's calibration is wrong", "wrong leg", "direct"),
+]
+LINK_SIZES_NS = (1.5, 2, 3, 4)
+STATION_FAULTS = [
+    ("A station's delay steps", "station step"),
+    ("It drifts, by this much in the month", "station drift"),
+]
+STATION_SIZES_NS = (1.5, 2, 3, 5)
+# Title, fault and size of what must leave the statuses alone
+HARMLESS = [("Nothing happens", "", 0), ("A receiver steps by 4 ns", "receiver step", 4)]
+HARMLESS += [("A clock steps by 4 ns", "clock step", 4)]
 
 
-def steps():
-    print("| Links' noise | Clean links with `review` | Steps found on the right link | Interval holds the true time |")
-    print("|---|---|---|---|")
-    for noise_ns in ((0.1, 0.6), (1.0, 1.6)):
-        with ProcessPoolExecutor() as pool:
-            n, alarms, planted, found, in_time = np.sum(
-                list(pool.map(one_month, range(MONTHS), [noise_ns] * MONTHS)), 0
-            )
-        print(
-            f"| {noise_ns[0]} to {noise_ns[1]} ns | {alarms} of {n} ({alarms / n:.2%}) "
-            f"| {found} of {planted} ({found / planted:.1%}) | {in_time} of {found} |"
-        )
+class Bench:
+    """Runs each kind of month several times, never twice on one seed."""
+
+    def __init__(self, pool: ProcessPoolExecutor, months: int, first_seed: int, details: bool) -> None:
+        self.pool, self.months, self.seeds, self.details = pool, months, count(first_seed), details
+
+    def outcomes(self, times: int = 1, **kind: object) -> list[Outcome]:
+        trials = [Trial(next(self.seeds), **kind) for _ in range(times * self.months)]
+        outcomes = list(self.pool.map(run, trials))
+        for outcome in outcomes if self.details else ():
+            tell_mistakes(outcome)
+        return outcomes
 
 
-def coverage():
-    print("| Noise | Within ε | Within 2ε | Within corrected ε | Within 2 × corrected ε |\n|---|---|---|---|---|")
-    random, t_s = np.random.default_rng(0), np.arange(360) * 7200.0
-    for rho in (0, 0.5, 0.8, 0.95):
-        x = random.normal(size=(SERIES, len(t_s)))
-        for i in range(1, len(t_s)):
-            x[:, i] = rho * x[:, i - 1] + np.sqrt(1 - rho**2) * x[:, i]
-        kept = random.random(x.shape) > 0.1
-        series = [(t_s[mask], values[mask]) for mask, values in zip(kept, x, strict=True)]
-        error = np.abs([values.mean() for _, values in series])
-        plain = np.array([values.std(ddof=1) / np.sqrt(len(values)) for _, values in series])
-        corrected = np.array([corrected_eps(*each) for each in series])
-        shares = " | ".join(f"{np.mean(error <= k * eps):.0%}" for eps in (plain, corrected) for k in (1, 2))
-        print(f"| {f'correlated, ρ = {rho}' if rho else 'white'} | {shares} |")
+def tell_mistakes(outcome: Outcome) -> None:
+    alarms = [f"{v.row.id}: {v.row.reason}" for v in outcome.verdicts if v.in_doubt and not v.touched]
+    wrong = [v for v in outcome.verdicts if v.touched and not v.in_doubt and abs(v.error_ns) > WRONG_NS]
+    if alarms:
+        print(f"{outcome.trial}: {len(alarms)} sound in doubt, as {alarms[0]}", file=sys.stderr)
+    if wrong:
+        worst = max(wrong, key=lambda verdict: abs(verdict.error_ns))
+        example = f"{worst.row.id}: {worst.row.status}, {worst.error_ns:+.2f} ns off"
+        print(f"{outcome.trial}: {len(wrong)} wrong without doubt, as {example}", file=sys.stderr)
+
+
+def heading(title: str, *columns: str) -> None:
+    print(f"\n### {title}\n\n| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
+
+
+def row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def false_alarms(outcomes: Iterable[Outcome]) -> str:
+    doubted = [verdict.in_doubt for outcome in outcomes for verdict in outcome.verdicts if not verdict.touched]
+    return f"{sum(doubted)} of {len(doubted)} ({np.mean(doubted):.1%})"
+
+
+def detected(outcomes: Iterable[Outcome]) -> str:
+    found = [each for outcome in outcomes for each in outcome.found]
+    return f"{sum(found)} of {len(found)}"
+
+
+def healthy_months(bench: Bench) -> dict[int, list[Outcome]]:
+    heading("Sound links in doubt, in healthy months", "Calibrations in force", *map(str.capitalize, WANDERS.values()))
+    by_wander: dict[int, list[Outcome]] = {wander: [] for wander in WANDERS}
+    for in_force in IN_FORCE:
+        cells = []
+        for wander in WANDERS:
+            outcomes = bench.outcomes(times=3, wander=wander, in_force=in_force)
+            by_wander[wander] += outcomes
+            cells.append(false_alarms(outcomes))
+        row(in_force, *cells)
+    row("**all**", *map(false_alarms, by_wander.values()))
+    return by_wander
+
+
+def coverage(healthy: dict[int, list[Outcome]]) -> None:
+    """The new CALR against the truth. The legs' errors are drawn from their stated uncertainty."""
+    heading("How often the uncertainty covers the error", "Noise", "Median Std", "Within u", "Within 2u", "Within u_B")
+    for wander, outcomes in healthy.items():
+        rows = [verdict.row for outcome in outcomes for verdict in outcome.verdicts]
+        true_ns = [outcome.true_calr_ns[verdict.row.id] for outcome in outcomes for verdict in outcome.verdicts]
+        calr_ns, std_ns, u_ns, u_b_ns = np.array([(r.calr_ns, r.std_ns, r.u_ns, r.u_b_ns) for r in rows]).T
+        shares = [f"{np.mean(np.abs(calr_ns - true_ns) <= limit_ns):.0%}" for limit_ns in (u_ns, 2 * u_ns, u_b_ns)]
+        row(WANDERS[wander], f"{np.median(std_ns):.2f} ns", *shares)
+
+
+def by_size(bench: Bench, titles: Sequence[str], sizes_ns: Sequence[float], **kind: object) -> None:
+    outcomes = [bench.outcomes(size_ns=size_ns, **kind) for size_ns in sizes_ns]
+    row(*titles, *map(detected, outcomes), false_alarms(each for of_size in outcomes for each in of_size))
+
+
+def faults_of_links(bench: Bench) -> None:
+    sizes = (f"{size_ns} ns" for size_ns in LINK_SIZES_NS)
+    heading("Faults found, by size", "Fault", "Noise", *sizes, "Other links in doubt")
+    for title, fault, in_force in LINK_FAULTS:
+        for wander, noise in WANDERS.items():
+            by_size(bench, (title, noise), LINK_SIZES_NS, wander=wander, in_force=in_force, fault=fault)
+
+
+def faults_of_stations(bench: Bench) -> None:
+    sizes = (f"{size_ns} ns" for size_ns in STATION_SIZES_NS)
+    heading("Faults that only GNSS shows, by size", "Fault", "GNSS", *sizes, "Other links in doubt")
+    for title, fault in STATION_FAULTS:
+        for gnss in RECEIVERS:
+            by_size(bench, (title, gnss), STATION_SIZES_NS, wander=1, fault=fault, gnss=gnss)
+
+
+def healthy_stations(bench: Bench) -> None:
+    heading("Sound links in doubt, with GNSS beside every leg", "Month", "GNSS", *map(str.capitalize, WANDERS.values()))
+    for title, fault, size_ns in HARMLESS:
+        for gnss in RECEIVERS:
+            kind = {"fault": fault, "size_ns": size_ns, "gnss": gnss, "times": 1 if fault else 3}
+            row(title, gnss, *(false_alarms(bench.outcomes(wander=wander, **kind)) for wander in WANDERS))
 
 
 if __name__ == "__main__":
-    steps()
-    print()
-    coverage()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--months", type=int, default=4, help="simulated months for each cell; healthy ones get thrice")
+    parser.add_argument("--seed", type=int, default=0, help="the first month's")
+    parser.add_argument("--details", action="store_true", help="name each false alarm and wrong value, on stderr")
+    options = parser.parse_args()
+    with ProcessPoolExecutor() as pool:
+        bench = Bench(pool, options.months, options.seed, options.details)
+        coverage(healthy_months(bench))
+        faults_of_links(bench)
+        faults_of_stations(bench)
+        healthy_stations(bench)

@@ -166,7 +166,12 @@ def forty_stations(folder: Path, usual: Bench, usual_s: float) -> None:
     bench = Bench.simulate(folder, n_stations=40, n_months=1)
     seconds, more_lines = bench.first_build(BUILD, 1).seconds, bench.lines / usual.lines
     measured = f"{seconds:.1f} s: {seconds / usual_s:.1f} times the time for {more_lines:.1f} times the lines"
-    row("40 stations, 1 month", "grows as the lines, within a factor of 2", measured, seconds <= 2 * more_lines * usual_s)
+    row(
+        "40 stations, 1 month",
+        "grows as the lines, within a factor of 2",
+        measured,
+        seconds <= 2 * more_lines * usual_s,
+    )
     costs = browser.measure(bench.project / "public", MONTHS[0])
     measured = f"heaviest page {costs.heaviest_bytes / 1e3:.0f} kB; another triangle in {costs.triangle_ms:.0f} ms"
     row("Pages of 40 stations", "usable", measured, costs.triangle_ms <= 1000)

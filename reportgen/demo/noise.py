@@ -2,6 +2,7 @@
 
 import zlib
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from reportgen.basics.arrays import Array
 _WANDER_DAYS = tuple(2.0**octave for octave in range(-2, 8))
 # A daily wave follows the weather.
 _WEATHER_DAYS = (7.0, 20.0)
+# Normal values are drawn in whole blocks, so that all links of a station can share them.
+_BLOCK = 32
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class Noise:
         return Noise(self.seed, (*self.names, *names))
 
     def random(self) -> np.random.Generator:
-        return np.random.Generator(self._bits())
+        return np.random.Generator(self.bits())
 
     def wander(self, mjd: Array, rms_ns: float) -> Array:
         """Flicker phase noise: equal variance in each octave of time, so that averaging gains next to nothing."""
@@ -43,13 +46,13 @@ class Noise:
     def daily_wave(self, mjd: Array, amplitude_ns: float, change: float) -> Array:
         """`change` is the rms by which the amplitude varies over weeks, as a fraction of it."""
         size = 1 + change * self._blend(mjd, _WEATHER_DAYS) if change else 1
-        return np.asarray(amplitude_ns * size * np.sin(2 * np.pi * (mjd + self.random().random())))
+        return np.asarray(amplitude_ns * size * np.sin(2 * np.pi * (mjd + _first_uniform(self))))
 
     def daily_levels(self, mjd: Array, rms_ns: float) -> Array:
         """A new level at each midnight."""
         return rms_ns * self._normal_at(np.floor(mjd).astype(int))
 
-    def _bits(self) -> np.random.PCG64:
+    def bits(self) -> np.random.PCG64:
         return np.random.PCG64([self.seed, zlib.crc32(repr(self.names).encode())])
 
     def _blend(self, mjd: Array, spacings_days: tuple[float, ...]) -> Array:
@@ -60,17 +63,28 @@ class Noise:
         """Straight lines between normal values, scaled to a mean variance of 1 from the 2/3 that such lines have."""
         octave = self.part(spacing_days)
         # Each curve has its corners at times of its own.
-        position = mjd / spacing_days + octave.random().random()
+        position = mjd / spacing_days + _first_uniform(octave)
         before, fraction = np.floor(position).astype(int), position % 1
         left, right = octave._normal_at(np.array([before, before + 1]))
         return np.asarray((left + fraction * (right - left)) * 1.5**0.5)
 
     def _normal_at(self, index: Array) -> Array:
-        """The values at these places of one endless normal sequence, by Box and Muller from two numbers each."""
+        """The values at these places of one endless normal sequence."""
         if not index.size:
             return np.zeros(index.shape)
-        first, last = int(index.min()), int(index.max())
-        bits = self._bits()
-        bits.advance(2 * first)
-        radius, angle = np.random.Generator(bits).random((last - first + 1, 2)).T
-        return np.asarray((np.sqrt(-2 * np.log1p(-radius)) * np.cos(2 * np.pi * angle))[index - first])
+        start, stop = int(index.min()) // _BLOCK * _BLOCK, (int(index.max()) // _BLOCK + 1) * _BLOCK
+        return np.asarray(_normals(self, start, stop)[index - start])
+
+
+@lru_cache(maxsize=4096)
+def _first_uniform(noise: Noise) -> float:
+    return noise.random().random()
+
+
+@lru_cache(maxsize=4096)
+def _normals(noise: Noise, start: int, stop: int) -> Array:
+    """By Box and Muller, from two uniform numbers each, so that one can skip to any place in the sequence."""
+    bits = noise.bits()
+    bits.advance(2 * start)
+    radius, angle = np.random.Generator(bits).random((stop - start, 2)).T
+    return np.asarray(np.sqrt(-2 * np.log1p(-radius)) * np.cos(2 * np.pi * angle))
