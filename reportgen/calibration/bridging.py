@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -20,16 +19,12 @@ from reportgen.formats.gnss.series import GnssSeries
 from reportgen.records.results import FORMAT, Bridge, Calibration
 from reportgen.records.rounding import known, rounded
 from reportgen.records.series import BridgeSeries
-from reportgen.stats.changes import find_changes
+from reportgen.stats.changes import search
 from reportgen.stats.interpolation import sample
-from reportgen.stats.noise import u_mean_ns
-from reportgen.stats.robust import LEAST_STD_NS, median, robust_std
+from reportgen.stats.noise import SHORTEST_LEVEL, clean, estimate_noise, white_noise_ns
+from reportgen.stats.robust import robust_std
+from reportgen.stats.signs import Sign, sign_test
 
-Sign = Literal["agrees", "reversed", "too quiet"]
-
-_SIGN_ODDS = 1000
-_SIGN_RATIO = 2.0
-_LEAST_BLOCKS = 8
 # Twice what a code-only link scatters on a long baseline.
 _WIDE_SCATTER_NS = 4.0
 
@@ -55,49 +50,17 @@ class Offset:
     def eps_ns(self) -> float:
         return standard_error(self.std_ns, len(self.values_ns))
 
+    @property
+    def u_mean_ns(self) -> float:
+        """How far the mean lies from the long-term level (1σ), wander included."""
+        noise = estimate_noise(clean(self.t_s, self.values_ns), usual_wander_ns=usual_wander_ns(self.values_ns))
+        return noise.u_mean_ns(len(self.t_s), float(self.t_s[-1] - self.t_s[0]) / DAY_S)
+
 
 def oriented(series: GnssSeries, link: Link, aliases: Mapping[str, str]) -> GnssSeries | None:
     """The series as UTC(a) − UTC(b), or None if it is of other laboratories."""
     sign = direction(series.ends, link.ends, aliases) if series.ends else 0
     return None if not sign else series if sign > 0 else series.reversed()
-
-
-def sign_test(t_s: Array, tw_ns: Array, gnss_ns: Array, change_s: float = math.inf) -> Sign:
-    """Whether a GNSS series, sampled at the TW link's epochs, runs the same way round as that link.
-
-    The clocks cancel in TW − GNSS if it does, and in TW + GNSS if it is reversed. Both are reduced to daily medians,
-    which removes outliers and daily waves, and each gets Q, its sum of squares weighted for flicker noise, about one
-    constant before `change_s` and another after. With n degrees of freedom the likelihood ratio of the two readings is
-    (Q₊ / Q₋)^(n/2). A verdict needs 1000 to 1, and a factor 2 in Q, since a step in one of the links can by chance
-    undo half of the clocks' trend. A series of under 8 days is cut into 8 parts instead of days.
-    """
-    known_ = ~np.isnan(tw_ns + gnss_ns)
-    t_s, tw_ns, gnss_ns = t_s[known_], tw_ns[known_], gnss_ns[known_]
-    if len(t_s) < _LEAST_BLOCKS:
-        return "too quiet"
-    block_s = min(DAY_S, (t_s[-1] - t_s[0] + 1) / _LEAST_BLOCKS)
-    block = (t_s - t_s[0]) // block_s * 2 + (t_s >= change_s)
-    blocks = np.split(np.arange(len(t_s)), np.flatnonzero(np.diff(block)) + 1)
-    blocks = [rows for rows in blocks if 3 * len(rows) > len(t_s) / len(blocks)]
-    at_s = np.array([t_s[rows].mean() for rows in blocks])
-    medians_ns = np.array([[median(tw_ns[rows] + sign * gnss_ns[rows]) for sign in (1, -1)] for rows in blocks])
-    # Flicker noise has a variance of differences that grows with the logarithm of their lag.
-    squares, n = np.zeros(2), 0
-    for side in (at_s < change_s, at_s >= change_s):
-        if side.sum() > 1:
-            lag = np.abs(at_s[side, None] - at_s[side]) / block_s
-            variogram = np.where(lag > 0, 1 + np.log1p(lag), 0)
-            covariance = (variogram[1:, :1] + variogram[:1, 1:] - variogram[1:, 1:]) / 2
-            moves_ns = medians_ns[side][1:] - medians_ns[side][0]
-            squares += (moves_ns * np.linalg.solve(covariance, moves_ns)).sum(axis=0)
-            n += len(moves_ns)
-    if not n:
-        return "too quiet"
-    of_sum, of_difference = squares + n * LEAST_STD_NS**2
-    needed = max(_SIGN_ODDS ** (2 / n), _SIGN_RATIO)
-    return (
-        "agrees" if of_sum > needed * of_difference else "reversed" if of_difference > needed * of_sum else "too quiet"
-    )
 
 
 def require_direction(
@@ -143,9 +106,20 @@ def doubts(parts: Sequence[Offset], series: GnssSeries, limits: Thresholds) -> l
     return found
 
 
+def usual_wander_ns(difference_ns: Array) -> float:
+    """What TW − GNSS is expected to wander by: as much as its white noise.
+
+    A code-only link's white noise can hide its wander for ten days on end, and chance would then pass for a step.
+    """
+    return white_noise_ns(difference_ns)
+
+
 def unsteadiness(t_s: Array, difference_ns: Array, limits: Thresholds) -> str | None:
     """What is wrong with TW − GNSS on one channel, which should be constant but for its own noise and wander."""
-    if changes := find_changes(t_s, difference_ns, limits):
+    if len(t_s) < 2 * SHORTEST_LEVEL:
+        return None
+    changes, _ = search(clean(t_s, difference_ns), limits.step_ns, limits.significance, usual_wander_ns(difference_ns))
+    if changes:
         worst = max(changes, key=lambda change: abs(change.size_ns))
         if worst.kind == "step":
             return f"TW − GNSS steps by {abs(worst.size_ns):.1f} ns near MJD {worst.at_s / DAY_S:.1f}"
@@ -264,5 +238,5 @@ def align(link: Link, series: GnssSeries, u_gnss_ns: float, limits: Thresholds) 
         u_tw_ns = (link.calibration_at(int(calibrated[-1])) or Calibration()).u_ns
         correction_ns = correction.mean_ns
         if u_tw_ns is not None:
-            u_correction_ns = math.hypot(u_tw_ns, u_mean_ns(correction.t_s, correction.values_ns))
+            u_correction_ns = math.hypot(u_tw_ns, correction.u_mean_ns)
     return Alignment(-raw.mean_ns, math.hypot(u_gnss_ns, raw.eps_ns), raw, correction_ns, u_correction_ns)

@@ -94,7 +94,7 @@ def bridge_changes(
         result.problems += window.disputed
         if blind:
             result.blind.append(change)
-        elif not any(map(window.network.predecessor, window.network.links)):
+        elif window.is_idle:
             result.idle.append(change)
         why = f"Its old channel lacks one side's files in the {change.days} days before the change. Restore them."
         result.failures += [(link.id, why) for link in lost]
@@ -119,6 +119,12 @@ class _Window:
     @property
     def is_blind(self) -> bool:
         return not (self.network.tracks.table["t_s"] < self.change.mjd * DAY_S).any()
+
+    @property
+    def is_idle(self) -> bool:
+        """A change that is entered ahead of time is not idle until there is a day of tracks after it."""
+        has_passed = (self.network.tracks.table["t_s"] > (self.change.mjd + 1) * DAY_S).any()
+        return bool(has_passed) and not any(map(self.network.predecessor, self.network.links))
 
     def parts(self, link: Link) -> tuple[Link, Link] | None:
         """The old and new channel, if this link is the new one."""

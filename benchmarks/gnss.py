@@ -1,0 +1,201 @@
+"""Measure the GNSS inputs, and print tables for the manual.
+
+`python benchmarks/gnss.py bridges [TRIALS]` tries bridges and alignments on simulated links that wander, and
+`python benchmarks/gnss.py speed [REPEATS]` builds a month with and without CGGTTS files. Each takes about two minutes.
+"""
+
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from networks import full_network, write_month
+
+from reportgen.basics.errors import InputError
+from reportgen.basics.names import lab_of
+from reportgen.basics.periods import DAY_S, Period, period_of
+from reportgen.basics.settings.method import Method, Thresholds
+from reportgen.calibration import bridging
+from reportgen.calibration.links import Link, form_network
+from reportgen.demo.gnss_files import cggtts_files
+from reportgen.demo.simulator import CARRIER_PHASE, CODE_ONLY, SimulatedLink, Simulator
+from reportgen.formats.gnss.series import GnssSeries
+from reportgen.formats.itu import reader
+from reportgen.formats.sources import Source
+from reportgen.records.results import Calibration
+
+LIMITS = Thresholds()
+RECEIVERS = {"Carrier phase": CARRIER_PHASE, "Code only": CODE_ONLY}
+DAYS, U_TW_NS, U_GNSS_NS, NEW_CALR_NS = 10, 0.5, 1.0, 55.5
+STEPS_NS, DRIFTS_NS = (2, 3, 5), (3, 5, 10)
+# (scale of the clocks' steering, their random walk in a day in ns)
+CLOCKS = {"steered": (1.0, 0.3), "quiet": (0.1, 0.1), "one clock": (0.0, 0.0)}
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A leg on two channels, with ten days on each, and a GNSS link that is wrong by `offset_ns` in the long run."""
+
+    old: Link
+    new: Link
+    series: GnssSeries
+    change_mjd: int
+    offset_ns: float
+
+    def bridge(self, added_ns=0.0):
+        series = replace(self.series, ns=self.series.ns + added_ns)
+        result, parts = bridging.bridge(self.old, self.new, series, self.change_mjd, U_GNSS_NS, LIMITS)
+        return result, bridging.doubts(parts, series, LIMITS)
+
+    def alarms(self, added_ns=0.0):
+        try:
+            return bool(self.bridge(added_ns)[1])
+        except InputError:
+            return True
+
+    def sign(self, factor):
+        series = replace(self.series, ns=factor * self.series.ns)
+        try:
+            return bridging.require_direction([self.old, self.new], series, LIMITS, remedy="")
+        except InputError:
+            return "reversed"
+
+
+def trial(seed, receiver, clocks="steered"):
+    random, change_mjd = np.random.default_rng(seed), 58000 + seed
+    period = Period(change_mjd - DAYS, change_mjd + DAYS - 1)
+    declared = [(50000, (round(random.normal(100, U_TW_NS), 3), Calibration(100, "PORT ES REL", 50000, U_TW_NS)))]
+    noise = {"noise_ns": 0.2, "heavy_tails": True, "wander_ns": 0.2, "daily_ns": 0.3, "daily_change": 0.3, "loss": 0.05}
+    links = [
+        SimulatedLink("OP01", "PTB04", 100, to_mjd=change_mjd, declared=declared, **noise),
+        SimulatedLink("OP01", "PTB04", NEW_CALR_NS, li=12, from_mjd=change_mjd, **noise),
+    ]
+    scale, walk_ns = CLOCKS[clocks]
+    simulator = Simulator(links, seed, clock_scale=scale, clock_walk_ns=walk_ns, station_noise_ns=0.1)
+    lines = reader.read([Source(name, text.encode()) for name, text in simulator.files(period)])
+    old, new = sorted(form_network(lines, period, Method()).links, key=lambda link: link.li)
+    mjd, offset_ns = np.arange(period.first_mjd, period.last_mjd + 1, 1 / 90), random.normal(0, 2)
+    ns = simulator.gnss("OP", "PTB", mjd, offset_ns, receiver=receiver)
+    return Trial(old, new, GnssSeries("GNSS", mjd * DAY_S, ns, ("OP", "PTB")), change_mjd, offset_ns)
+
+
+def share(flags):
+    return f"{100 * np.mean(list(flags)):.1f} %"
+
+
+def coverage(errors_ns, u_ns):
+    errors_ns, u_ns = np.abs(errors_ns), np.array(u_ns)
+    rms = [f"{np.sqrt(np.mean(values**2)):.2f} ns" for values in (errors_ns, u_ns)]
+    return f"{rms[0]} against {rms[1]}; {share(errors_ns <= 2 * u_ns)}"
+
+
+def figures(receiver, n):
+    """By title, what n trials give."""
+    trials = [trial(seed, receiver) for seed in range(n)]
+    aligned = [bridging.align(each.old, each.series, 5.0, LIMITS) for each in trials]
+    bridged = [each.bridge()[0] for each in trials]
+    errors_ns = [result.correction_ns + each.offset_ns for result, each in zip(aligned, trials, strict=True)]
+    found = {
+        "`gnss_correction_ns`: rms error against its stated u; within 2u": coverage(
+            errors_ns, [result.u_correction_ns for result in aligned]
+        ),
+        "Bridged CALR: the same": coverage([b.calr_ns - NEW_CALR_NS for b in bridged], [b.u_ns for b in bridged]),
+        "Sound bridges that raise an alarm": share(each.alarms() for each in trials),
+    }
+    # A step falls on one of the middle eight days of the old channel, and a drift takes all ten.
+    days = [each.series.t_s / DAY_S - each.change_mjd + DAYS for each in trials]
+    at = np.random.default_rng(0).uniform(1, DAYS - 1, n)
+    for ns in STEPS_NS:
+        alarms = (each.alarms(ns * (day > start)) for each, day, start in zip(trials, days, at, strict=True))
+        found[f"Steps of {ns} ns that do"] = share(alarms)
+    for ns in DRIFTS_NS:
+        alarms = (each.alarms(ns * np.minimum(day / DAYS, 1)) for each, day in zip(trials, days, strict=True))
+        found[f"Drifts of {ns} ns in ten days that do"] = share(alarms)
+    for clocks in CLOCKS:
+        own = trials if clocks == "steered" else [trial(seed, receiver, clocks) for seed in range(n)]
+        right, wrong = [each.sign(1) for each in own], [each.sign(-1) for each in own]
+        found[f"Clocks {clocks}: right series refused"] = share(sign == "reversed" for sign in right)
+        found[f"Clocks {clocks}: reversed series refused, called too quiet, confirmed"] = ", ".join(
+            share(sign == verdict for sign in wrong) for verdict in ("reversed", "too quiet", "agrees")
+        )
+    return found
+
+
+def bridges(n=1000):
+    columns = [figures(receiver, n) for receiver in RECEIVERS.values()]
+    print(f"| Of {n} simulated changes of satellite | {' | '.join(RECEIVERS)} |\n|---|---|---|")
+    for title in columns[0]:
+        print(f"| {title} | {' | '.join(column[title] for column in columns)} |")
+
+
+# Runs `reportgen build`, and writes a line to a file for each CGGTTS file that it or its workers parse.
+COUNTING_BUILD = """
+import sys
+from reportgen.cli import main
+from reportgen.formats.gnss import cggtts
+
+def read(name, text, parse=cggtts.read):
+    with open("parsed", "a") as log:
+        print(name, file=log)
+    return parse(name, text)
+
+cggtts.read, sys.argv = read, ["reportgen", "build"]
+main()
+"""
+
+
+def build(folder):
+    """(seconds, processor seconds, CGGTTS files parsed)."""
+    (folder / "parsed").write_text("")
+    start, used = time.perf_counter(), sum(os.times()[2:4])
+    subprocess.run([sys.executable, "-c", COUNTING_BUILD], cwd=folder, check=True, capture_output=True)
+    n_parsed = len((folder / "parsed").read_text().splitlines())
+    return time.perf_counter() - start, sum(os.times()[2:4]) - used, n_parsed
+
+
+def write_cggtts(links, month, folder):
+    """Returns the number of data lines."""
+    labs, lines = sorted({lab_of(end, {}) for link in links for end in (link.a, link.b)}), 0
+    for index, lab in enumerate(labs):
+        (folder / lab).mkdir(parents=True)
+        for name, text in cggtts_files(Simulator(links), lab, period_of(month, "calendar"), in_view=8 + index % 2):
+            (folder / lab / name).write_text(text)
+            lines += text.count("\nG")
+    return lines
+
+
+def speed(repeats=5):
+    with tempfile.TemporaryDirectory() as name:
+        tmp, links, month = Path(name), full_network(12), "2010-04"
+        write_month(links, month, tmp / "without/data")
+        shutil.copytree(tmp / "without", tmp / "with")
+        n_lines = write_cggtts(links, month, tmp / "with/data/gnss")
+        runs = {"without": [], "with": []}
+        for _ in range(repeats):
+            for case, own in runs.items():
+                shutil.rmtree(tmp / "work", ignore_errors=True)
+                own.append(build(shutil.copytree(tmp / case, tmp / "work", copy_function=os.link)))
+        subprocess.run([sys.executable, "-m", "reportgen", "issue", month], cwd=tmp / "work", check=True)
+        issued = build(tmp / "work")[2]
+        shutil.rmtree(tmp / "work/.reportgen")
+        without_cache = build(tmp / "work")[2]
+    print(f"{os.cpu_count()} cores; 12 stations, and {n_lines} lines of CGGTTS in {runs['with'][0][2]} files\n")
+    print("| Work | Target | Measured |\n|---|---|---|")
+    for index, title in enumerate(("time", "processor time")):
+        bare_s, full_s = (statistics.median(run[index] for run in own) for own in runs.values())
+        measured = f"{full_s:.1f} s against {bare_s:.1f} s: {full_s / bare_s:.2f} times"
+        print(f"| First build with CGGTTS, {title} | at most 1.5 times that without | {measured} |")
+    print(f"| CGGTTS files parsed once the month is issued | none | {issued}; {without_cache} without the cache |")
+
+
+if __name__ == "__main__":
+    part, *numbers = sys.argv[1:] or ["both"]
+    for measure in (bridges, speed):
+        if part in (measure.__name__, "both"):
+            measure(*map(int, numbers))
