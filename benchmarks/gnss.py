@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from networks import full_network, write_month
+from networks import full_network, write_files, write_month
 
 from reportgen.basics.errors import InputError
 from reportgen.basics.names import lab_of
@@ -159,23 +159,22 @@ def build(folder):
     return time.perf_counter() - start, sum(os.times()[2:4]) - used, n_parsed
 
 
-def write_cggtts(links, month, folder):
-    """Returns the number of data lines."""
-    labs, lines = sorted({lab_of(end, {}) for link in links for end in (link.a, link.b)}), 0
-    for index, lab in enumerate(labs):
-        (folder / lab).mkdir(parents=True)
-        for name, text in cggtts_files(Simulator(links), lab, period_of(month, "calendar"), in_view=8 + index % 2):
-            (folder / lab / name).write_text(text)
-            lines += text.count("\nG")
-    return lines
+def write_cggtts(network, month, folder):
+    """Returns the number of lines."""
+    labs = sorted({lab_of(end, {}) for link in network.links for end in (link.a, link.b)})
+    period = period_of(month, "calendar")
+    return sum(
+        write_files(cggtts_files(network, lab, period, in_view=8 + index % 2), folder / lab)
+        for index, lab in enumerate(labs)
+    )
 
 
 def speed(repeats=5):
     with tempfile.TemporaryDirectory() as name:
-        tmp, links, month = Path(name), full_network(12), "2010-04"
-        write_month(links, month, tmp / "without/data")
+        tmp, network, month = Path(name), full_network(12), "2010-04"
+        write_month(network, month, tmp / "without/data")
         shutil.copytree(tmp / "without", tmp / "with")
-        n_lines = write_cggtts(links, month, tmp / "with/data/gnss")
+        n_lines = write_cggtts(network, month, tmp / "with/data/gnss")
         runs = {"without": [], "with": []}
         for _ in range(repeats):
             for case, own in runs.items():

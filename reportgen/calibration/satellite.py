@@ -146,7 +146,7 @@ class _Window:
 
     @cached_property
     def _triangles(self) -> dict[str, Triangle]:
-        return close_all(self.network, find_legs(self.network, self.method, {}), self.method, None)
+        return close_all(self.network, find_legs(self.network, self.method, {}), self.method, None, self.rules)
 
     def with_closure_value(self, old: Link) -> Link | None:
         """A link that had no CALR in force, with the one that triangle closure gave it before the change."""

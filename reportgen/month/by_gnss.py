@@ -16,6 +16,7 @@ from reportgen.calibration.links import Link
 from reportgen.formats.gnss.series import GnssSeries
 from reportgen.month.gnss.given import GivenSeries
 from reportgen.month.reading import Options, Rows, find_inputs, read_network
+from reportgen.stats.signs import Sign
 
 log = logging.getLogger(__name__)
 
@@ -68,7 +69,7 @@ def _warn_of(parts: Sequence[bridging.Offset], series: GnssSeries, limits: Thres
         log.warning(f"{fault}. Find out why before you use this value.")
 
 
-def _tell_of_the_sign(sign: bridging.Sign, if_reversed_ns: float) -> None:
+def _tell_of_the_sign(sign: Sign, if_reversed_ns: float) -> None:
     if sign == "agrees":
         log.info("The TW link confirms that direction.")
     else:

@@ -49,7 +49,7 @@ class Receivers:
             link.t_s,
             link.ns,
             ends=(a, b),
-            source=f"{name}, receivers {equipment[:6]}",
+            source=f"{name}, equipment {equipment[:6]}",
             files=tuple(self._folder.name_of(entry) for lab in (a, b) for entry in self.entries[lab]),
             seams_s=tuple(sorted(seam_s for view in link.views for seam_s in view.seams_s)),
             could_be_reversed=False,
