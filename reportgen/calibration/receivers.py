@@ -11,13 +11,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from reportgen.basics.arrays import Array
 from reportgen.basics.errors import InputError
-from reportgen.formats.gnss.cggtts import MEAN_OF_SATELLITES, Part
+from reportgen.formats.gnss.cggtts import MEAN_OF_SATELLITES, TRACK, Part
 from reportgen.records.provenance import Problem
 from reportgen.stats.robust import median, robust_std
 
 _SYSTEMS = {"G": "GPS", "E": "Galileo", "C": "BeiDou", "R": "GLONASS", "J": "QZSS", "I": "NavIC", "S": "SBAS"}
 # Outliers are beyond this many robust standard deviations, and beyond what the ionosphere and multipath can do.
 _OUTLIER_SIGMAS, _OUTLIER_NS, _OUTLIER_IF_UNCHECKED_NS = 5, 50.0, 10.0
+# numpy joins and indexes records field by field. Plain bytes, `take` and `compress` are many times faster.
+_AS_BYTES = np.dtype((np.void, TRACK.itemsize))
 
 
 class Signal(NamedTuple):
@@ -70,13 +72,12 @@ class Laboratory:
         self.parts = [part for part in self.parts if len(part.tracks)]
         if not self.parts:
             raise InputError(f"{self.name} has no usable CGGTTS track. Give whole files.")
-        tracks = np.concatenate([part.tracks.view("V" + str(part.tracks.itemsize)) for part in self.parts])
-        tracks = tracks.view(self.parts[0].tracks.dtype)
+        tracks = np.concatenate([part.tracks.view(_AS_BYTES) for part in self.parts]).view(TRACK)
         tracks["part"] = np.repeat(np.arange(len(self.parts)), [len(part.tracks) for part in self.parts])
         keys = np.char.add(tracks["system"], tracks["code"]).astype("S4").view("u4")
         self.by_signal = {}
         for key in np.unique(keys):
-            own = tracks[keys == key]
+            own = tracks.compress(keys == key)
             self.by_signal[Signal(own["system"][0].decode(), own["code"][0].decode())] = own
         self.starts_s = {signal: np.unique(own["start_s"]) for signal, own in self.by_signal.items()}
 
@@ -84,7 +85,9 @@ class Laboratory:
         if (signal, mask_deg) not in self.views:
             tracks, receivers, others = self._of_one_receiver(self.by_signal[signal])
             # Such a mean has no elevation of its own.
-            tracks = tracks[(tracks["elevation_deg"] >= mask_deg) | (tracks["satellite"] == MEAN_OF_SATELLITES)]
+            tracks = tracks.compress(
+                (tracks["elevation_deg"] >= mask_deg) | (tracks["satellite"] == MEAN_OF_SATELLITES)
+            )
             tracks, clashing = _without_repeats(tracks)
             if not len(tracks):
                 raise InputError(
@@ -95,7 +98,7 @@ class Laboratory:
             problems = self._problems("cggtts conflict", clashing, "another line has another REFSYS")
             problems += self._problems("cggtts outlier", tracks[wild], "REFSYS is an outlier")
             equipment, seams_s = self.parts[tracks["part"][-1]].equipment, self._seams_s(tracks)
-            self.views[signal, mask_deg] = View(tracks[~wild], receivers, others, equipment, seams_s, problems)
+            self.views[signal, mask_deg] = View(tracks.compress(~wild), receivers, others, equipment, seams_s, problems)
         return self.views[signal, mask_deg]
 
     def _of_one_receiver(self, tracks: Array) -> tuple[Array, list[str], list[str]]:
@@ -103,6 +106,8 @@ class Laboratory:
         parts = defaultdict(list)
         for index, part in enumerate(self.parts):
             parts[part.receiver].append(index)
+        if len(parts) == 1:
+            return tracks, list(parts), []
         starts_s = {name: np.unique(tracks["start_s"][np.isin(tracks["part"], own)]) for name, own in parts.items()}
         chosen: list[str] = []
         for name in sorted(parts, key=lambda name: (-len(starts_s[name]), name)):
@@ -132,7 +137,7 @@ def _without_repeats(tracks: Array) -> tuple[Array, Array]:
     _, firsts, track = np.unique(track_keys(tracks), return_index=True, return_inverse=True)
     clashes = np.zeros(len(firsts), bool)
     clashes[track[tracks["refsys_ns"] != tracks["refsys_ns"][firsts][track]]] = True
-    return tracks[firsts[~clashes]], tracks[clashes[track]]
+    return tracks.take(firsts[~clashes]), tracks[clashes[track]]
 
 
 def _outliers(tracks: Array) -> Array:

@@ -37,10 +37,10 @@ _SYNONYMS = {"PRN": "SAT", "REFGPS": "REFSYS"}
 _WIDEST = 200
 _SECOND = 10**10  # in REFSYS's unit of 0.1 ns
 _NO_VALUE = _SECOND - 1
-_SYSTEMS = b"GRECJIS"
 
 _TITLES = re.compile(r"(?i)\n[ \t]*+(?:PRN|SAT)[ \t]++CL[ \t]++MJD\b.*")
-_DAY = re.compile(r"\n[ \t]*+[A-Z]?+ ?\d++[ \t]++\w\w[ \t]++(\d{5})[ \t]")
+# A line with its MJD, and all that follow it with the same.
+_DAY = re.compile(r"\n[ \t]*+[A-Z]?+ ?\d++[ \t]++\w\w[ \t]++(\d{5})[ \t].*+(?:\n.{7}\1 .*+)*+")
 _HEADER_LINE = re.compile(r"(?i)\s*$|.*=|\s*hhmmss|\s*[#*]")
 _LAB = re.compile(r"(?im)^[ \t]*LAB[ \t]*=(.*)")
 _EQUIPMENT = re.compile(r"(?im)^[ \t]*(RCVR|(?:INT|CAB|REF|SYS|TOT) DLY)[ \t]*=(.*)")
@@ -48,6 +48,7 @@ _STANDARD_NAME = re.compile(r"(?i)(?:^|/)[GRECJI][SMZ](\w{4})(\d\d)\.(\d{3})(?:\
 
 _HEX = np.full(256, -256)
 _HEX[list(b"0123456789ABCDEFabcdef")] = [*range(16), *range(10, 16)]
+_STARTS_A_SATELLITE = np.isin(np.arange(256), list(b" 0123456789GRECJIS"))
 _UPPER = np.frombuffer(bytes(range(256)).upper(), np.uint8)
 
 
@@ -162,7 +163,7 @@ def _tracks(lines: list[str], first_line: int, layout: _Layout) -> tuple[Array, 
     tracks["system"], tracks["code"] = _systems(grid[:, 0]), _codes(grid, layout)
     tracks["checked"], tracks["line"] = checked, first_line + np.arange(len(lines))
     unreadable = [first_line + row for row in shifted if not fits[row]] + tracks["line"][fits & ~dated].tolist()
-    return tracks[sound], [
+    return tracks.compress(sound), [
         ("cggtts line", "a field is missing, or is no number, date or time", sorted(unreadable)),
         (
             "cggtts missing",
@@ -202,7 +203,7 @@ def _numbers(grid: Array, layout: _Layout) -> tuple[Array, Array]:
 
     at = layout.checksum_at
     fits = is_blank[_BLANKS].all(axis=0) & (grid[:, at - 1] == ord(" ")) & (grid[:, at + 1] > ord(" "))
-    fits &= (grid[:, at + 2] <= ord(" ")) & (is_blank[0] | is_digit[0] | np.isin(columns[0], list(_SYSTEMS)))
+    fits &= (grid[:, at + 2] <= ord(" ")) & _STARTS_A_SATELLITE[columns[0]]
     numbers = np.empty((len(_PLACES), len(grid)), np.int64)
     for row, (first, end) in enumerate(_PLACES.values()):
         numbers[row] = 10.0 ** np.arange(end - first - 1, -1, -1) @ digits[first:end]

@@ -1,0 +1,90 @@
+"""Links from CGGTTS tracks, against hand arithmetic."""
+
+import pytest
+
+from reportgen.basics.errors import InputError
+from reportgen.basics.settings.gnss import GnssOptions
+from reportgen.calibration import receiver_link
+from reportgen.calibration.receivers import Laboratory
+from reportgen.formats.gnss import cggtts
+from reportgen.formats.gnss.cggtts_writer import SatelliteTrack, cggtts_text
+
+DAY = 60000
+
+
+def text(*tracks, start_s=600, mjd=DAY):
+    """Each track is (satellite, elevation, REFSYS), and perhaps a code."""
+    return cggtts_text("XY", [SatelliteTrack(satellite, mjd, start_s, *rest) for satellite, *rest in tracks])
+
+
+def lab(*texts):
+    return Laboratory("lab", [part for n, one in enumerate(texts) for part in cggtts.read(f"file {n}", one)[0]])
+
+
+def link(a, b, **options):
+    return receiver_link.link(a, b, GnssOptions(**options))
+
+
+A = text(("G01", 90, 10), ("G02", 30, 20), ("G03", 5, 40))
+B = text(("G02", 45, 1), ("G03", 45, 3), ("G04", 45, 5))
+
+
+@pytest.mark.parametrize(
+    ("options", "ns", "n"),
+    [
+        ({}, (10 + 20 / 4) / (1 + 1 / 4) - 3, (2, 3)),
+        ({"elevation_mask_deg": 40}, 10 - 3, (1, 3)),
+        ({"common_view": True}, 20 - 1, (1, 1)),
+        ({"common_view": True, "elevation_mask_deg": 0}, (19 + 37) / 2, (2, 2)),
+    ],
+)
+def test_all_in_view_and_common_view(options, ns, n):
+    found = link(lab(A), lab(B), **options)
+    assert (found.t_s.tolist(), found.ns.tolist()) == ([DAY * 86400 + 600 + 390], [pytest.approx(ns)])
+    assert (*found.n_a, *found.n_b) == n
+
+
+@pytest.mark.parametrize(("code", "ns"), [(None, 2), ("l1c", 1), ("GLONASS L1C", 3), ("R:L1C", 3)])
+def test_systems_and_codes_are_never_mixed(code, ns):
+    signals = [("G01", "L1C"), ("G01", "L3P"), ("R01", "L1C")]
+    a = text(*((satellite, 50, value, frc) for value, (satellite, frc) in enumerate(signals, 1)), ("G01", 50, 9, "L2P"))
+    b = text(*((satellite, 50, 0, frc) for satellite, frc in signals))
+    assert link(lab(a), lab(b), code=code).ns.tolist() == [pytest.approx(ns)]
+
+
+def test_what_two_laboratories_do_not_share_is_named():
+    with pytest.raises(InputError, match=r"no code of one system in common: lab has GPS L3P; lab has GPS L1C"):
+        link(lab(A), lab(text(("G01", 50, 1, "L1C"))))
+    with pytest.raises(InputError, match=r"has MJD 60000 and lab has MJD 60005"):
+        link(lab(A), lab(text(("G01", 50, 1), mjd=DAY + 5)))
+
+
+def test_a_repeated_day_counts_once_and_lines_that_differ_not_at_all():
+    found = link(lab(A, A, text(("G02", 30, 21))), lab(B))
+    assert found.ns.tolist() == [pytest.approx(10 - 3)]
+    assert [(p.kind, p.file) for p in found.views[0].problems] == [("cggtts conflict", f"file {n}") for n in range(3)]
+
+
+def test_a_wild_satellite_is_left_out_and_sooner_if_its_checksum_is_wrong():
+    sound = [(f"G{n:02d}", 50, 10) for n in range(1, 8)]
+    assert link(lab(text(*sound, ("G09", 50, 900))), lab(B)).ns.tolist() == [pytest.approx(7)]
+    assert link(lab(text(*sound, ("G09", 50, 34))), lab(B)).ns.tolist() == [pytest.approx(10)]
+    garbled = text(*sound, ("G09", 50, 14)).replace("+140", "+340")
+    assert link(lab(garbled), lab(B)).ns.tolist() == [pytest.approx(7)]
+
+
+def test_a_receivers_own_mean_has_no_elevation_to_mask():
+    assert link(lab(text(("G99", 0, 10))), lab(B)).ns.tolist() == [pytest.approx(7)]
+
+
+def test_receivers_on_other_schedules_are_interpolated():
+    b = lab(text(("G01", 50, 0), start_s=360), text(("G01", 50, 4), start_s=1320))
+    assert link(lab(text(("G01", 50, 10))), b).ns.tolist() == [pytest.approx(9)]
+
+
+def test_two_receivers_are_not_mixed_and_a_change_of_delays_is_marked():
+    spare = text(("G05", 50, 30)).replace("RCVR = SIMULATED", "RCVR = SPARE")
+    later = text(("G01", 50, 11), mjd=DAY + 1).replace("INT DLY = 0.0", "INT DLY = 1.0")
+    found = link(lab(A, spare, later), lab(B))
+    assert found.ns.tolist() == [pytest.approx(9)]
+    assert (found.views[0].other_receivers, found.views[0].seams_s) == (["SPARE"], [(DAY + 1) * 86400 + 600])

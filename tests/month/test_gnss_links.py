@@ -1,0 +1,116 @@
+"""A month's GNSS links from whatever lies in data/gnss/."""
+
+import gzip
+
+import numpy as np
+import pytest
+
+from reportgen.basics.periods import Period
+from reportgen.basics.settings.method import Method
+from reportgen.formats.gnss.cggtts_writer import SatelliteTrack, cggtts_text, file_name
+from reportgen.formats.itu.catalog import Catalog
+from reportgen.month.inputs import Inputs
+
+DAYS = Period(60000, 60003)
+CLOCK_NS = {"PTB": 1.0, "OP": 20.0, "SP": 300.0}
+
+
+def table(ns, first=60000, last=60003):
+    return "mjd,ns\n" + "".join(f"{mjd:.5f},{ns}\n" for mjd in np.arange(first, last + 1, 1 / 12))
+
+
+def tfex(first="UTC(OP)", second="UTC(PTB)"):
+    columns = ", ".join(f"{{label = '{label}', trip = 'A-B', unit = 'si:nanosecond'}}" for label in ("ippp", "ppp"))
+    header = f"# TFEXVER = 0.2\n# REFPOINTS = [{{id = 'A', ts = '{first}'}}, {{id = 'B', ts = '{second}'}}]\n"
+    return header + f"# COLUMNS = [{{label = 'MJD'}}, {columns}]\n" + table("19 22")[7:].replace(",", " ")
+
+
+def cggtts(lab, place=None, first=60000, last=60003, code="L3P"):
+    files = {}
+    for mjd in range(first, last + 1):
+        tracks = [SatelliteTrack("G01", mjd, start_s, 50, CLOCK_NS[lab], code) for start_s in range(0, 86400, 7200)]
+        files[f"{place or lab}/{file_name(lab, mjd)}"] = cggtts_text(lab, tracks)
+    return files
+
+
+@pytest.fixture
+def links(tmp_path):
+    def links(files, period=DAYS, **settings):
+        for name, content in files.items():
+            (path := tmp_path / "data/gnss" / name).parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        inputs = Inputs(Catalog([]), tmp_path)
+        return inputs.gnss_links(period, Method(**settings)), inputs.gnss_problems()
+
+    return links
+
+
+def values(found):
+    return {lab: sorted(set(series.ns.round(6).tolist())) for lab, series in found.items()}
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"OP-PTB.csv": table(19), "PTB-SP.csv.gz": gzip.compress(table(-299).encode())},
+        {"OP01-PTB04.csv": table(19), "OP-SP.csv": table(-280)},
+        {"link.tfex": tfex(), "SP-OP.csv": table(280)},
+        cggtts("PTB") | cggtts("OP") | cggtts("SP"),
+        cggtts("PTB", "cggtts/ptb/2023") | cggtts("OP", ".") | cggtts("SP", "cggtts/sp"),
+        {"OP-PTB.csv": table(19)} | cggtts("OP") | cggtts("SP"),
+    ],
+    ids=["series", "through a third", "TFEX", "CGGTTS", "CGGTTS elsewhere", "CGGTTS without the pivot"],
+)
+def test_every_laboratory_minus_the_pivot(links, files):
+    found, problems = links(files)
+    assert (values(found), problems) == ({"OP": [19], "SP": [299]}, [])
+
+
+def test_a_series_comes_before_cggtts_unless_it_lacks_many_days(links):
+    assert values(links({"OP-PTB.csv": table(17)} | cggtts("OP") | cggtts("PTB"))[0]) == {"OP": [17]}
+    assert values(links({"OP-PTB.csv": table(17, last=60001)})[0]) == {"OP": [19]}
+
+
+def test_files_that_follow_each_other_are_joined_and_two_solutions_are_not_mixed(links):
+    days = {f"OP-PTB-{mjd}.csv": table(19, mjd, mjd) for mjd in range(60000, 60004)}
+    found, _ = links(days | {"ppp/OP-PTB.csv": table(25, 60001, 60002)})
+    assert (values(found), len(found["OP"].t_s), found["OP"].seams_s) == ({"OP": [19]}, 48, ())
+
+
+def test_where_one_solution_takes_over_from_another_is_marked(links):
+    found, _ = links({"old/OP-PTB.csv": table(19, last=60002), "new/OP-PTB.csv": table(25, 60003)})
+    assert (values(found), found["OP"].seams_s) == ({"OP": [19, 25]}, (60003 * 86400,))
+
+
+def test_the_source_stays_the_same_until_the_receiver_changes(links):
+    files = cggtts("OP") | cggtts("PTB")
+    last = f"OP/{file_name('OP', 60003)}"
+    files[last] = files[last].replace("CAB DLY = 0.0", "CAB DLY = 5.0")
+    first, second, third = (links(files, Period(mjd, mjd))[0]["OP"].source for mjd in (60001, 60002, 60003))
+    assert first == second != third
+    assert "GPS L3P, all in view above 10°" in first
+
+
+def test_the_settings_choose_the_column_and_give_the_direction(links):
+    assert values(links({"a.tfex": tfex()}, gnss_options={"column": "PPP"})[0]) == {"OP": [22]}
+    assert values(links({"a.tfex": tfex("Unknown")}, gnss={"*.tfex": "PTB-OP"})[0]) == {"OP": [-19]}
+
+
+@pytest.mark.parametrize(
+    ("files", "kind", "cause"),
+    [
+        ({"OP-PTB.csv": table(19) + "60004,x"}, "gnss file", "line 50: ns"),
+        ({"OP-PTB.csv.gz": gzip.compress(table(19).encode())[:-20]}, "gnss file", "cannot be unpacked"),
+        ({"a.tfex": tfex("Unknown")}, "gnss unused", '"a.tfex" = "OP-PTB" under [gnss]'),
+        ({"a.tfex": tfex(second="GPS")}, "gnss unused", "a clock minus GPS, which is no link"),
+        ({"OP-GPS.csv": table(20)}, "gnss unused", "a clock minus GPS, which is no link"),
+        (cggtts("OP"), "gnss unused", "leads from OP to the pivot"),
+        (cggtts("OP", code="L1C") | cggtts("PTB"), "gnss unused", "OP has GPS L1C; PTB has GPS L3P"),
+        (cggtts("PTB", "OP", last=60000), "gnss unused", "says LAB = PTB, but it lies among the files of OP"),
+    ],
+)
+def test_a_bad_file_is_reported_and_costs_only_its_own_link(links, files, kind, cause):
+    found, [problem] = links(files | {"SP-PTB.csv": table(299)})
+    assert values(found) == {"SP": [299]}
+    assert (problem.kind, problem.file) == (kind, f"data/gnss/{next(iter(files))}")
+    assert cause in problem.detail
