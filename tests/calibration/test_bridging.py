@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 from support import (
     AROUND_THE_CHANGE,
@@ -16,7 +17,11 @@ from support import (
     write,
 )
 
+from reportgen.basics.periods import Period
 from reportgen.basics.settings.method import Method
+from reportgen.calibration import bridging
+from reportgen.demo.gnss_files import cggtts_files
+from reportgen.demo.simulator import CODE_ONLY, Simulator
 
 METHOD = Method(satellite_changes=[{"mjd": CHANGE}])
 
@@ -119,3 +124,60 @@ def test_a_direct_calibration_in_the_files_is_compared_without_more_input(tmp_pa
         0.5,
         2.5,
     )
+
+
+def test_a_reversed_series_bridges_nothing(tmp_path):
+    links = changing(tmp_path, series=["OP-PTB", "PTB-SP"])
+    (tmp_path / "data/gnss/PTB-SP.csv").rename(tmp_path / "data/gnss/SP-PTB.csv")
+    record = month_record(tmp_path, links, AROUND_THE_CHANGE, METHOD)
+    assert by_id(record)["OP01-SP01"].calr_ns is None
+    assert any("SP-PTB.csv runs against PTB04–SP01" in finding.advice for finding in blamed(record))
+
+
+def test_cggtts_files_bridge_a_leg_and_a_change_of_delays_puts_that_in_doubt(tmp_path):
+    links = changing(tmp_path, series=["OP-PTB"])
+    for lab in ("SP", "PTB"):
+        (tmp_path / "data/gnss" / lab).mkdir()
+        for name, text in cggtts_files(Simulator([]), lab, AROUND_THE_CHANGE):
+            changed = lab == "SP" and name >= f"GZSP01{CHANGE / 1000:.3f}"
+            (tmp_path / "data/gnss" / lab / name).write_text(text.replace("INT DLY = 0", f"INT DLY = {changed:d}"))
+    record = month_record(tmp_path, links, AROUND_THE_CHANGE, METHOD)
+    leg = by_id(record)["PTB04-SP01"]
+    assert (leg.calr_ns, leg.status) == (pytest.approx(links["new PTB04-SP01"].calr_ns, abs=1.5), "review")
+    assert f"changes its receiver, delays or kind of file near MJD {CHANGE}.0" in leg.reason
+    assert {file.kind for file in record.provenance.inputs if "gnss/SP/GZSP0154.58" in file.name} == {"gnss"}
+
+
+def test_two_copies_of_a_day_that_a_bridge_rests_on_are_told_in_later_months(tmp_path):
+    links = changing(tmp_path)
+    day = (write(tmp_path / "data", links, AROUND_THE_CHANGE) / "op/TWOP54.575").read_text()
+    calr = f"{links['OP01-PTB04'].calr_ns:.3f}"
+    (tmp_path / "data/TWOP54.575").write_text(day.replace(calr, calr.replace("101", "105")))
+    may = month_record(tmp_path, links, AROUND_THE_CHANGE, METHOD, "2008-05")
+    assert "copies" in {problem.kind for problem in may.provenance.problems}
+    assert [by_id(may)[key].status for key in ("OP01-PTB04", "PTB04-SP01")] == ["review", "new"]
+
+
+def test_a_change_that_is_entered_ahead_of_time_raises_no_alarm(tmp_path):
+    record = month_record(tmp_path, network(), Period(54572, CHANGE - 2), METHOD)
+    assert [finding.kind for finding in blamed(record)] == ["days"]
+
+
+def code_only_difference(seed):
+    """TW − GNSS over ten days, which is zero in the long run."""
+    mjd = 58000 + 10 * seed + np.arange(120) / 12
+    values_ns = Simulator([], seed, clock_scale=0).gnss("OP", "PTB", mjd, receiver=CODE_ONLY)
+    return bridging.Offset(mjd * 86400, values_ns, n_left_out=0, gnss_mean_ns=0)
+
+
+def test_a_code_only_links_wander_is_no_alarm_and_is_in_the_uncertainty():
+    parts = [code_only_difference(seed) for seed in range(40)]
+
+    def n_alarms(step_ns):
+        added_ns = step_ns * (np.arange(120) > 70)
+        return sum(bool(bridging.unsteadiness(p.t_s, p.values_ns + added_ns, METHOD.thresholds)) for p in parts)
+
+    assert n_alarms(0) <= 1
+    assert n_alarms(5) >= 39
+    assert sum(abs(part.mean_ns) < 2 * part.u_mean_ns for part in parts) >= 36
+    assert sum(abs(part.mean_ns) < 2 * part.eps_ns for part in parts) < 30

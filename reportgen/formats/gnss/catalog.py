@@ -7,10 +7,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-import numpy as np
-
 from reportgen.basics.errors import InputError, LimitError
-from reportgen.basics.periods import DAY_S
+from reportgen.basics.text import decode
 from reportgen.formats.gnss import cggtts, series
 from reportgen.formats.gnss.marks import gnss_format
 from reportgen.formats.gnss.series import GnssSeries
@@ -22,6 +20,7 @@ _TABLES = (".csv", ".tsv", ".xlsx", ".tfex")
 # These may as well be notes.
 _PERHAPS_TABLES = (".txt", ".dat", ".json")
 _MONTH_DAYS = 31
+_HEAD_BYTES = 1 << 14
 
 
 class Entry(NamedTuple):
@@ -63,26 +62,32 @@ def sources(path: str, label: str) -> Iterator[Source]:
     return unpack(path, label)
 
 
+def format_of(source: Source) -> Literal["CGGTTS", "TFEX", "ITU"] | None:
+    """By the marks at its start. A table has none."""
+    head = "" if source.content.startswith(ZIP_MAGIC) else decode(source.content[:_HEAD_BYTES])
+    return gnss_format(head) or ("ITU" if days_in(head) is not None else None)
+
+
 def _told_by_content(entry: Entry, source: Source) -> Entry | None:
     name = source.name
     if is_backup(name):
         return entry._replace(kind="backup")
     if source.error:
         return entry._replace(days=cggtts.days_in_name(name), error=f"{name}: {source.error}.")
-    text = "" if source.content.startswith(ZIP_MAGIC) else text_of(name, source.content)
-    form, suffix = gnss_format(text), Path(series.unpacked_name(name).lower()).suffix
+    form, suffix = format_of(source), Path(series.unpacked_name(name).lower()).suffix
+    if form == "ITU":
+        return entry._replace(kind="ITU")
     if form == "CGGTTS":
+        text = text_of(name, source.content)
         days = tuple(cggtts.days_in(text)) or cggtts.days_in_name(name)
         return entry._replace(kind="CGGTTS", days=days, lab=cggtts.lab_in(text))
     if form == "TFEX" or suffix in _TABLES + _PERHAPS_TABLES:
         try:
-            t_s = np.concatenate([found.t_s for found in series.read(File(name, source.content))])
-            return entry._replace(kind="series", days=tuple(np.unique(t_s // DAY_S).astype(int).tolist()))
+            days = tuple(sorted({day for found in series.read(File(name, source.content)) for day in found.days}))
+            return entry._replace(kind="series", days=days)
         except InputError as error:
-            if not isinstance(error, NoTable) or (suffix in _TABLES and not days_in(text)):
+            if not isinstance(error, NoTable) or suffix in _TABLES:
                 return entry._replace(error=str(error))
-    if days_in(text) is not None:
-        return entry._replace(kind="ITU")
     if days := cggtts.days_in_name(name):
         return entry._replace(days=days, error=f"{name}: it is named like a CGGTTS file, but has no header or data.")
     return None

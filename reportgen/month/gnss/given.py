@@ -12,10 +12,8 @@ from reportgen.basics.wording import listing
 from reportgen.calibration import bridging, joining
 from reportgen.calibration.links import Link, Network
 from reportgen.formats.gnss import catalog, series
-from reportgen.formats.gnss.marks import gnss_format
 from reportgen.formats.gnss.series import Ends, GnssSeries
-from reportgen.formats.itu.content import days_in, text_of
-from reportgen.formats.sources import ZIP_MAGIC, Source, is_backup, walk
+from reportgen.formats.sources import Source, is_backup, walk
 from reportgen.formats.tables.typed import File, NoTable
 
 log = logging.getLogger(__name__)
@@ -119,18 +117,15 @@ def _only_one(found: Sequence[GnssSeries]) -> GnssSeries:
 def _series_in(source: Source) -> list[GnssSeries]:
     if source.error:
         raise InputError(f"Cannot read {source.name}: {source.error}.")
-    try:
-        return series.read(File(source.name, source.content))
-    except NoTable:
-        text = "" if source.content.startswith(ZIP_MAGIC) else text_of(source.name, source.content)
-        if gnss_format(text) == "CGGTTS":
-            raise NoTable(
-                f"{source.name} is a CGGTTS file, which holds one laboratory's clock and no link. Make the link from "
-                "both laboratories' files, and give that: reportgen gnss A B --format csv > A-B.csv"
-            ) from None
-        if days_in(text):
-            raise NoTable(
-                f"{source.name} is an ITU-R TF.1153 file of TWSTFT, and no GNSS series. Give it among the paths, "
-                "and for --gnss a TFEX file or a table of mjd and ns."
-            ) from None
-        raise
+    form = catalog.format_of(source)
+    if form == "CGGTTS":
+        raise NoTable(
+            f"{source.name} is a CGGTTS file, which holds one laboratory's clock and no link. Make the link from "
+            "both laboratories' files, and give that: reportgen gnss A B --format csv > A-B.csv"
+        )
+    if form == "ITU":
+        raise NoTable(
+            f"{source.name} is an ITU-R TF.1153 file of TWSTFT, and no GNSS series. Give it among the paths, "
+            "and for --gnss a TFEX file or a table of mjd and ns."
+        )
+    return series.read(File(source.name, source.content))
