@@ -10,10 +10,11 @@ from reportgen.basics.wording import count
 from reportgen.calibration.legs import why_no_legs
 from reportgen.month.inputs import Inputs
 from reportgen.project import losses, notices
+from reportgen.project.changed_inputs import warn_of_changed_inputs
 from reportgen.project.drafts import Drafts
 from reportgen.project.fetch.old_names import rename_old_downloads
 from reportgen.project.folder import Project
-from reportgen.project.index import find_inputs
+from reportgen.project.index import find_inputs, start_listing
 from reportgen.project.issuing import issue_due
 from reportgen.project.scaffold import add_site_files
 from reportgen.project.workers import workers
@@ -34,10 +35,12 @@ def build(project: Project, allow_missing: bool = False) -> Path:
         publisher = Publisher(project.root, project.cache)
         add_site_files(project.root)
         project.require_whole_archive()
-        months = {month: project.archive.revisions(month) for month in project.archive.months()}
         rename_old_downloads(project)
-        inputs = find_inputs(project, pool)
+        listing = start_listing(project, pool)
+        months = {month: project.archive.revisions(month) for month in project.archive.months()}
+        inputs = find_inputs(project, pool, listing=listing)
         inputs.catalog.tell_of_passed_over()
+        inputs.gnss.tell_of_passed_over()
         if not allow_missing:
             losses.require_linked_folders(project, inputs.catalog)
         issued = [revisions[-1].results for revisions in months.values()]
@@ -47,11 +50,12 @@ def build(project: Project, allow_missing: bool = False) -> Path:
         if not allow_missing:
             losses.require_published_drafts(project, inputs.catalog, drafts, issued=months.keys())
         drafting.forget_others()
-        for revisions in months.values():
-            notices.warn_of_changes(revisions[-1], inputs)
         sealed = issue_due(project, drafts, months, inputs.catalog, today())
         months = dict(sorted((months | {month: [stored] for month, stored in (drafts | sealed).items()}).items()))
         newest = {month: revisions[-1] for month, revisions in months.items()}
+        warn_of_changed_inputs(
+            (stored for stored in newest.values() if not stored.results.draft), inputs, project.cache
+        )
         notices.warn_of_unused_references(newest, inputs)
 
         site = site_pages.Site(project.root, settings, months)
@@ -90,6 +94,12 @@ def _require_a_calibration(project: Project, inputs: Inputs, drafts: list[Result
             "Put the laboratories' ITU files in data/, and run `reportgen check data` if they are there."
         )
     method = project.settings.method
-    if drafts and not any(results.legs and results.pivot == method.pivot for results in drafts + issued):
+    if any(results.legs and results.pivot == method.pivot for results in drafts + issued):
+        return
+    if drafts:
         results = max(drafts, key=lambda results: len(results.links))
         raise why_no_legs(inputs.network(period_of(results.month, method.months), method)[1], method.pivot)
+    if method.pivot not in issued[-1].labs.values():
+        log.warning(
+            f"The pivot {method.pivot} is not among the laboratories of {issued[-1].month}. Check the settings."
+        )

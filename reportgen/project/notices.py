@@ -5,11 +5,10 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from itertools import pairwise
 
-from reportgen.archive.input_changes import input_changes
 from reportgen.archive.store import Stored
-from reportgen.basics.periods import mjd_of, month_number, period_of, shift_month
+from reportgen.basics.periods import mjd_of, month_number, period_of, shift_month, today
 from reportgen.basics.settings.project import Settings
-from reportgen.basics.wording import count, listing, ranges
+from reportgen.basics.wording import listing, ranges
 from reportgen.formats.itu import problems
 from reportgen.month.inputs import Inputs
 from reportgen.records.provenance import Problem
@@ -45,26 +44,15 @@ def report_left_out(month: str, found: list[Problem]) -> None:
 
 
 def report_findings(results: Results) -> None:
+    is_running = mjd_of(today()) <= results.last_mjd
     for finding in results.findings:
-        if finding.severity == "action" or (finding.severity == "warning" and finding.kind in _FOR_THE_COORDINATOR):
+        if finding.kind == "days" and is_running:
+            continue
+        is_to_mend = finding.severity == "warning" and finding.kind in _FOR_THE_COORDINATOR
+        if finding.severity == "action" or finding.advice or is_to_mend:
             log.warning(f"{results.month}: {finding.text} {finding.advice}".rstrip())
     for sentence in results.unmatched:
         log.warning(f"{results.month}: {sentence}")
-
-
-def warn_of_changes(stored: Stored, inputs: Inputs) -> None:
-    """Deleting raw files is a coordinator's right, and no change."""
-    month = stored.results.month
-    changes = input_changes(month, stored.provenance(), inputs)
-    told = [
-        f"{listing(names, 3)} ({how})" for names, how in ((changes.changed, "changed"), (changes.added, "new")) if names
-    ]
-    if told:
-        log.warning(
-            f"The inputs of {month} have changed since it was issued: {'; '.join(told)}. It is published as issued. "
-            + (f"{count(len(changes.missing), 'other file')} of it cannot be found. " if changes.missing else "")
-            + f'To revise it: reportgen issue {month} --reason "..."'
-        )
 
 
 def warn_of_days_between(months: Sequence[Results], inputs: Inputs) -> None:
@@ -90,10 +78,10 @@ def warn_of_gaps(months: Sequence[str], settings: Settings, day: date) -> None:
     for before, after in pairwise(ends):
         if month_number(after) - month_number(before) > 1:
             first, last = shift_month(before, 1), shift_month(after, -1)
-            gap = first if first == last else f"{first} to {last}"
+            gap = f"{first} has" if first == last else f"{first} to {last} have"
             where = f"between {before} and {after}" if after in months else f"after {before}"
             remedy = how_to_get_files(settings, period_of(first, settings.months).first_mjd)
-            log.warning(f"There is a gap {where}: {gap} has no report, since data/ has no track of it. {remedy}.")
+            log.warning(f"There is a gap {where}: {gap} no report, for lack of tracks in data/. {remedy}.")
 
 
 def how_to_get_files(settings: Settings, first_mjd: int) -> str:

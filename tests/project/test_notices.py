@@ -81,3 +81,17 @@ def test_verify_says_when_other_bytes_give_the_same_values(project):
     (project / "data/op.txt").write_text("".join(path.read_text() for path in days))
     shutil.rmtree(project / "data/op")
     assert "FAILED, though today's files give the same values" in run("verify", cwd=project, status=1).stdout
+
+
+@pytest.mark.parametrize("name", ["data/op/TWOP54.558", "data/references.csv"])
+def test_a_changed_input_is_told_at_every_build_though_the_month_was_unchanged_before(project, name):
+    (project / "data/references.csv").write_text("loc,rem,calr_ns,u_ns\nCH,OP,202.000,1\n")
+    assert "have changed" not in by_calendar(project)
+    (project / name).write_text((project / name).read_text().replace(".000", ".001", 1))
+    for _ in range(2):
+        assert f"have changed since it was issued: {name} (changed)" in by_calendar(project)
+
+
+def test_a_month_that_is_still_running_may_lack_days(project):
+    assert "on only 5 of" not in run("build", cwd=project, env={"SOURCE_DATE_EPOCH": "1207483200"}).stderr
+    assert "on only 5 of" in run("build", cwd=project).stderr

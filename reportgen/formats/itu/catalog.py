@@ -124,7 +124,7 @@ class Catalog:
     """`entries` are the files to read. Those that are `passed_over` can be found by name alone."""
 
     def __init__(self, entries: Iterable[Entry]) -> None:
-        every = sorted(set(entries), key=attrgetter("name", "sha256"))
+        every = sorted(dict.fromkeys(entries), key=attrgetter("name", "sha256"))
         self.entries = [entry for entry in every if not entry.passed_over]
         self.passed_over = [entry for entry in every if entry.passed_over]
         self.undated = [entry for entry in self.entries if not entry.days]

@@ -1,0 +1,76 @@
+"""Telling when an issued month's files are no longer the ones that it was issued from."""
+
+import hashlib
+import logging
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from reportgen.archive.input_changes import input_changes
+from reportgen.archive.store import Stored
+from reportgen.basics.periods import Period
+from reportgen.basics.remembering import remember, remembered
+from reportgen.basics.wording import count, listing
+from reportgen.month.gnss import sealing
+from reportgen.month.inputs import Inputs
+from reportgen.records.provenance import Provenance
+
+log = logging.getLogger(__name__)
+
+
+class _Needs(NamedTuple):
+    """Enough of a month's provenance to find its files without reading the record again."""
+
+    spans_mjd: list[tuple[int, int]]
+    gnss_files: list[str]
+    has_references: bool
+
+    @classmethod
+    def of(cls, provenance: Provenance) -> "_Needs":
+        return cls(
+            spans_mjd=[(span.first_mjd, span.last_mjd) for span in provenance.spans],
+            gnss_files=[file.name for file in provenance.inputs if file.kind in sealing.KINDS],
+            has_references=bool(provenance.references),
+        )
+
+    def digest(self, inputs: Inputs) -> str:
+        """Of those files as they are now. One that is too damaged to give a day may be any month's."""
+        itu = inputs.catalog.within(*(Period(*span) for span in self.spans_mjd))
+        gnss = filter(None, map(inputs.gnss.by_name.get, self.gnss_files))
+        tables = inputs.reference_files if self.has_references else []
+        hashes = [entry.sha256 for entry in (*itu, *inputs.catalog.undated)]
+        hashes += [entry.sha256 for entry in gnss] + [file.sha256 for file, _ in tables]
+        return hashlib.sha256(",".join(hashes).encode()).hexdigest()
+
+
+def warn_of_changed_inputs(issued: Iterable[Stored], inputs: Inputs, cache: Path) -> None:
+    """A month is compared with its record again only if its files differ from those that it last agreed with."""
+    before, unchanged = remembered(cache / "unchanged-inputs"), {}
+    for stored in issued:
+        needs, digest = before.get(stored.sha256, (None, None))
+        if needs and _Needs(*needs).digest(inputs) == digest:
+            unchanged[stored.sha256] = needs, digest
+            continue
+        provenance = stored.provenance()
+        if sentence := _changes(stored.results.month, provenance, inputs):
+            log.warning(sentence)
+        else:
+            needs = _Needs.of(provenance)
+            unchanged[stored.sha256] = tuple(needs), needs.digest(inputs)
+    if unchanged != before:
+        remember(cache / "unchanged-inputs", unchanged)
+
+
+def _changes(month: str, provenance: Provenance, inputs: Inputs) -> str | None:
+    """Deleting raw files is a coordinator's right, and no change."""
+    changes = input_changes(month, provenance, inputs)
+    told = [
+        f"{listing(names, 3)} ({how})" for names, how in ((changes.changed, "changed"), (changes.added, "new")) if names
+    ]
+    if not told:
+        return None
+    return (
+        f"The inputs of {month} have changed since it was issued: {'; '.join(told)}. It is published as issued. "
+        + (f"{count(len(changes.missing), 'other file')} of it cannot be found. " if changes.missing else "")
+        + f'To revise it: reportgen issue {month} --reason "..."'
+    )
