@@ -9,6 +9,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+NOT_UNICODE = "{} is not UTF-8, so it is read as Western European. If letters come out wrong, save it as UTF-8."
 _LINE_END = re.compile("\r+\n|[\r\u2028\u2029]")
 
 

@@ -85,7 +85,7 @@ class _Differences:
 
 @dataclass
 class _Comparison:
-    """`disputed` are the keys of tracks to leave out, and `outranked` the rows whose CAL line gives way."""
+    """`disputed` are the keys of tracks to leave out, and `outranked` the rows that give way to the other copy's."""
 
     lines: Lines
     disputed: list[Array] = field(default_factory=list)
@@ -105,6 +105,11 @@ class _Comparison:
         here, there = a.table[in_a], b.table[in_b]
         for name, (title, form) in CONTENT.items():
             differs = (here[name] != there[name]) & ~(np.isnan(here[name]) & np.isnan(there[name]))
+            if name == "esdvar_ns":
+                # A missing ESDVAR counts as 0, so it merely gives way to one that says 0.
+                alike = differs & (np.nan_to_num(here[name]) == np.nan_to_num(there[name]))
+                self.outranked.append(np.where(np.isnan(here[name]), a.rows[in_a], b.rows[in_b])[alike])
+                differs &= ~alike
             if differs.any():
                 values = (side[name][differs][0].item() for side in (here, there))
                 mine, theirs = ("missing" if np.isnan(value) else format(value, form) for value in values)

@@ -36,10 +36,11 @@ _DAMAGE = (
     zipfile.BadZipFile,
     tarfile.TarError,
 )
-# What Emacs, vim, nano, sed -i, patch, git mergetool and Office leave beside a file. A copy that a person named, such
-# as name.old or name.corrected, is none of these: its name does not say that it may be passed over.
+# What editors, sed -i, patch, git mergetool and Office leave beside a file. A copy that a person named, such as
+# name.old or name.corrected, is none of these: its name does not say that it may be passed over.
 _BACKUP = re.compile(
-    r"(?i).*(~|\.(bak|bck|orig|rej|sw[op]|save)(\.?\d+)?)(\.(gz|bz2|xz))?|#.*#|~\$.*|.*_(BACKUP|BASE|LOCAL|REMOTE)_\d+(\..*)?"
+    r"(?i).*(~|\.(bak|backup|bck|bkp|orig|rej|sw[nop]|save)(\.?\d+)?|___jb_\w+___)(\.(gz|bz2|xz))?"
+    r"|#.*#|~\$.*|.*_(?-i:BACKUP|BASE|LOCAL|REMOTE)_\d+(\.\d+)?"
 )
 
 

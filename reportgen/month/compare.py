@@ -16,8 +16,8 @@ from reportgen.records.results import Reference
 log = logging.getLogger(__name__)
 
 
-def compare(reference_path: Path, values_path: Path, options: Options) -> Rows:
-    given, values = _read_both([reference_path, values_path], options.method.renamed)
+def compare(reference_table: Path | File, value_table: Path | File, options: Options) -> Rows:
+    given, values = _read_both([reference_table, value_table], options.method.renamed)
     given_months, months = ({row.month for row in rows} for rows in (given, values))
     if len(given_months) == len(months) == 1:
         # Two months' tables, set against each other on purpose.
@@ -27,13 +27,15 @@ def compare(reference_path: Path, values_path: Path, options: Options) -> Rows:
             " ".join(filter(None, [f"{value.loc}-{value.rem}", value.month, f"(LI {value.li})" if value.li else ""])),
             value,
         )
-        for value in comparison.one_direction(values, str(values_path))
+        for value in comparison.one_direction(values, _name(value_table))
     ]
     rows, unmatched = comparison.compare(comparison.without_mirrors(given), named, options.method.aliases)
     for sentence in unmatched:
         log.warning(sentence)
     if not rows:
-        raise InputError(f"No row of {reference_path} matches a link in {values_path}. Check loc, rem, li and month.")
+        raise InputError(
+            f"No row of {_name(reference_table)} matches a link in {_name(value_table)}. Check loc, rem, li and month."
+        )
     log.info(comparison.verdict(rows))
     return [
         vars(row) | {"loc": row.reference.loc, "rem": row.reference.rem, "reference_ns": row.reference.calr_ns}
@@ -41,12 +43,17 @@ def compare(reference_path: Path, values_path: Path, options: Options) -> Rows:
     ]
 
 
-def _read_both(paths: list[Path], renamed: Mapping[str, str]) -> list[list[Reference]]:
+def _name(table: Path | File) -> str:
+    return table.name if isinstance(table, File) else str(table)
+
+
+def _read_both(sources: list[Path | File], renamed: Mapping[str, str]) -> list[list[Reference]]:
     """One error names the faults of both tables."""
     tables, faults = [], []
-    for path in paths:
+    for source in sources:
         try:
-            tables.append([renamed_reference(row, renamed) for row in references.read(File.read(path, str(path)))])
+            file = source if isinstance(source, File) else File.read(source, str(source))
+            tables.append([renamed_reference(row, renamed) for row in references.read(file)])
         except InputError as error:
             faults.append(str(error))
     if faults:

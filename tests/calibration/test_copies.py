@@ -91,6 +91,7 @@ def test_the_largest_uncertainty_of_three_copies_holds(place):
 WELCOME = {
     "the same again": [day(), day()],
     "other weather and comments": [day(), day().replace(" 14 62 ", " 15 60 ") + "* checked"],
+    "ESDVAR as 0 and as missing": [day(), day().replace("99999.999", "0.000")],
     "ranging lines added": [day(), day() + line("OP01", "OP01")],
     "a second station": [day(), day("OP51")],
     "a file for each link": [day(partners=["CH01"]), day(partners=["PTB04"])],

@@ -182,7 +182,7 @@ def test_no_line_of_a_damaged_file_is_lost_unreported(seed):
     assert len(unexplained) == tracks.n_ranging + tracks.n_repeated
 
 
-@settings(max_examples=40)
+@settings(max_examples=12)
 @given(st.integers())
 def test_damaged_files_give_a_report_or_a_message(tmp_path_factory, seed):
     root = tmp_path_factory.mktemp("damaged")

@@ -161,7 +161,19 @@ def test_a_setting_typed_below_the_aliases_is_not_taken_for_one(tmp_path):
 
 @pytest.mark.parametrize(
     "cell",
-    ["2008-04", "2008-4", "2008-04-01", "2008-04-01 00:00:00", "01.04.2008", "4/1/08", "Apr-08", "April 2008", "39539"],
+    [
+        "2008-04",
+        "2008-4",
+        "2008-04-01",
+        "2008-04-01 00:00:00",
+        "01.04.2008",
+        "4/1/08",
+        "Apr-08",
+        "April 2008",
+        "39539",
+        "avr.-08",
+        "2008年4月",
+    ],
 )
 def test_a_month_that_a_spreadsheet_made_a_date(cell):
     assert read(f"loc,rem,calr_ns,u_ns,month\nOP,SP,1,1,{cell}")[0].month == "2008-04"
@@ -185,3 +197,14 @@ def test_a_link_that_is_given_from_both_sides_is_compared_once(tmp_path):
     done = run("compare", "a.csv", "b.csv", "--format", "csv", cwd=tmp_path)
     assert list(rows(done.stdout)) == [("OP01", "CH01")]
     assert "0 of 1 link. The mean difference is +5.00 ns" in done.stderr
+
+
+def test_full_width_digits():
+    assert read("loc,rem,calr_ns,u_ns\nOP,SP,－４１２．３５,1")[0].calr_ns == -412.35
+
+
+@pytest.mark.parametrize("line", ["pivot = “OP”", 'pivot\u00a0= "OP"'])
+def test_a_setting_with_characters_that_only_look_right(tmp_path, line):
+    (tmp_path / "s.toml").write_text(f'title = "x"\n{line}\n', encoding="utf-8")
+    with pytest.raises(SettingsError, match=r"line 2.*typographic"):
+        load_settings(tmp_path / "s.toml")

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from reportgen.basics.errors import SettingsError, UsageError
 from reportgen.basics.settings.project import Settings
-from reportgen.basics.text import decode, is_code_page
+from reportgen.basics.text import NOT_UNICODE, decode, is_code_page
 
 log = logging.getLogger(__name__)
 
@@ -27,13 +27,11 @@ def load_settings(path: Path | None, **overrides: str | None) -> Settings:
             raise SettingsError(f"Cannot read the settings {path}: {error.strerror}.") from None
         text = decode(content)
         if is_code_page(content):
-            log.warning(
-                f"{path} is not UTF-8, so it is read as Western European. If letters come out wrong, save it as UTF-8."
-            )
+            log.warning(NOT_UNICODE.format(path))
     try:
         values = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise SettingsError(f'{path}: {error}. Settings are TOML: key = "text" or key = 1.5, one a line.') from None
+        raise SettingsError(f"{path}: {error}. {_how_to_mend(error, text)}") from None
     for table in ("aliases", "renamed", "gnss"):
         # Any key may stand in these, so that a setting would be swallowed.
         if isinstance(values.get(table), dict) and (astray := values[table].keys() & Settings.model_fields):
@@ -45,6 +43,15 @@ def load_settings(path: Path | None, **overrides: str | None) -> Settings:
         except ValidationError as error:
             raise error_type("\n".join(_explain(fault, label, text) for fault in error.errors())) from None
     return settings.with_new_names()
+
+
+def _how_to_mend(error: tomllib.TOMLDecodeError, text: str) -> str:
+    """Text from a web page or a word processor has characters that only look right."""
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    if re.search("[\u00a0\u202f\u200b\u3000“”„‘’−–]", line):
+        return "That line has a typographic space, dash or quotation mark. Type it anew in a plain text editor."
+    return 'Settings are TOML: key = "text" or key = 1.5, one a line.'
 
 
 def _keys(model: type[BaseModel], prefix: str = "") -> list[str]:

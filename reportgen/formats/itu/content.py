@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 
 from reportgen.basics import limits
 from reportgen.basics.errors import LimitError
@@ -14,7 +15,8 @@ _HEADER = re.compile(r"(?im)^[ \t]*+\*[ \t]*+(FORMAT[ \t]++\d++[ \t]*+$|EARTH-ST
 _TITLE = re.compile(r"(?im)^[ \t]*+\*[ \t]*+TW[A-Z]\w*?(\d\d)\.(\d{3})\b")
 _NAME = re.compile(r"(?i)(?:^|/)tw[a-z]\w*?(\d\d)\.(\d{3})(?:\.\w+)?$")
 # A file whose name and title line were only copied from an earlier one is seldom further off than this.
-_FAR_FROM_THE_NAME_DAYS = 90
+_FAR_DAYS = 90
+_OUTAGE_DAYS = 10
 
 
 def text_of(name: str, content: bytes) -> str:
@@ -33,19 +35,38 @@ def days_in(text: str) -> list[int] | None:
 def stray_days(name: str, text: str, days: list[int]) -> list[int]:
     """Those of the file's `days` that can only be slips in a line's MJD.
 
-    The file's own days are each run of days that a title line names, or that holds much of the file. A day next to
-    them is no slip, since a day's file may run past midnight; and the longer a joined file, the wider its gaps may be.
+    A day next to the file's own is no slip, since a day's file may run past midnight. The more days a joined file
+    has, the longer an outage may lie before a day with few lines.
     """
     named = day_in_name(name)
-    if days and named and min(abs(day - named) for day in days) > _FAR_FROM_THE_NAME_DAYS and _titles(text) == {named}:
+    if named and _distance(named, days) > _FAR_DAYS and _titles(text) == {named}:
         return days
-    runs = _runs(days)
-    if len(runs) < 2:
+    if len(runs := _runs(days)) < 2:
         return []
-    n_lines, titles = Counter(map(int, _DAY.findall("\n" + text))), _titles(text).intersection(days)
-    much = max(map(n_lines.__getitem__, days)) / (1 if titles else 2)
-    own = [day for run in runs if titles.intersection(run) or sum(map(n_lines.__getitem__, run)) > much for day in run]
-    return [day for day in days if not own[0] - len(own) <= day <= own[-1] + len(own)]
+    own = set(_own_days(text, runs, named))
+    return [day for day in days if day not in own and _distance(day, own) > min(len(own), _OUTAGE_DAYS)]
+
+
+def _own_days(text: str, runs: list[list[int]], named: int | None) -> list[int]:
+    """The runs of days that the file is named or titled after, or that have over half the lines of its fullest day.
+
+    Far from every title line, a run needs more lines than one mistyped day could give it.
+    """
+    n_lines = Counter(map(int, _DAY.findall("\n" + text)))
+    titles = _titles(text).intersection(n_lines)
+    fullest = max(n_lines[day] for run in runs for day in run)
+    own = []
+    for run in runs:
+        is_far = titles and min(_distance(day, titles) for day in run) > _FAR_DAYS
+        too_few = max(fullest if is_far else fullest / 2, 1)
+        if named in run or titles.intersection(run) or sum(n_lines[day] for day in run) > too_few:
+            own += run
+    # With one line a day, and nothing to go by, all days are alike.
+    return own or [day for run in runs for day in run]
+
+
+def _distance(day: int, others: Iterable[int]) -> int:
+    return min(abs(day - other) for other in others)
 
 
 def _titles(text: str) -> set[int]:

@@ -10,12 +10,16 @@ from reportgen.records.provenance import Problem
 
 @dataclass(frozen=True)
 class Kind:
-    """`fault` is false for what also happens in good files. `unit` is what one problem counts as, if not lines."""
+    """`fault` is false for what also happens in good files. `unit` is what one problem counts as, if not lines.
+
+    `remedy` is for any reader of the site, and `advice` on the settings for the coordinator's log alone.
+    """
 
     title: str
     remedy: str
     fault: bool = True
     unit: str = ""
+    advice: str = ""
 
 
 KINDS = {
@@ -31,7 +35,9 @@ KINDS = {
     "stray": Kind("Lines far from their file's days, left out", "Correct the MJD, or delete the line."),
     "name": Kind(
         "A station with two names, so that its lines find no partner",
-        "Use one name on both sides. If the station was renamed, the coordinator can join the two names.",
+        "Use one name on both sides, or tell the coordinator that the station was renamed.",
+        unit="station",
+        advice="[renamed] in the settings joins the two names.",
     ),
     "useless": Kind("Files that can give no track", "Correct the file, or remove it if nothing was measured."),
     "line": Kind("Unreadable lines, left out", "Correct the line, or delete it."),
@@ -52,8 +58,9 @@ KINDS = {
     "missing": Kind("Lines without TW or REFDELAY, left out", "Give the value if it was measured.", False),
     "station": Kind(
         "S = 0 needs Sagnac and transponder terms, so the track counts as uncalibrated and is never a leg",
-        "Use a link calibration (S = 1), or give the leg's CALR under [[legs]] in the settings.",
+        "Use a link calibration (S = 1), or tell the coordinator the leg's CALR.",
         False,
+        advice="It goes under [[legs]] in the settings.",
     ),
     "unpaired": Kind(
         "Lines without the other side's line, left out", "Add the other side's file if it has one.", False
@@ -105,4 +112,8 @@ def summary(kind: str, problems: list[Problem], most: int) -> str:
     places = [describe(problem, most) for problem in problems[:most]]
     if len(problems) > most:
         places.append(f"and {len(problems) - most} more (`reportgen check --all` lists every one)")
-    return "\n  ".join([f"{KINDS[kind].title} ({extent(problems)}):", *places, KINDS[kind].remedy])
+    return "\n  ".join([f"{KINDS[kind].title} ({extent(problems)}):", *places, how_to_mend(kind)])
+
+
+def how_to_mend(kind: str) -> str:
+    return f"{KINDS[kind].remedy} {KINDS[kind].advice}".rstrip()

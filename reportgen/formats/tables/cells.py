@@ -14,11 +14,28 @@ _TIME = r"(?:[ T,]+(?P<time>\d.*))?"
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)" + _TIME)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)" + _TIME)
 _NAMED_MONTH = re.compile(r"(\d\d?\.?[ -][A-Za-z]{3,9}\.?[ -]\d{4}|[A-Za-z]{3,9}\.? \d\d?,? \d{4})" + _TIME)
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTH_FIRST = re.compile(r"(\d\d?|[A-Za-z]{3,9}\.?)[-/. ]+(\d{4})|([A-Za-z]{3,9}\.?)[-/ ]+(\d\d)")
-_MONTH_LAST = re.compile(r"(\d{4})[-/. ](\d\d|\d(?<!\.\d)|[A-Za-z]{3,9})")
+# How each month's name starts in English, and in the languages in which European laboratories' spreadsheets show it.
+_MONTHS = (
+    "jan|jän|ene|gen|sty",
+    "feb|fév|fev|lut",
+    "mar|mär|mrz|mrt|maa",
+    "apr|avr|abr|kwi",
+    "may|mai|mag|mei|maj",
+    "jun|juin|giu|cze",
+    "jul|juil|lug|lip",
+    "aug|aoû|aou|ago|sie",
+    "sep|set|wrz",
+    "oct|okt|ott|out|paź",
+    "nov|lis",
+    "dec|dez|déc|dic|gru",
+)
+_WORD = r"[^\W\d_]{3,10}"
+_MONTH_FIRST = re.compile(rf"(\d\d?|{_WORD})[-/. ]+(\d{{4}})|({_WORD})[-/. ]+(\d\d)")
+_MONTH_LAST = re.compile(rf"(\d{{4}})[-/. 年](\d\d|\d(?<!\.\d)|{_WORD})月?")
 # A spreadsheet counts days from here. Below the limit, such a count is no MJD of a month that has ITU files.
 _SERIAL_ZERO, _SERIAL_LIMIT = datetime(1899, 12, 30), 51000
+# Typographic minus signs, and the full-width forms of East Asian keyboards.
+_AS_ASCII = str.maketrans("−–－＋．，０１２３４５６７８９", "---+.,0123456789")
 _EMPTY = {"", "*", "-", "–", "—", "nan", "na", "n/a", "#n/a", "null", "none"}
 
 
@@ -28,7 +45,7 @@ def is_empty(cell: Cell) -> bool:
 
 def _bare(text: str) -> str:
     """Without a unit, typographic minus, or thousands set off by spaces or apostrophes."""
-    text = re.sub(r"^'|^±\s*|\s*ns$", "", text).replace("−", "-").replace("–", "-")
+    text = re.sub(r"^'|^±\s*|\s*ns$", "", text.translate(_AS_ASCII))
     return re.sub(r"(?<=\d)[\s'’](?=\d{3}(?!\d))", "", text)
 
 
@@ -135,8 +152,9 @@ def _whole_year(digits: str) -> int:
 
 def _month_number(text: str) -> int:
     """0 for a word that names no month."""
-    name = text[:3].lower()
-    return int(text) if text.isdigit() else _MONTHS.index(name) + 1 if name in _MONTHS else 0
+    if text.isdigit():
+        return int(text)
+    return next((number for number, starts in enumerate(_MONTHS, 1) if re.match(starts, text.lower())), 0)
 
 
 def _moment(text: str, orders: set[tuple[str, str]]) -> datetime | None:
@@ -151,7 +169,7 @@ def _moment(text: str, orders: set[tuple[str, str]]) -> datetime | None:
             day, month = month, day
     elif match := _NAMED_MONTH.fullmatch(text):
         day, year = map(int, re.findall(r"\d+", match[1]))
-        month = _month_number(re.findall("[A-Za-z]{3}", match[1])[0])
+        month = _month_number(re.findall("[A-Za-z]+", match[1])[0])
     else:
         return None
     try:

@@ -2,7 +2,9 @@
 
 import logging
 
+from reportgen.basics.text import NOT_UNICODE, is_code_page
 from reportgen.basics.wording import printable
+from reportgen.formats.sources import ZIP_MAGIC
 from reportgen.formats.tables.cells import Cell, is_empty
 from reportgen.formats.tables.typed import File, Table
 from reportgen.records.results import Reference
@@ -18,6 +20,8 @@ def read(file: File) -> list[Reference]:
     table = Table(file, ("loc", "rem", "calr_ns"), _OPTIONAL)
     with table.all_faults():
         references = [reference for line, row in table.rows if (reference := _reference(table, line, row))]
+    if not file.content.startswith(ZIP_MAGIC) and is_code_page(file.content):
+        log.warning(NOT_UNICODE.format(file.name))
     if table.rows and not any("u_ns" in row or "u_b_ns" in row for _, row in table.rows):
         log.warning(f"{file.name} has no column u_ns, so its values get no tolerance.")
     return references
