@@ -44,13 +44,16 @@ def build(allow_missing: AllowMissing = False) -> None:
 
 
 @app.command()
-def serve(port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000) -> None:
+def serve(
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
+    allow_missing: AllowMissing = False,
+) -> None:
     """Build the site and preview it on localhost."""
     from reportgen.project.build import build
     from reportgen.project.folder import Project
     from reportgen.report.publishing.preview import serve
 
-    serve(build(Project.open(Path())).parent, port)
+    serve(build(Project.open(Path()), allow_missing).parent, port)
 
 
 @app.command()

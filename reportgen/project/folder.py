@@ -58,6 +58,11 @@ class Project:
 
     def require_whole_archive(self) -> None:
         """A revision that was published must not vanish, or be issued again with other values."""
+        folder = self.archive.folder
+        if folder.is_symlink() and not folder.exists():
+            raise ArchiveError(
+                f"{folder} is a link to {os.readlink(folder)}, which is not there. Mount the share, or mend the link."
+            )
         if lost := self.lost_revisions():
             raise ArchiveError("\n".join(lost))
 

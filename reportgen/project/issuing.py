@@ -14,6 +14,7 @@ from reportgen.month.assembly import assemble
 from reportgen.month.inputs import Inputs
 from reportgen.project import losses
 from reportgen.project.drafts import Drafts
+from reportgen.project.fetch.memory import Memory
 from reportgen.project.fetch.old_names import rename_old_downloads
 from reportgen.project.folder import Project
 from reportgen.project.index import find_inputs
@@ -35,6 +36,7 @@ def issue(project: Project, month: str, reason: str, allow_missing: bool) -> str
         rename_old_downloads(project)
         inputs = find_inputs(project, pool)
         inputs.catalog.tell_of_passed_over()
+        inputs.gnss.tell_of_passed_over()
         if not allow_missing:
             losses.require_linked_folders(project, inputs.catalog)
         draft = _draft(project, month, inputs, pool, bool(earlier))
@@ -46,7 +48,9 @@ def issue(project: Project, month: str, reason: str, allow_missing: bool) -> str
                 f'To add a revision, say why: reportgen issue {month} --reason "..."'
             )
         if earlier:
-            losses.check_revision(earlier[-1], draft, project.settings.renamed, allow_missing)
+            losses.check_revision(project, earlier[-1], draft, allow_missing)
+        elif not allow_missing:
+            losses.require_as_much_as_its_draft(project, draft)
         report_problems(draft.provenance.problems)
         report_findings(draft.results)
         stored = project.archive.seal(draft, reason, today())
@@ -89,10 +93,13 @@ def issue_due(
     project: Project, drafts: Mapping[str, Stored], issued: Mapping[str, list[Stored]], catalog: Catalog, day: date
 ) -> dict[str, Stored]:
     """Seal the drafts that ended `issue_after_days` ago. One that plainly lacks something is left as it is."""
-    after_days, sealed = project.settings.issue_after_days, {}
-    readiness = Readiness(project.settings, catalog, [revisions[-1] for revisions in issued.values()])
+    after_days = project.settings.issue_after_days
+    if after_days is None:
+        return {}
+    newest, sealed = [revisions[-1] for revisions in issued.values()], {}
+    readiness = Readiness(project.settings, catalog, newest, Memory.of(project).failed_mjds)
     for month, draft in drafts.items():
-        if after_days is None or mjd_of(day) - draft.results.last_mjd < max(after_days, 1):
+        if mjd_of(day) - draft.results.last_mjd < max(after_days, 1):
             continue
         if lack := readiness.lack(draft, is_first=month == min([*issued, *drafts])):
             log.warning(f"{month} is due, but stays a draft {lack}.")

@@ -4,6 +4,8 @@ import logging
 import os
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from reportgen.archive import differences, store
@@ -22,14 +24,16 @@ from reportgen.records.results import Results
 
 log = logging.getLogger(__name__)
 
-# Withdrawing a bad file is ordinary. Losing more than this leaves is more likely an accident.
+# Withdrawing a bad file is ordinary. To be left with less than this share of the tracks is more likely an accident.
 _LEAST_SHARE = 0.8
 _IF_MEANT = "If that is meant, add --allow-missing."
+_PUT_BACK = f"Put the files back, or mount the share that holds them. {_IF_MEANT}"
 
 
 def require_linked_folders(project: Project, catalog: Catalog) -> None:
     """A link that leads nowhere is most often a share that is not mounted. One to a day's file is only reported."""
-    links = [project.data, *(Path(entry.path) for entry in catalog.undated if entry.error)]
+    unreadable = (Path(entry.path) for entry in catalog.undated if entry.error)
+    links = sorted({project.data, *unreadable, *project.data.glob("gnss/*")})
     if broken := [link for link in links if link.is_symlink() and not link.exists()]:
         told = [f"{link} is a link to {os.readlink(link)}, which is not there." for link in broken]
         raise InputError(
@@ -44,75 +48,120 @@ def require_published_drafts(
     published = {path.parent.name for path in project.root.glob("site/reports/[0-9]*/calr.csv")}
     told = []
     for month in sorted(published.difference(issued)):
-        if month not in drafts and month not in _months_of_what_is_not_data(catalog, project.settings.months):
+        if draft := drafts.get(month):
+            if loss := _loss_since_drafts(project, draft.results, draft.provenance()):
+                told.append(f"The draft of {month} would {loss}.")
+        elif month not in _months_of_what_is_not_data(catalog, project.settings.months):
             told.append(f"The draft of {month} would leave the site, since data/ no longer has a usable track of it.")
-        elif month in drafts:
-            for earlier in _earlier_drafts(drafts[month]):
-                if loss := _loss_of_data(earlier.provenance(), drafts[month].provenance(), project.settings.renamed):
-                    told.append(f"The draft of {month} would {loss}.")
-                    break
     if told:
-        raise InputError("\n".join([*told, f"Put the files back, or mount the share that holds them. {_IF_MEANT}"]))
+        raise InputError("\n".join([*told, _PUT_BACK]))
+
+
+def require_as_much_as_its_draft(project: Project, first_issue: Record) -> None:
+    if loss := _loss_since_drafts(project, first_issue.results, first_issue.provenance):
+        raise InputError(f"Against its draft, {first_issue.results.month} would {loss}. {_PUT_BACK}")
+
+
+def check_revision(project: Project, last: Stored, draft: Record, allow_missing: bool) -> None:
+    month, succession = draft.results.month, _Succession(project, last, draft.results, draft.provenance)
+    if not allow_missing and (loss := succession.lost_tracks or succession.lost_values or succession.lost_gnss):
+        raise InputError(f"A revision of {month} would {loss}. The issued month stays as it is. {_IF_MEANT}")
+    if gone := succession.gone:
+        log.warning(f"{count(len(gone), 'file')} of the last revision of {month} cannot be found: {listing(gone)}.")
 
 
 def _months_of_what_is_not_data(catalog: Catalog, scheme: str) -> list[str]:
-    """Earlier versions published drafts that were made of stray lines or backups alone."""
+    """Version 0.1 published drafts that were made of stray lines or backups alone."""
     left_out = (*catalog.with_stray_lines, *catalog.passed_over)
     days = {day for entry in left_out for day in (entry.days if entry.passed_over else entry.stray_days)}
     return months_of(days, scheme)
 
 
-def _earlier_drafts(draft: Stored) -> Iterator[Stored]:
-    """They stay in the cache until a build has got past this check."""
-    for folder in sorted(draft.folder.parent.glob(f"{draft.results.month}-*")):
-        if folder != draft.folder:
-            with suppress(ArchiveError):
-                yield store.load(folder)
-
-
-def check_revision(last: Stored, draft: Record, renamed: Mapping[str, str], allow_missing: bool) -> None:
-    month, old, new = draft.results.month, last.provenance(), draft.provenance
-    gone = _gone(old, new)
-    if not allow_missing:
-        loss = _loss_of_data(old, new, renamed) or _loss_of_values(last.results, draft.results, renamed)
-        if not loss and any(file.kind == "gnss" and file.used_sha256 and file.name in gone for file in old.inputs):
-            loss = f"lose what rests on GNSS{_cannot_be_found(gone)}"
-        if loss:
-            raise InputError(f"A revision of {month} would {loss}. The issued month stays as it is. {_IF_MEANT}")
-    if gone:
-        log.warning(f"{count(len(gone), 'file')} of the last revision of {month} cannot be found: {listing(gone)}.")
-
-
-def _gone(old: Provenance, new: Provenance) -> list[str]:
-    return [name for name in differences.of_inputs(old.inputs, new.inputs).missing if not is_backup(name)]
-
-
-def _cannot_be_found(gone: list[str]) -> str:
-    return f"; {count(len(gone), 'file')} cannot be found: {listing(gone, 3)}" if gone else ""
-
-
-def _loss_of_data(old: Provenance, new: Provenance, renamed: Mapping[str, str]) -> str | None:
-    """Removing a second copy takes lines away, but no track. Adding one that differs takes tracks, but no line."""
-    gone = _gone(old, new)
-    n_old, n_new = (sum(map(sum, provenance.coverage.values())) for provenance in (old, new))
-    if n_new < _LEAST_SHARE * n_old and new.n_lines < old.n_lines:
-        return f"have {n_new} of its {n_old} tracks{_cannot_be_found(gone)}"
-    if gone and (silent := _stations(old, renamed) - _stations(new, renamed)):
-        return f"lose all tracks of {listing(sorted(silent))}{_cannot_be_found(gone)}"
+def _loss_since_drafts(project: Project, results: Results, provenance: Provenance) -> str | None:
+    """A draft follows the settings and corrected files. Only with files gone is it a loss of values, or of doubts."""
+    successions = [_Succession(project, old, results, provenance) for old in _cached_drafts(project, results.month)]
+    for succession in successions:
+        if loss := succession.lost_tracks or (succession.gone and succession.lost_values):
+            return loss
+        if succession.lost_gnss and succession.lifts_a_doubt:
+            return succession.lost_gnss
+    if loss := next(filter(None, (succession.lost_gnss for succession in successions)), None):
+        log.warning(f"Against its last draft, {results.month} will {loss}.")
     return None
 
 
-def _stations(provenance: Provenance, renamed: Mapping[str, str]) -> set[str]:
-    with_tracks = (link_id for link_id, n_by_day in provenance.coverage.items() if any(n_by_day))
-    return {station for link_id in with_tracks for station in new_link_id(link_id, renamed).split("-")[:2]}
+def _cached_drafts(project: Project, month: str) -> Iterator[Stored]:
+    """Earlier drafts stay in the cache until a build has got past these checks."""
+    for folder in sorted(project.cache.glob(f"drafts/{month}-*")):
+        with suppress(ArchiveError):
+            yield store.load(folder)
 
 
-def _loss_of_values(old: Results, new: Results, renamed: Mapping[str, str]) -> str | None:
-    """A link that has become a leg still has its value."""
-    before = {new_link_id(link.pair, renamed) for link in old.links if link.calr_ns is not None}
-    after = {link.pair for link in new.links if link.calr_ns is not None} | {pair_of(leg.id) for leg in new.legs}
-    lost = [link for link in new.links if link.pair in before - after]
-    if not before - after:
+@dataclass(frozen=True)
+class _Succession:
+    """A month's `last` record, and the one that is to take its place. Each loss completes "it would …"."""
+
+    project: Project
+    last: Stored
+    results: Results
+    provenance: Provenance
+
+    @cached_property
+    def _before(self) -> Provenance:
+        return self.last.provenance()
+
+    @cached_property
+    def gone(self) -> list[str]:
+        """The files of the last record that are nowhere to be found."""
+        unused = differences.of_inputs(self._before.inputs, self.provenance.inputs).missing
+        return [name for name in unused if not is_backup(name) and not (self.project.root / name).exists()]
+
+    @property
+    def _cause(self) -> str:
+        return f"; {count(len(self.gone), 'file')} cannot be found: {listing(self.gone, 3)}" if self.gone else ""
+
+    @property
+    def lost_tracks(self) -> str | None:
+        """Removing a second copy takes lines away, but no track. Adding one that differs takes tracks, but no line."""
+        old, new = self._before, self.provenance
+        n_old, n_new = (sum(map(sum, provenance.coverage.values())) for provenance in (old, new))
+        if n_new < _LEAST_SHARE * n_old and new.n_lines < old.n_lines:
+            return f"have {n_new} of its {n_old} tracks{self._cause}"
+        if self.gone and (silent := self._stations(old) - self._stations(new)):
+            return f"lose all tracks of {listing(sorted(silent))}{self._cause}"
         return None
-    why = f" ({link_name(lost[0].id)}: {lost[0].reason.rstrip('.')})" if lost else ""
-    return f"give no CALR for {listing(map(link_name, sorted(before - after)))}, where the last one does{why}"
+
+    def _stations(self, provenance: Provenance) -> set[str]:
+        with_tracks = (link_id for link_id, n_by_day in provenance.coverage.items() if any(n_by_day))
+        return {station for link_id in with_tracks for station in self._as_named_now(link_id).split("-")[:2]}
+
+    def _as_named_now(self, link_id: str) -> str:
+        return new_link_id(link_id, self.project.settings.renamed)
+
+    @property
+    def lost_values(self) -> str | None:
+        """A link that has become a leg still has its value."""
+        before = {self._as_named_now(link.pair) for link in self.last.results.links if link.calr_ns is not None}
+        after = {link.pair for link in self.results.links if link.calr_ns is not None}
+        if not (lost := before - after - {pair_of(leg.id) for leg in self.results.legs}):
+            return None
+        reasons = [f" ({link_name(k.id)}: {k.reason.rstrip('.')})" for k in self.results.links if k.pair in lost]
+        names = listing(map(link_name, sorted(lost)))
+        return f"give no CALR for {names}, where it had one{''.join(reasons[:1])}{self._cause}"
+
+    @property
+    def lifts_a_doubt(self) -> bool:
+        in_doubt = {link.id for link in self.last.results.links if link.status == "review"}
+        return any(link.id in in_doubt and link.status != "review" for link in self.results.links)
+
+    @property
+    def lost_gnss(self) -> str | None:
+        old, new = _gnss_sources(self._before), _gnss_sources(self.provenance)
+        if len(new) < len(old) and any(name.startswith("data/gnss/") for name in self.gone):
+            return f"lose what rests on {listing(sorted(old - new))} in data/gnss/{self._cause}"
+        return None
+
+
+def _gnss_sources(provenance: Provenance) -> set[str]:
+    """Series, and laboratories' folders, by their names in data/gnss/."""
+    return {file.name.split("/")[2] for file in provenance.inputs if file.kind in ("gnss", "gnss comparison")}

@@ -1,8 +1,10 @@
 """Whether a month that is due may be sealed with no one looking, and if not, what it lacks."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from reportgen.archive.store import Stored
 from reportgen.basics.periods import Period
@@ -10,31 +12,42 @@ from reportgen.basics.settings.project import Settings
 from reportgen.basics.wording import count, link_name, listing, ranges
 from reportgen.calibration.satellite import window_of
 from reportgen.formats.itu.catalog import Catalog
+from reportgen.formats.itu.problems import describe, how_to_mend
 from reportgen.project.notices import how_to_get_files
-from reportgen.records.provenance import Problem
-from reportgen.records.results import Results
+from reportgen.records.provenance import Problem, Provenance
+from reportgen.records.results import Bridge, Results
 
 # In an outage some laboratory still writes a file, or the whole network is back within a week.
 _LONGEST_OUTAGE_DAYS = 7
 # The last files may be this late without holding a month back.
 _LATE_DAYS = 2
+# Faults whose lines come back once the files are corrected.
+_SLIPS = ("swapped", "hhmm", "stray", "line", "conflict")
+# A bad line, or a bad day, is not worth waiting for. This share of an average laboratory's lines is.
+_MUCH_OF_A_LABORATORY = 0.25
+# A bridge may lose a withdrawn day, but must keep this share of its tracks.
+_LEAST_OF_A_BRIDGE = 0.8
 
 
 @dataclass(frozen=True)
 class Readiness:
-    """`issued` holds the newest revision of each issued month."""
+    """`issued` holds the newest revision of each issued month. On `failed_mjds`, `fetch` could not get some file."""
 
     settings: Settings
     catalog: Catalog
     issued: Sequence[Stored]
+    failed_mjds: Sequence[int]
 
     def lack(self, draft: Stored, is_first: bool) -> str | None:
         """Completes "it stays a draft …". `is_first` says that the project has no earlier month."""
         results, provenance = draft.results, draft.provenance()
         lack = (
             _faulty_files(provenance.problems)
+            or _lines_lost_by_slips(provenance, n_labs=len(set(results.labs.values())))
+            or self._failed_downloads(provenance.spans)
             or self._days_of_bridges(provenance.spans[1:], results)
             or _values(results)
+            or self._thinner_bridges(results)
             or self._own_days(provenance.spans[0], is_first)
         )
         # Without a leg there is nothing to issue, by hand either.
@@ -45,6 +58,13 @@ class Readiness:
         """Those of which data/ has a file, from any laboratory."""
         return set(self.catalog.days)
 
+    def _failed_downloads(self, spans: Sequence[Period]) -> str | None:
+        """A laboratory whose server was down would look silent."""
+        days = sorted(day for day in self.failed_mjds if any(span.holds(day) for span in spans))
+        if days and self.settings.fetch.urls:
+            return f"while files of MJD {listing(ranges(days))} could not be fetched. Run `reportgen fetch` again"
+        return None
+
     def _own_days(self, month: Period, is_first: bool) -> str | None:
         """A project may start on any day, and a campaign whose files are not fetched may end on any day too."""
         if is_first and not self.settings.fetch.urls:
@@ -53,8 +73,9 @@ class Readiness:
         if is_first:
             days = range(min(self._days.intersection(days)), days.stop)
         lacking = [day for day in days if day not in self._days]
-        edges = (days[: _LONGEST_OUTAGE_DAYS + 1], days[-_LONGEST_OUTAGE_DAYS - 1 :])
-        if self._yet_to_come(month) or len(lacking) > len(days) / 2 or any(map(self._days.isdisjoint, edges)):
+        present = [days.start - 1, *sorted(self._days.intersection(days)), days.stop]
+        longest_gap = max(after - before - 1 for before, after in pairwise(present))
+        if self._yet_to_come(month) or len(lacking) > len(days) / 2 or longest_gap > _LONGEST_OUTAGE_DAYS:
             return f"while {count(len(lacking), 'day')} of it {self._have_no_file(lacking)}"
         return None
 
@@ -69,6 +90,19 @@ class Readiness:
             if is_blind or self._yet_to_come(window) or self._had_tracks(lacking):
                 needed = f"that the bridge across the change of satellite at MJD {change.mjd:g} needs"
                 return f"while {count(len(lacking), 'day')} {needed} {self._have_no_file(lacking)}"
+        return None
+
+    def _thinner_bridges(self, results: Results) -> str | None:
+        """One laboratory's files or the GNSS link may lack days too, and the bridged value would move with them."""
+        earlier = [stored.results for stored in self.issued if stored.results.month < results.month]
+        n_issued = {_key(bridge): _n_tracks(bridge) for month in earlier[-1:] for bridge in month.bridges}
+        for bridge in results.bridges:
+            if _n_tracks(bridge) < _LEAST_OF_A_BRIDGE * n_issued.get(_key(bridge), 0):
+                return (
+                    f"while the bridge of {bridge.loc}–{bridge.rem} has {_n_tracks(bridge)} of the "
+                    f"{n_issued[_key(bridge)]} tracks that it had in {earlier[-1].month}. Put back the ITU and GNSS "
+                    f"files of the days around MJD {bridge.at_mjd:g}"
+                )
         return None
 
     def _yet_to_come(self, period: Period) -> bool:
@@ -89,6 +123,14 @@ class Readiness:
         return f"{'has' if len(days) == 1 else 'have'} no file (MJD {listing(ranges(days))}). {remedy}"
 
 
+def _key(bridge: Bridge) -> tuple[str, str, float]:
+    return bridge.loc, bridge.rem, bridge.at_mjd
+
+
+def _n_tracks(bridge: Bridge) -> int:
+    return bridge.n_before + bridge.n_after
+
+
 def _faulty_files(problems: Sequence[Problem]) -> str | None:
     if unreadable := [problem.file for problem in problems if problem.kind == "file"]:
         return f"while {listing(unreadable)} cannot be read"
@@ -96,6 +138,21 @@ def _faulty_files(problems: Sequence[Problem]) -> str | None:
         more = f", and so do {count(len(copies) - 1, 'more pair')} of files" if len(copies) > 1 else ""
         return f"while {copies[0].file} {copies[0].detail}{more}. Remove the wrong copies"
     return None
+
+
+def _lines_lost_by_slips(provenance: Provenance, n_labs: int) -> str | None:
+    """A laboratory that is silent may stay so. One whose files are there, but wrong, can still be had."""
+    n_lines = Counter[str]()
+    for problem in provenance.problems:
+        n_lines[problem.kind] += len(problem.lines)
+    # Under two names, a station's lines and as many of its partners' are unpaired.
+    lost = {kind: n_lines[kind] for kind in _SLIPS} | {"name": n_lines["unpaired"] // 2 if n_lines["name"] > 2 else 0}
+    if sum(lost.values()) <= _MUCH_OF_A_LABORATORY * provenance.n_lines / n_labs:
+        return None
+    worst = max(lost, key=lost.__getitem__)
+    example = next(problem for problem in provenance.problems if problem.kind == worst)
+    remedy = how_to_mend(worst).rstrip(".")
+    return f"while faults cost it {count(sum(lost.values()), 'line')}, as in {describe(example, 3)}. {remedy}"
 
 
 def _values(results: Results) -> str | None:

@@ -40,7 +40,7 @@ def verify(project: Project, month: str | None, say: Callable[[str], None]) -> b
         say(f"{name} r{len(found)}: {failure if faults else whole}")
         if len(found) > 1:
             verdict.unchecked.append(f"of {count(len(found) - 1, 'earlier revision')}, only the hashes were checked")
-        for label, lines in (("differs", faults), ("not checked", verdict.unchecked)):
+        for label, lines in (("differs", faults), ("not checked", verdict.unchecked), ("note", verdict.notes)):
             for line in lines:
                 say(f"  {label}: {printable(line)}")
     for sentence in lost:

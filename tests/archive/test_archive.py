@@ -245,3 +245,14 @@ def test_verify_writes_nothing_to_a_read_only_copy(issued, monkeypatch):
     monkeypatch.setattr("os.access", lambda *_: False)
     assert verify(Project.open(issued), None, print)
     assert not (issued / ".reportgen").exists()
+
+
+def test_a_month_of_format_1_verifies_though_today_its_files_would_be_read_otherwise(tmp_path):
+    """Version 0.1 used tracks from a backup and from one of two copies, and the CAL line of the copy that came last."""
+    shutil.unpack_archive(REPOSITORY / "tests/frozen/format-1-untidy.tar.gz", tmp_path, filter="data")
+    told = run("verify", cwd=tmp_path).stdout
+    assert "recomputed from the raw files, and equal" in told
+    assert "note: " in told
+    assert "have changed" not in run("build", cwd=tmp_path).stderr
+    [row, _] = rows((tmp_path / "public/latest/calr.csv").read_text()).values()
+    assert (row["n"], row["u_ns"], row["status"]) == ("69", "1.414", "new")

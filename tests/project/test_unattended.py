@@ -1,7 +1,6 @@
 """Runs that fail, are killed or meet each other, and what belongs to the user."""
 
 import os
-import resource
 import shutil
 import signal
 import subprocess
@@ -17,8 +16,9 @@ from reportgen.project.folder import Project
 # Kills the run at its n-th change to the disk, whichever of its processes makes that, and counts the changes.
 KILLER = """
 import os, signal, sys
-main, n = os.getpid(), int(sys.argv.pop(1))
-counter = os.open(sys.argv.pop(1), os.O_WRONLY | os.O_APPEND | os.O_CREAT | os.O_TRUNC)
+sys.dont_write_bytecode = True
+main, n = os.getpid(), {n}
+counter = os.open({counter!r}, os.O_WRONLY | os.O_APPEND | os.O_CREAT | os.O_TRUNC)
 def hook(event, arguments):
     writing = event == "open" and isinstance(arguments[2], int) and arguments[2] & os.O_WRONLY
     if writing or event in ("os.rename", "os.remove", "os.mkdir", "os.rmdir", "os.link"):
@@ -26,16 +26,15 @@ def hook(event, arguments):
         if os.lseek(counter, 0, os.SEEK_CUR) == n:
             os.kill(main, signal.SIGKILL)
 sys.addaudithook(hook)
-from reportgen.cli import main as run
-run()
 """
 FIXED_DATE = {"SOURCE_DATE_EPOCH": "1300000000"}
 
 
-def killed_at(n, root, *arguments):
-    command = [sys.executable, "-B", "-c", KILLER, str(n), str(root.parent / "counter"), *arguments]
-    done = subprocess.run(command, cwd=root, env=os.environ | FIXED_DATE, capture_output=True, timeout=120)
-    return done.returncode, (root.parent / "counter").stat().st_size
+def killed_at(n, root, *arguments, status=-signal.SIGKILL):
+    """Returns the number of changes. With n = 0, it only counts them."""
+    counter = root.parent / "counter"
+    run(*arguments, cwd=root, status=status, env=FIXED_DATE, before=KILLER.format(n=n, counter=str(counter)))
+    return counter.stat().st_size
 
 
 def state(root):
@@ -47,13 +46,14 @@ def state(root):
 def next_month(tmp_path_factory):
     """April is published, and the next build will issue and publish May. Also what that leads to."""
     root = tmp_path_factory.mktemp("unattended") / "before"
-    write(root / "data", network())
+    links = network(("CH01", "OP01", "PTB04"))
+    write(root / "data", links)
     (root / "reportgen.toml").write_text("issue_after_days = 1")
     run("build", cwd=root, env=FIXED_DATE)
-    write(root / "data", network(), Period(54587, 54590))
+    write(root / "data", links, Period(54587, 54617))
     after = shutil.copytree(root, root.with_name("after"))
-    status, n_changes = killed_at(0, after, "build")
-    assert status == 0
+    n_changes = killed_at(0, after, "build", status=0)
+    assert (after / "archive/2008-05").exists()
     return root, state(root), state(after), n_changes
 
 
@@ -66,8 +66,7 @@ def waiting(next_month, tmp_path):
 def test_a_killed_build_loses_nothing(next_month, waiting, moment):
     _, before, after, n_changes = next_month
     # Closer together at the start, where the archive is written.
-    status, _ = killed_at(3 + 2 * moment + int((moment / 19) ** 2 * (n_changes - 60)), waiting, "build")
-    assert status == -signal.SIGKILL
+    killed_at(3 + 2 * moment + int((moment / 19) ** 2 * (n_changes - 60)), waiting, "build")
     site, archive = state(waiting)
     assert site in (before[0], after[0])
     assert archive in (before[1], after[1])
@@ -79,7 +78,7 @@ def test_a_killed_build_loses_nothing(next_month, waiting, moment):
 @pytest.mark.parametrize("moment", [6, 8, 10])
 def test_a_killed_issue_loses_nothing(next_month, waiting, moment):
     _, before, after, _ = next_month
-    assert killed_at(moment, waiting, "issue", "2008-05")[0] == -signal.SIGKILL
+    killed_at(moment, waiting, "issue", "2008-05")
     assert state(waiting)[1] in (before[1], after[1])
     run("issue", "2008-05", cwd=waiting, env=FIXED_DATE)
     assert state(waiting)[1] == after[1]
@@ -89,10 +88,8 @@ def test_a_killed_issue_loses_nothing(next_month, waiting, moment):
 def test_a_disk_that_takes_no_more_loses_nothing(next_month, waiting, command, room):
     _, before, after, _ = next_month
 
-    def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
-
-    assert "free space" in run(*command.split(), cwd=waiting, status=1, env=FIXED_DATE, preexec_fn=limit).stderr
+    limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))"
+    assert "free space" in run(*command.split(), cwd=waiting, status=1, env=FIXED_DATE, before=limit).stderr
     assert state(waiting) in (before, (before[0], after[1]))
     run("build", cwd=waiting, env=FIXED_DATE)
     assert state(waiting) == after

@@ -1,0 +1,103 @@
+"""Which months are issued by the calendar, and which are held back."""
+
+import re
+import shutil
+
+import pytest
+from support import AROUND_THE_CHANGE, CHANGE, changing, edit_lines, network, rows, run, write
+
+from reportgen.basics.periods import Period
+from reportgen.project.fetch.memory import Memory
+from reportgen.project.folder import Project
+
+THREE = ("CH01", "OP01", "PTB04")
+JULY_5 = {"SOURCE_DATE_EPOCH": "1215216000"}
+
+
+def by_calendar(root, more=""):
+    (root / "reportgen.toml").write_text(f"issue_after_days = 10\n{more}")
+    return run("build", cwd=root, env=JULY_5).stderr
+
+
+@pytest.mark.parametrize(
+    ("spans", "lack"),
+    [
+        ([(54599, 54619)], "12 days of it have no file (MJD 54587-54598)"),
+        ([(54587, 54612)], "5 days of it have no file (MJD 54613-54617)"),
+        ([(54587, 54598), (54608, 54617)], "9 days of it have no file (MJD 54599-54607)"),
+        ([(54587, 54612), (54619, 54619)], None),
+        ([(54591, 54598), (54605, 54617)], None),
+    ],
+    ids=["start never fetched", "end yet to come", "a long gap", "outage at the end", "two outages"],
+)
+def test_a_month_that_lacks_days(tmp_path, spans, lack):
+    """May 2008 is MJD 54587 to 54617."""
+    for days in [(54584, 54586), *spans]:
+        write(tmp_path / "data", network(THREE), Period(*days))
+    told = by_calendar(tmp_path)
+    assert (tmp_path / "archive/2008-05").exists() == (lack is None)
+    assert lack is None or f"2008-05 is due, but stays a draft while {lack}" in told
+
+
+def test_a_month_waits_for_the_days_of_its_bridge(tmp_path):
+    write(tmp_path / "data", changing(tmp_path), Period(AROUND_THE_CHANGE.first_mjd, 54617))
+    entry = f"[[satellite_changes]]\nmjd = {CHANGE}"
+    (tmp_path / "reportgen.toml").write_text(entry)
+    run("issue", "2008-04", cwd=tmp_path)
+    early = {path: path.read_bytes() for path in tmp_path.glob("data/*/*54.57[2-4]")}
+    for path in early:
+        path.unlink()
+    assert "2008-05 is due, but stays a draft while 5 days that the bridge" in by_calendar(tmp_path, entry)
+    for path, content in early.items():
+        path.write_bytes(content)
+    series = {path: path.read_text() for path in tmp_path.glob("data/gnss/*")}
+    for path, whole in series.items():
+        path.write_text(re.sub(r"(?m)^5457[0-4].*\n|^5458[6-9].*\n", "", whole))
+    assert re.search(r"stays a draft while the bridge of OP01–PTB04 has \d+ of the", by_calendar(tmp_path, entry))
+    for path, whole in series.items():
+        path.write_text(whole)
+    assert "Issued 2008-05" in by_calendar(tmp_path, entry)
+
+
+def test_copies_that_differ_put_values_in_doubt_and_hold_the_month_back(project):
+    shutil.copytree(project / "data/op", project / "data/again")
+    edit_lines(project / "data/again", lambda f: None if f[1] == "CH01" and f[3] == "54558" else f)
+    assert "stays a draft while data/again/TWOP54.558 differs from data/op/TWOP54.558" in by_calendar(project)
+    values = rows((project / "public/reports/2008-04/calr.csv").read_text())
+    assert [pair for pair, row in values.items() if row["status"] == "review"] == [("CH01", "OP01"), ("OP01", "CH01")]
+    shutil.rmtree(project / "data/again")
+    assert "Issued 2008-04" in by_calendar(project)
+
+
+@pytest.mark.parametrize(
+    ("slip", "told"),
+    [
+        (lambda f: [f[1], f[0], *f[2:]], "always REM, and never LOC. Put the file's own station first"),
+        (lambda f: ["OP02", *f[1:]] if f[3] > "54558" else f, "LOC is OP02 from MJD 54559 to 54561"),
+        (lambda f: [*f[:4], f[4][:4], *f[5:]] if f[3] == "54558" else f, None),
+    ],
+    ids=["all swapped", "renamed on one side", "one day as hhmm"],
+)
+def test_a_month_waits_for_much_of_a_laboratory_but_not_for_one_day(project, slip, told):
+    edit_lines(project / "data/op", slip)
+    held = [line for line in by_calendar(project).splitlines() if "stays a draft while faults cost it" in line]
+    assert [told in line for line in held] == ([True] if told else [])
+    assert (project / "archive/2008-04").exists() == (told is None)
+
+
+def test_a_month_waits_for_files_that_could_not_be_fetched(tmp_path):
+    write(tmp_path / "data", network(THREE), Period(54584, 54586))
+    source = '[fetch]\nurls = ["http://127.0.0.1/{MJD}"]'
+    (tmp_path / ".reportgen").mkdir()
+    Memory(failed_mjds=[54585, 54590]).save(Project.open(tmp_path))
+    assert "stays a draft while files of MJD 54585 could not be fetched" in by_calendar(tmp_path, source)
+    Memory(failed_mjds=[54590]).save(Project.open(tmp_path))
+    assert "Issued 2008-04" in by_calendar(tmp_path, source)
+
+
+def test_gaps_between_months_and_after_the_last_are_reported(tmp_path):
+    for days in (Period(54500, 54502), Period(54557, 54559)):
+        write(tmp_path / "data", network(THREE), days)
+    told = by_calendar(tmp_path)
+    assert "There is a gap between 2008-02 and 2008-04: 2008-03 has no report" in told
+    assert "There is a gap after 2008-04: 2008-05 has no report" in told
