@@ -5,6 +5,7 @@ differ are put in doubt. Files that share a day but no track, such as a second s
 """
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations, product
@@ -67,19 +68,20 @@ class _Differences:
     """Between two files, of which the first is "here". Fields and CAL lines keep their first example."""
 
     examples: dict[str, str] = field(default_factory=dict)
-    n_lines: Counter[str] = field(default_factory=Counter)
+    n_tracks: Counter[str] = field(default_factory=Counter)
     lines_here: set[int] = field(default_factory=set)
     pairs: set[str] = field(default_factory=set)
 
-    def add(self, subject: str, example: str, lines: Lines, rows: Array, *, here: bool = True) -> None:
+    def add(self, subject: str, example: str, lines: Lines, rows: Array, lines_here: Iterable[int]) -> None:
+        """`rows` are those that the difference bears on."""
         self.examples.setdefault(subject, example)
-        self.n_lines[subject] += len(rows)
-        self.lines_here.update(rows["line"].tolist() if here else ())
+        self.n_tracks[subject] += len(rows)
+        self.lines_here.update(map(int, lines_here))
         for ends in set(rows[["loc", "rem"]].tolist()):
             self.pairs.add("-".join(lines.stations[end] for end in sorted(ends)))
 
     def sentence(self) -> str:
-        told = [f"{example} ({count(self.n_lines[subject], 'line')})" for subject, example in self.examples.items()]
+        told = [f"{example} ({count(self.n_tracks[subject], 'track')})" for subject, example in self.examples.items()]
         return "; ".join(told)
 
 
@@ -113,7 +115,8 @@ class _Comparison:
             if differs.any():
                 values = (side[name][differs][0].item() for side in (here, there))
                 mine, theirs = ("missing" if np.isnan(value) else format(value, form) for value in values)
-                found.add(title, f"{title} is {mine} here and {theirs} there", self.lines, here[differs])
+                example = f"{title} is {mine} here and {theirs} there"
+                found.add(title, example, self.lines, here[differs], here["line"][differs])
                 self.disputed.append(a.keys[in_a][differs])
 
     def _cal_lines(self, a: _Copy, b: _Copy, in_a: Array, in_b: Array, found: _Differences) -> None:
@@ -122,7 +125,9 @@ class _Comparison:
             shared = (a.table["ci"][in_a] == ci) & (b.table["ci"][in_b] == ci)
             if mine != theirs and shared.any():
                 example = f"CAL {ci} is {_shown(mine)} here and {_shown(theirs)} there"
-                found.add(f"CAL {ci}", example, self.lines, a.table[in_a][shared])
+                rows = a.table[in_a][shared]
+                cal_line = self.lines.headers[rows["file"][0]].cal_line(ci, rows["line"][0])
+                found.add(f"CAL {ci}", example, self.lines, rows, [cal_line[0]] if cal_line else [])
                 flattering = a.rows[in_a] if _caution(mine) < _caution(theirs) else b.rows[in_b]
                 self.outranked.append(flattering[shared])
 
@@ -133,7 +138,8 @@ class _Comparison:
         if extra.any():
             rows, where = longer.table[extra], "here" if here else "there"
             partners = listing((self.lines.stations[rem] for rem in sorted(set(rows["rem"].tolist()))), 3)
-            found.add(where, f"some tracks with {partners} are only {where}", self.lines, rows, here=here)
+            example = f"some tracks with {partners} are only {where}"
+            found.add(where, example, self.lines, rows, rows["line"] if here else [])
             self.disputed.append(longer.keys[extra])
 
     def problems(self) -> list[Problem]:

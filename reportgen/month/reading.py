@@ -51,7 +51,7 @@ def find_inputs(paths: Sequence[Path], options: Options) -> Inputs:
             )
             raise InputError(f"No ITU-R TF.1153 file was found in {where}. {found.name} is {what}.")
         raise InputError(f"No ITU-R TF.1153 file was found in {where}. Give the daily files, or a folder of them.")
-    catalog.tell_of_passed_over()
+    catalog.tell_of_passed_over(has_gnss_folder=True)
     return Inputs(catalog, options.path and options.path.parent)
 
 

@@ -83,6 +83,8 @@ def _compute_drafts(drafts: Drafts, issued: list[Results], publisher: Publisher)
         if month not in computed:
             notices.report_left_out(month, found)
         notices.report_problems(found, f"{month}: ")
+    for month in sorted(computed.keys() - drafts.problems.keys()):
+        notices.report_copies(computed[month])
     return computed
 
 

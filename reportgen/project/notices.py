@@ -36,6 +36,13 @@ def report_problems(found: list[Problem], prefix: str = "") -> None:
             log.warning(prefix + problems.summary(kind, group, 5))
 
 
+def report_copies(draft: Stored) -> None:
+    """Other faults are told when their files are read. These are told at every build, until someone has chosen."""
+    if any(finding.kind == "copies" for finding in draft.results.findings):
+        copies = [problem for problem in draft.provenance().problems if problem.kind == "copies"]
+        report_problems(copies, f"{draft.results.month}: ")
+
+
 def report_left_out(month: str, found: list[Problem]) -> None:
     """Such a month is most often a slip in one line's MJD."""
     places = [problems.describe(problem, 3) for problem in found if problem.kind == "unpaired"]
@@ -46,7 +53,8 @@ def report_left_out(month: str, found: list[Problem]) -> None:
 def report_findings(results: Results) -> None:
     is_running = mjd_of(today()) <= results.last_mjd
     for finding in results.findings:
-        if finding.kind == "days" and is_running:
+        # Copies are told with the faults of the files, pair by pair.
+        if finding.kind == "copies" or (finding.kind == "days" and is_running):
             continue
         is_to_mend = finding.severity == "warning" and finding.kind in _FOR_THE_COORDINATOR
         if finding.severity == "action" or finding.advice or is_to_mend:

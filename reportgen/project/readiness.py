@@ -135,8 +135,7 @@ def _faulty_files(problems: Sequence[Problem]) -> str | None:
     if unreadable := [problem.file for problem in problems if problem.kind == "file"]:
         return f"while {listing(unreadable)} cannot be read"
     if copies := [problem for problem in problems if problem.kind == "copies"]:
-        more = f", and so do {count(len(copies) - 1, 'more pair')} of files" if len(copies) > 1 else ""
-        return f"while {copies[0].file} {copies[0].detail}{more}. Remove the wrong copies"
+        return f"while it has {count(len(copies), 'pair')} of files for one day that differ. Remove the wrong copies"
     return None
 
 

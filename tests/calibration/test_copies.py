@@ -38,19 +38,19 @@ def faults(network):
 DIFFERENT = {
     "REFDELAY": (
         day().replace("0.000000000000", "0.000000010000"),
-        "REFDELAY is 0.000000000000 here and 0.000000010000 there (24 lines)",
+        "REFDELAY is 0.000000000000 here and 0.000000010000 there (24 tracks)",
         ["CH01-OP01", "OP01-PTB04"],
         {},
     ),
     "one CALR": (
         day().replace("7.000", "8.000", 1),
-        "CALR is 7.000 here and 8.000 there (1 line)",
+        "CALR is 7.000 here and 8.000 there (1 track)",
         ["OP01-PTB04"],
         {"CH01-OP01": 12, "OP01-PTB04": 11},
     ),
     "withdrawn link": (
         day(partners=["PTB04"]),
-        "some tracks with CH01 are only here (12 lines)",
+        "some tracks with CH01 are only here (12 tracks)",
         ["CH01-OP01"],
         {"OP01-PTB04": 12},
     ),
@@ -70,6 +70,11 @@ def test_copies_that_differ_are_told_once_whichever_comes_first(copy, told, pair
     assert told in problem.detail
     for network in (network_of(day(), copy), network_of(copy, day()), network_of(copy + day())):
         assert ([problem.pairs for problem in faults(network)], n_tracks(network)) == ([pairs], left)
+
+
+def test_copies_with_other_cal_lines_are_placed_at_that_line():
+    [problem] = faults(network_of(day(), day().replace("0.500 ns", "4.000 ns")))
+    assert problem.lines == [2]
 
 
 def test_a_cal_line_that_only_one_copy_has_is_used():

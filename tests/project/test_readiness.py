@@ -62,7 +62,10 @@ def test_a_month_waits_for_the_days_of_its_bridge(tmp_path):
 def test_copies_that_differ_put_values_in_doubt_and_hold_the_month_back(project):
     shutil.copytree(project / "data/op", project / "data/again")
     edit_lines(project / "data/again", lambda f: None if f[1] == "CH01" and f[3] == "54558" else f)
-    assert "stays a draft while data/again/TWOP54.558 differs from data/op/TWOP54.558" in by_calendar(project)
+    for _ in range(2):
+        told = by_calendar(project)
+        assert "stays a draft while it has 1 pair of files for one day that differ" in told
+        assert told.count("data/again/TWOP54.558: differs from data/op/TWOP54.558") == 1
     values = rows((project / "public/reports/2008-04/calr.csv").read_text())
     assert [pair for pair, row in values.items() if row["status"] == "review"] == [("CH01", "OP01"), ("OP01", "CH01")]
     shutil.rmtree(project / "data/again")

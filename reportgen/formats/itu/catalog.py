@@ -145,10 +145,11 @@ class Catalog:
                 entries += scan(path, path)
         return cls(entries)
 
-    def tell_of_passed_over(self) -> None:
+    def tell_of_passed_over(self, *, has_gnss_folder: bool = False) -> None:
+        """With `has_gnss_folder`, GNSS files under a folder named gnss are in their place."""
         names = defaultdict(list)
         for entry in self.passed_over:
-            if not _in_a_gnss_folder(entry.name):
+            if entry.passed_over == BACKUP or not (has_gnss_folder and _in_a_gnss_folder(entry.name)):
                 names[entry.passed_over].append(entry.name)
         if backups := names.pop(BACKUP, None):
             log.warning(f"Passed over {count(len(backups), 'backup')} from an editor or patch: {listing(backups, 3)}.")

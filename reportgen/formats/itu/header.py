@@ -61,10 +61,14 @@ class Header:
             self.faults.append((number, "a CAL line needs a number, TYPE, MJD and EST. UNCERT. in ns"))
 
     def calibration(self, ci: int, line: int) -> Calibration | None:
-        """The CAL line that holds for a data line: the nearest above it, or else the first below."""
+        found = self.cal_line(ci, line)
+        return found[1] if found else None
+
+    def cal_line(self, ci: int, line: int) -> tuple[int, Calibration] | None:
+        """The CAL line that holds for a data line, and its number: the nearest above it, or else the first below."""
         found = [(number, cal) for number, cal in self.calibrations if cal.ci == ci != NO_CI]
-        above = [cal for number, cal in found if number < line]
-        return above[-1] if above else found[0][1] if found else None
+        above = [(number, cal) for number, cal in found if number < line]
+        return above[-1] if above else found[0] if found else None
 
 
 @lru_cache(maxsize=4096)
