@@ -118,7 +118,7 @@ def test_a_missing_cal_line_is_told_once_for_its_ci(project):
     for path in project.glob("data/*/*"):
         path.write_text(re.sub(r"\* CAL +106 .*\n", "", path.read_text()))
     told = run("check", "data", "--all", cwd=project).stdout
-    assert "A CALR without a CAL line (1 CI)" in told
+    assert "A CALR without a CAL line (1 calibration)" in told
     run("build", cwd=project)
     for text in (told, (project / "public/reports/2008-04/problems.csv").read_text()):
         assert re.findall(r"no CAL line for.*PTB04", text) == ["no CAL line for CI 106 in 10 files of OP01 and PTB04"]

@@ -17,12 +17,13 @@ _CAL = re.compile(
 )
 _SIMULATED = re.compile(r"\*\s*(COMMENTS?\s*:?)?\s*SIMULATED\b|\*\s*LINK\b.*SAT:\s*SIMULATED\b")
 _OWNER = re.compile(r"\*\s*(?:LAB|ES)\s+(\w+)")
-_START = re.compile(r"\*\s*(FORMAT\s+\d+$|TW[A-Z]\w*\d\d\.\d{3}\b)")
+# Of a title such as TWOP54.558, only TW is the same every day.
+_KEYWORD = re.compile(r"\*\s*(TW|[A-Z]*)")
 
 
 class _Meaning(NamedTuple):
     simulated: bool
-    starts_a_header: bool
+    keyword: str
     owner: str | None
     is_cal: bool
     calibration: Calibration | None
@@ -32,23 +33,22 @@ class _Meaning(NamedTuple):
 class Header:
     """`calibrations` keeps line numbers, since days that were joined into one file each bring their own header.
 
-    `later_starts` are the lines at which those headers begin. `owners` are the names that LAB and ES lines give.
+    `owners` are the names that LAB and ES lines give.
     """
 
     calibrations: list[tuple[int, Calibration]] = field(default_factory=list)
     simulated: bool = False
     faults: list[tuple[int, str]] = field(default_factory=list)
     owners: set[str] = field(default_factory=set)
-    later_starts: list[int] = field(default_factory=list)
-    _data_lines_at_start: int = 0
+    # By the number of data lines above it, each block of comment lines: its first line's number, and its keywords.
+    _blocks: dict[int, tuple[int, set[str]]] = field(default_factory=dict)
     _seen: dict[tuple[int, int | None], Calibration] = field(default_factory=dict)
 
     def read(self, number: int, line: str, n_data_lines: int) -> None:
-        simulated, starts_a_header, owner, is_cal, calibration = _meaning(line[:500])
+        simulated, keyword, owner, is_cal, calibration = _meaning(line[:500])
         self.simulated |= simulated
-        if starts_a_header and n_data_lines > self._data_lines_at_start:
-            self.later_starts.append(number)
-            self._data_lines_at_start = n_data_lines
+        if keyword:
+            self._blocks.setdefault(n_data_lines, (number, set()))[1].add(keyword)
         if owner:
             self.owners.add(owner)
         if calibration:
@@ -59,6 +59,13 @@ class Header:
                 )
         elif is_cal:
             self.faults.append((number, "a CAL line needs a number, TYPE, MJD and EST. UNCERT. in ns"))
+
+    @property
+    def later_starts(self) -> list[int]:
+        """The lines at which a whole header begins again: one with most of the first one's keywords."""
+        _, first = self._blocks.get(0, (0, set()))
+        least = max(len(first) // 2 + 1, 2)
+        return [number for above, (number, own) in self._blocks.items() if above and len(own & first) >= least]
 
     def calibration(self, ci: int, line: int) -> Calibration | None:
         found = self.cal_line(ci, line)
@@ -75,10 +82,10 @@ class Header:
 def _meaning(line: str) -> _Meaning:
     """Most lines come again every day."""
     line = " ".join(line.upper().split())
-    owner = _OWNER.match(line)
+    owner, keyword = _OWNER.match(line), _KEYWORD.match(line)
     return _Meaning(
         simulated=bool(_SIMULATED.match(line)),
-        starts_a_header=bool(_START.match(line)),
+        keyword=keyword[1] if keyword else "",
         owner=owner[1] if owner else None,
         is_cal=bool(_CAL_START.match(line)),
         calibration=_calibration(line),

@@ -52,7 +52,10 @@ KINDS = {
     "li": Kind("The two sides disagree on LI", "Use the same LI on both sides."),
     "combined": Kind("Combined TW on one side only, left out", "Use S = 5 and combined TW on both sides or neither."),
     "no_cal": Kind(
-        "A CALR without a CAL line", "Add the CAL line, which gives its type and uncertainty.", False, unit="CI"
+        "A CALR without a CAL line",
+        "Add the CAL line, which gives its type and uncertainty.",
+        False,
+        unit="calibration",
     ),
     "unusual": Kind("Possible slips", "Check the date or the name.", False),
     "missing": Kind("Lines without TW or REFDELAY, left out", "Give the value if it was measured.", False),
