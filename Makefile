@@ -16,6 +16,7 @@ lint: .venv/installed-dev
 
 benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/gnss.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

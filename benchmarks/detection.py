@@ -14,7 +14,7 @@ from trials import IN_FORCE, RECEIVERS, Outcome, Trial, run
 
 WANDERS = {1: "the paper's noise", 2: "twice the wander"}
 # A value that is further off than this, and is marked new or confirmed, is listed by --details.
-WRONG_NS = 2.0
+WRONG_NS = 1.5
 
 # Title, fault, and the calibrations in force
 LINK_FAULTS = [

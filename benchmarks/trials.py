@@ -44,7 +44,10 @@ class Trial(NamedTuple):
 
 
 class Verdict(NamedTuple):
-    """`error_ns` is that of the value to use, on the last day. A link is `touched` if a planted fault spoils that."""
+    """A link is `touched` if a planted fault spoils its value to use.
+
+    `error_ns` is the error of that value on the last day. For a new value, the legs' honest errors are taken out.
+    """
 
     row: LinkResult
     touched: bool
@@ -83,6 +86,7 @@ class Month:
         self.legs = {link.a: link for link in self.network.links if link.b == PIVOT}
         self.others = [link for link in self.network.links if link.b != PIVOT]
         self.stations = self.random.permutation(list(self.legs)).tolist()
+        self.leg_error_ns = {station: self.random.normal(0, U_DIRECT_NS) for station in self.legs}
         self.calibrate()
         self.silent_station = str(self.random.choice([*self.legs, PIVOT]))
         self.silent_from_mjd = PERIOD.first_mjd + int(self.random.integers(N_DAYS - OUTAGE_DAYS))
@@ -90,11 +94,10 @@ class Month:
     def calibrate(self) -> None:
         """Closure and a campaign give a link its legs' errors. Direct calibrations each have their own."""
         normal, how = self.random.normal, self.trial.in_force
-        leg_error_ns = {station: normal(0, U_DIRECT_NS) for station in self.legs}
         for station, leg in self.legs.items():
-            put_in_force(self.network, leg, DIRECT, U_DIRECT_NS, leg_error_ns[station])
+            put_in_force(self.network, leg, DIRECT, U_DIRECT_NS, self.leg_error_ns[station])
         for link in self.others:
-            shared_ns = leg_error_ns[link.a] - leg_error_ns[link.b]
+            shared_ns = self.error_of_legs_ns(link.a, link.b)
             if how == "closure":
                 error_ns = shared_ns + normal(0, OWN_ERROR_NS * self.trial.wander)
                 put_in_force(self.network, link, TRIANGLE_CLOSURE, U_CLOSURE_NS, error_ns)
@@ -102,6 +105,9 @@ class Month:
                 put_in_force(self.network, link, DIRECT, U_DIRECT_NS, shared_ns + normal(0, OWN_ERROR_NS))
             elif how == "direct":
                 put_in_force(self.network, link, DIRECT, U_DIRECT_NS, normal(0, U_DIRECT_NS))
+
+    def error_of_legs_ns(self, a: str, b: str) -> float:
+        return self.leg_error_ns[a] - self.leg_error_ns[b]
 
     def size_ns(self) -> float:
         return self.trial.size_ns * float(self.random.choice([-1, 1]))
@@ -141,6 +147,7 @@ class Month:
     def wrong_leg(self) -> list[list[SimulatedLink]]:
         """One link of the station loses its own calibration, and so rests on that leg."""
         put_in_force(self.network, self.legs[self.stations[0]], DIRECT, U_DIRECT_NS, self.size_ns())
+        self.leg_error_ns[self.stations[0]] = 0
         resting = self.links_of(self.stations[0])[0]
         resting.declared.clear()
         return [[resting]]
@@ -211,7 +218,8 @@ def run(trial: Trial) -> Outcome:
     touched = [[f"{link.a}-{link.b}" for link in links] for links in planted]
     verdicts = {}
     for row in results.links:
-        to_use_ns = row.calr_ns if row.in_force_ns is None else row.in_force_ns
+        new_ns = row.calr_ns - month.error_of_legs_ns(row.loc, row.rem)
+        to_use_ns = new_ns if row.in_force_ns is None else row.in_force_ns
         verdicts[row.id] = Verdict(row, any(row.id in ids for ids in touched), to_use_ns - true_calr_ns[row.id])
     found = [all(verdicts[key].in_doubt for key in ids) for ids in touched]
     return Outcome(trial, list(verdicts.values()), found, results.findings, true_calr_ns)
