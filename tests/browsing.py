@@ -5,7 +5,8 @@ from playwright.sync_api import expect
 
 expect.set_options(timeout=30_000)
 
-ALL_DRAWN = "[...document.querySelectorAll('.chart')].every((chart) => chart.querySelector('.main-svg'))"
+ALL_DRAWN = """[...document.querySelectorAll('.chart')].every(
+  (chart) => chart.querySelector('.main-svg')?.getAttribute('width') == chart.clientWidth)"""
 
 
 def triangle(page, link):
@@ -18,5 +19,33 @@ def plotted(page, chart, expression):
 
 
 def serious_violations(page, **options):
-    found = Axe().run(page, options={"preload": False, "resultTypes": ["violations"], **options}).response["violations"]
+    """By axe, which stays in the page for the next call."""
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
+    options = {"preload": False, "resultTypes": ["violations"], **options}
+    found = page.evaluate("async (options) => (await axe.run(options)).violations", options)
     return [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")]
+
+
+def without_repeated_charts(page):
+    """Legs and bridges each have the same charts, which every change of width or colours draws again."""
+    page.evaluate("""() => {
+      for (const chart of [...document.querySelectorAll("leg-chart, .pairs .chart")].slice(2)) chart.remove();
+    }""")
+
+
+def without_repeats(page):
+    """Of elements with the same parent and the same classes, their own and within, the first two stand for all."""
+    page.evaluate("""() => {
+      const classesOf = (element) => element.getAttribute("class") ?? "";
+      for (const parent of document.querySelectorAll(".rg :is(tbody, select, ul, ol, .miniatures, .marks, .chips)")) {
+        const seen = new Map();
+        for (const child of [...parent.children]) {
+          const kind = [...new Set([child, ...child.querySelectorAll("*")].map(classesOf))].sort().join();
+          seen.set(kind, (seen.get(kind) ?? 0) + 1);
+          if (seen.get(kind) > 2) child.remove();
+        }
+      }
+      // A chart's points, lines and rules have no text, and no meaning to assistive technology.
+      for (const layer of document.querySelectorAll(".chart :is(.overplot, .gridlayer)")) layer.style.display = "none";
+    }""")

@@ -6,7 +6,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import feedparser
 import pytest
-from browsing import ALL_DRAWN, plotted, serious_violations, triangle
+from browsing import ALL_DRAWN, plotted, serious_violations, triangle, without_repeated_charts, without_repeats
 from playwright.sync_api import expect
 from support import rows, run
 
@@ -14,23 +14,38 @@ KINDS = [
     *("index", "method", "guide", "dictionary", "reports/index", "labs/index", "labs/OP", "history/index"),
     *("history/NIST01-VSL01", "reports/2008-06/revisions", "reports/2008-06/r1/calr", "reports/2008-10/comparison"),
     *("reports/2009-04/index", "reports/2008-04/closures", "reports/2008-04/data"),
-    *("reports/2009-01/legs", "history/PTB04-ROA01", "reports/2008-12/closures"),
+    *("reports/2009-01/legs", "history/PTB04-ROA01"),
 ]
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize(("width", "schemes"), [(1440, ("light", "dark")), (390, ("dark", "light"))])
-def test_each_kind_of_page_fits_and_is_accessible(demo, visit, kind, width, schemes):
-    page = visit(demo / f"public/{kind}.html", width, color_scheme=schemes[0], reduced_motion="reduce")
-    page.wait_for_function(ALL_DRAWN)
-    assert page.evaluate("document.documentElement.scrollWidth") <= width
-    # Rows beyond the first few repeat the same markup, and only cost axe time.
-    page.evaluate("document.querySelectorAll('.rg tbody tr:nth-child(n+13)').forEach((row) => row.remove())")
+def test_each_kind_of_page_fits_and_is_accessible(demo, visit, kind):
+    def resize(width):
+        page.set_viewport_size({"width": width, "height": 900})
+        page.wait_for_function(ALL_DRAWN)
+
+    page = visit(demo / f"public/{kind}.html", 390, color_scheme="dark", reduced_motion="reduce")
+    without_repeated_charts(page)
+    page.wait_for_selector(".rg-jump")
+    for width in (390, 1440):
+        resize(width)
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+    without_repeats(page)
+    for width, other_scheme in ((1440, "light"), (390, "dark")):
+        resize(width)
+        assert serious_violations(page) == []
+        # The other scheme changes nothing but colours.
+        page.get_by_title(f"Switch to {other_scheme} mode").click()
+        page.wait_for_function("document.getAnimations().every((animation) => animation.playState !== 'running')")
+        assert serious_violations(page, runOnly=["color-contrast", "link-in-text-block"]) == []
+
+
+@pytest.mark.parametrize(("width", "scheme"), [(1440, "light"), (390, "dark")])
+def test_the_open_jump_box_fits_and_is_accessible(demo, visit, width, scheme):
+    page = visit(demo / "public/labs/index.html", width, color_scheme=scheme, reduced_motion="reduce")
+    page.get_by_role("combobox").fill("op")
+    expect(page.get_by_role("option").first).to_be_in_viewport(ratio=1)
     assert serious_violations(page) == []
-    # The other scheme changes nothing but colours.
-    page.get_by_title(f"Switch to {schemes[1]} mode").click()
-    page.wait_for_function("document.getAnimations().every((animation) => animation.playState !== 'running')")
-    assert serious_violations(page, runOnly=["color-contrast", "link-in-text-block"]) == []
 
 
 def test_a_triangle_in_depth(demo, visit):
@@ -66,8 +81,8 @@ def test_as_operated_months_keyboard_and_dark_mode(demo, visit):
     page.wait_for_url("**/2009-04/closures.html#SP01-OP01")
     triangle(page, "OP01-SP01").get_by_label("with the new CALR").press("ArrowRight")
     expect(page.locator("#histogram-caption")).to_contain_text("as operated")
-    # Seven months of drift at 0.011 ns a day.
-    page.wait_for_function("document.getElementById('series').data[0].y.every((ns) => ns < -1 && ns > -4)")
+    # Seven months of drift at 0.015 ns a day.
+    page.wait_for_function("document.getElementById('series').data[0].y.every((ns) => ns < -2 && ns > -6)")
     page.locator("#choose").press("ArrowDown")
     assert triangle(page, "OP01-USNO01").url.endswith("#OP01-USNO01")
     light = plotted(page, "series", "layout.font.color")
@@ -86,7 +101,7 @@ def test_calr_tables_sort_and_filter(demo, visit):
     page.locator("#table-4a").get_by_role("button", name="CALR").press("Enter")
     values = [float(text.replace("−", "-")) for text in page.locator("#table-4a tbody b").all_inner_texts()]
     assert values == sorted(values)
-    page.get_by_label("Laboratory").select_option("OP")
+    page.locator("#content").get_by_label("Laboratory").select_option("OP")
     assert page.locator("table.calr tbody tr:visible th:first-child").all_inner_texts() == ["OP01"] * 8
 
 

@@ -42,6 +42,7 @@
   }
 
   function plot(element, figure) {
+    if (!element.isConnected) return;
     const { clientWidth: width, clientHeight: height } = element, family = getComputedStyle(element).fontFamily;
     const axis = (given) => ({ ...AXIS, ...given, title: given.title && { standoff: 6, ...given.title } });
     const { margin, ...own } = figure.layout;
@@ -75,7 +76,7 @@
     const first = !drawn.has(element);
     drawn.set(element, figure);
     await plot(element, figure);
-    if (first && figure.mjd) {
+    if (first && figure.mjd && element.on) {
       // After a zoom, the ticks still give both MJD and date.
       element.on("plotly_relayout", (change) => {
         if ("xaxis.tickvals" in change) return;

@@ -56,7 +56,7 @@
       annotations.push({ x, y: beyond.length, text, ax: 0, ay: -70, xanchor: side, align: side, bgcolor: "@paper", arrowcolor: "@review", arrowwidth: 1, font: { color: "@review", size: 11 } });
     }
     const xaxis = { ...title("Closure (ns)"), range: [low - margin, high + margin] };
-    return { data, layout: { xaxis, yaxis: { ...title(`Closures per ${widthPs} ps`), rangemode: "nonnegative" }, barmode: "overlay", annotations } };
+    return { data, layout: { xaxis, yaxis: { ...title(`Closures per ${widthPs} ps`), rangemode: "nonnegative" }, barmode: "overlay", hovermode: "x", annotations } };
   }
 
   // The page sets these axes' titles. Plotly would measure every tick label to place them.
