@@ -10,11 +10,9 @@ from reportgen.basics.errors import InputError
 from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.gnss import GnssOptions
 from reportgen.basics.wording import listing
-from reportgen.calibration.receivers import Laboratory, Signal, View, track_keys
+from reportgen.calibration.receivers import ENOUGH_TRACKS, Laboratory, Signal, View, track_keys
 from reportgen.stats.interpolation import sample
 
-# A code that has this share of the best one's tracks is as good a choice.
-_ENOUGH_TRACKS = 0.8
 # The schedule's tracks are 16 minutes apart, and 28 once a day.
 _LONGEST_GAP_S = 1800
 
@@ -70,7 +68,7 @@ def _shared_signals(a: Laboratory, b: Laboratory, code: str | None) -> list[Sign
         raise InputError(f"{a.name} and {b.name} {lack}: {has}. A link needs the same code on both sides.")
     days = {signal: np.intersect1d(*(lab.starts_s[signal] // DAY_S for lab in (a, b))) for signal in shared}
     n_tracks = {s: min(int(np.isin(lab.starts_s[s] // DAY_S, days[s]).sum()) for lab in (a, b)) for s in shared}
-    return sorted(shared, key=lambda signal: (n_tracks[signal] < _ENOUGH_TRACKS * max(n_tracks.values()), signal.rank))
+    return sorted(shared, key=lambda signal: (n_tracks[signal] < ENOUGH_TRACKS * max(n_tracks.values()), signal.rank))
 
 
 def _means(tracks: Array, values_ns: Array, weights: Array) -> Means:

@@ -1,7 +1,6 @@
 """One laboratory's CGGTTS tracks, sorted by signal and rid of repeats and outliers."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -11,11 +10,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from reportgen.basics.arrays import Array
 from reportgen.basics.errors import InputError
+from reportgen.basics.periods import DAY_S
 from reportgen.formats.gnss.cggtts import MEAN_OF_SATELLITES, TRACK, Part
 from reportgen.records.provenance import Problem
 from reportgen.stats.robust import median, robust_std
 
 _SYSTEMS = {"G": "GPS", "E": "Galileo", "C": "BeiDou", "R": "GLONASS", "J": "QZSS", "I": "NavIC", "S": "SBAS"}
+# A code or a receiver with this share of the best one's tracks is as good, so that the choice seldom changes.
+ENOUGH_TRACKS = 0.8
 # Outliers are beyond this many robust standard deviations, and beyond what the ionosphere and multipath can do.
 _OUTLIER_SIGMAS, _OUTLIER_NS, _OUTLIER_IF_UNCHECKED_NS = 5, 50.0, 10.0
 # numpy joins and indexes records field by field. Plain bytes, `take` and `compress` are many times faster.
@@ -102,19 +104,25 @@ class Laboratory:
         return self.views[signal, mask_deg]
 
     def _of_one_receiver(self, tracks: Array) -> tuple[Array, list[str], list[str]]:
-        """Receivers have their own offsets. So the one with most tracks is taken, and others only if they follow it."""
-        parts = defaultdict(list)
-        for index, part in enumerate(self.parts):
-            parts[part.receiver].append(index)
-        if len(parts) == 1:
-            return tracks, list(parts), []
-        starts_s = {name: np.unique(tracks["start_s"][np.isin(tracks["part"], own)]) for name, own in parts.items()}
-        chosen: list[str] = []
-        for name in sorted(parts, key=lambda name: (-len(starts_s[name]), name)):
-            if len(starts_s[name]) and not any(np.isin(starts_s[name], starts_s[other]).any() for other in chosen):
-                chosen.append(name)
-        others = [name for name in parts if len(starts_s[name]) and name not in chosen]
-        return tracks[np.isin(tracks["part"], [index for name in chosen for index in parts[name]])], chosen, others
+        """The tracks to use, their receivers, and the receivers that are not used.
+
+        Each receiver has its own offset. So the first by name that has enough tracks is taken, and another only if it
+        takes over from that one, with a day or less in common.
+        """
+        names, of_part = np.unique([part.receiver for part in self.parts], return_inverse=True)
+        if len(names) == 1:
+            return tracks, names.tolist(), []
+        receiver = of_part[tracks["part"]]
+        starts_s = {index: np.unique(tracks["start_s"][receiver == index]) for index in np.unique(receiver).tolist()}
+        enough = ENOUGH_TRACKS * max(map(len, starts_s.values()))
+        taken, chosen = np.zeros(len(tracks), bool), []
+        for index in sorted(starts_s, key=lambda index: -min(len(starts_s[index]), enough)):
+            shared_s = np.intersect1d(starts_s[index], tracks["start_s"][taken])
+            if len(np.unique(shared_s // DAY_S)) <= 1 and 2 * len(shared_s) < len(starts_s[index]):
+                taken |= (receiver == index) & ~np.isin(tracks["start_s"], shared_s)
+                chosen.append(index)
+        others = [index for index in starts_s if index not in chosen]
+        return tracks.compress(taken), names[chosen].tolist(), names[others].tolist()
 
     def _seams_s(self, tracks: Array) -> list[float]:
         equipment = np.unique([part.equipment for part in self.parts], return_inverse=True)[1]

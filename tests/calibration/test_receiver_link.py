@@ -88,3 +88,11 @@ def test_two_receivers_are_not_mixed_and_a_change_of_delays_is_marked():
     found = link(lab(A, spare, later), lab(B))
     assert found.ns.tolist() == [pytest.approx(9)]
     assert (found.views[0].other_receivers, found.views[0].seams_s) == (["SPARE"], [(DAY + 1) * 86400 + 600])
+
+
+def test_a_receiver_that_takes_over_is_used_though_one_day_is_in_both():
+    def days(receiver, ns, *numbers):
+        return [text(("G01", 50, ns), mjd=DAY + n).replace("RCVR = SIMULATED", f"RCVR = {receiver}") for n in numbers]
+
+    found = link(lab(*days("NEW", 2, 3, 4, 5), *days("OLD", 1, 0, 1, 2, 3)), lab(*days("B", 0, *range(6))))
+    assert found.ns.tolist() == pytest.approx([1, 1, 1, 1, 2, 2])

@@ -7,7 +7,6 @@ import pytest
 
 from reportgen.formats.gnss import catalog, cggtts
 from reportgen.formats.gnss.cggtts_writer import SatelliteTrack, cggtts_text
-from reportgen.formats.itu.content import text_of
 
 TRACKS = [
     SatelliteTrack("G08", 60258, 600, 24.5, -28.1),
@@ -30,7 +29,7 @@ R03 FF 60000 235000  780 100 1000    +1000000    +10 +9999999875     +1    3 001
 
 
 def read(content):
-    parts, problems = cggtts.read("f", text_of("f", content if isinstance(content, bytes) else content.encode()))
+    parts, problems = cggtts.read("f", cggtts.decoded("f", content if isinstance(content, bytes) else content.encode()))
     rows = [
         (int(t["satellite"]), int(t["start_s"]) % 86400, float(t["elevation_deg"]), float(t["refsys_ns"]))
         for part in parts
@@ -66,6 +65,7 @@ def test_glonass_has_100_added_before_version_2e():
         lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
         lambda text: text.replace("\n", "\r").encode(),
         lambda text: text.encode("utf-16"),
+        lambda text: text.replace(" ", "\xa0").encode(),
         lambda text: text.replace("\n", "  \n\n").encode(),
         lambda text: text.rstrip().encode() + b"\x1a",
         lambda text: text.replace("SIMULATED", "Borås").encode("cp1252"),

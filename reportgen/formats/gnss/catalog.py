@@ -12,7 +12,7 @@ from reportgen.basics.text import decode
 from reportgen.formats.gnss import cggtts, series
 from reportgen.formats.gnss.marks import gnss_format
 from reportgen.formats.gnss.series import GnssSeries
-from reportgen.formats.itu.content import days_in, text_of
+from reportgen.formats.itu.content import days_in
 from reportgen.formats.sources import ZIP_MAGIC, Source, is_backup, unpack
 from reportgen.formats.tables.typed import File, NoTable
 
@@ -65,7 +65,7 @@ def sources(path: str, label: str) -> Iterator[Source]:
 def format_of(source: Source) -> Literal["CGGTTS", "TFEX", "ITU"] | None:
     """By the marks at its start. A table has none."""
     head = "" if source.content.startswith(ZIP_MAGIC) else decode(source.content[:_HEAD_BYTES])
-    return gnss_format(head) or ("ITU" if days_in(head) is not None else None)
+    return gnss_format(head.replace("\xa0", " ")) or ("ITU" if days_in(head) is not None else None)
 
 
 def _told_by_content(entry: Entry, source: Source) -> Entry | None:
@@ -78,7 +78,7 @@ def _told_by_content(entry: Entry, source: Source) -> Entry | None:
     if form == "ITU":
         return entry._replace(kind="ITU")
     if form == "CGGTTS":
-        text = text_of(name, source.content)
+        text = cggtts.decoded(name, source.content)
         days = tuple(cggtts.days_in(text)) or cggtts.days_in_name(name)
         return entry._replace(kind="CGGTTS", days=days, lab=cggtts.lab_in(text))
     if form == "TFEX" or suffix in _TABLES + _PERHAPS_TABLES:

@@ -8,6 +8,7 @@ import numpy as np
 
 from reportgen.basics.arrays import Array
 from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD
+from reportgen.formats.itu.content import text_of
 from reportgen.records.provenance import Problem
 
 # `system` is a letter such as G, and `code` the FRC without blanks. `checked` is false if the checksum is wrong.
@@ -66,6 +67,11 @@ class Part:
     @property
     def equipment(self) -> str:
         return f"{self.receiver}; {self.delays}"
+
+
+def decoded(name: str, content: bytes) -> str:
+    """A file that was copied from a web page may have no-break spaces."""
+    return text_of(name, content).replace("\xa0", " ")
 
 
 def days_in(text: str) -> list[int]:

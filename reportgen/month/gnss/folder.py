@@ -17,7 +17,6 @@ from reportgen.basics.wording import count, listing
 from reportgen.formats.gnss import catalog, cggtts
 from reportgen.formats.gnss.catalog import Entry
 from reportgen.formats.gnss.series import GnssSeries
-from reportgen.formats.itu.content import text_of
 from reportgen.formats.sources import walk
 from reportgen.records.provenance import Input, Problem
 from reportgen.records.results import FORMAT
@@ -86,7 +85,7 @@ class GnssFolder:
 
     def cggtts(self, entries: Sequence[Entry]) -> Iterator[tuple[list[cggtts.Part], list[Problem]]]:
         for entry, content in catalog.contents(entries):
-            yield cggtts.read(self.name_of(entry), text_of(entry.name, content))
+            yield cggtts.read(self.name_of(entry), cggtts.decoded(entry.name, content))
 
 
 def _scan(root: Path, cache: Path | None) -> list[Entry]:
