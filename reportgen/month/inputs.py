@@ -74,6 +74,8 @@ class Inputs:
 
     def gnss_links(self, period: Period, method: Method) -> dict[str, GnssSeries]:
         """By laboratory, UTC(laboratory) − UTC(pivot) by GNSS, where there is such a link in the period."""
+        if period == ALL_TIME and (days := self.catalog.days):
+            period = Period(days[0], days[-1])
         return self._gnss_in(period, method).to_pivot if self.rules > 1 else {}
 
     def gnss_problems(self) -> list[Problem]:

@@ -1,18 +1,15 @@
 """The files in a project's data/gnss/, each parsed only when a period needs it."""
 
 import logging
-import marshal
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-from reportgen.basics import storage
 from reportgen.basics.periods import Period
-from reportgen.basics.resources import code_digest
+from reportgen.basics.remembering import remember, remembered
 from reportgen.basics.wording import count, listing
 from reportgen.formats.gnss import catalog, cggtts
 from reportgen.formats.gnss.catalog import Entry
@@ -24,6 +21,7 @@ from reportgen.records.results import FORMAT
 log = logging.getLogger(__name__)
 
 PLACE = "data/gnss"
+_INDEX = "gnss-index"
 
 
 @dataclass(frozen=True)
@@ -90,27 +88,20 @@ class GnssFolder:
 
 def _scan(root: Path, cache: Path | None) -> list[Entry]:
     """With a cache, a file is opened again only if its stamp changed, and parsed again only if its content did."""
-    remembered, index, entries = _remembered(cache), {}, []
+    before, index, entries = remembered(cache / _INDEX) if cache else {}, {}, []
     prefix = len(str(root / PLACE)) - len(PLACE)
     for path in walk(root / PLACE):
         label = path[prefix:].replace(os.sep, "/")
-        stamp, (old_stamp, members) = _stamp(path), remembered.get(label, ([], []))
+        stamp, (old_stamp, members) = _stamp(path), before.get(label, ([], []))
         found = [Entry(path, label, *member) for member in members]
         # A file that could not be read may only have been out of reach.
         if stamp != old_stamp or not all(entry.sha256 for entry in found):
             found = catalog.scan(path, label, known=found)
         index[label] = stamp, [entry[2:] for entry in found]
         entries += found
-    if cache and index != remembered:
-        storage.replace_file(cache / "gnss-index", marshal.dumps({code_digest(): index}))
+    if cache and index != before:
+        remember(cache / _INDEX, index)
     return entries
-
-
-def _remembered(cache: Path | None) -> dict[str, tuple[list[int], list[tuple[Any, ...]]]]:
-    try:
-        return dict(marshal.loads((cache / "gnss-index").read_bytes())[code_digest()]) if cache else {}
-    except (OSError, EOFError, ValueError, KeyError, TypeError):
-        return {}
 
 
 def _stamp(path: str) -> list[int]:
