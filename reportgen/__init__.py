@@ -1,7 +1,7 @@
 """Calibrate TWSTFT links by triangle closure. `__all__` is the whole Python interface."""
 
-from reportgen.api import calibrate
+from reportgen.api import calibrate, closures, compare, history, links
 from reportgen.basics.errors import ReportgenError
 from reportgen.basics.version import __version__
 
-__all__ = ["ReportgenError", "__version__", "calibrate"]
+__all__ = ["ReportgenError", "__version__", "calibrate", "closures", "compare", "history", "links"]

@@ -52,7 +52,15 @@ def test_every_package_that_is_imported_is_declared():
 
 
 def test_the_python_interface():
-    assert sorted(reportgen.__all__) == ["ReportgenError", "__version__", "calibrate"]
+    assert sorted(reportgen.__all__) == [
+        "ReportgenError",
+        "__version__",
+        "calibrate",
+        "closures",
+        "compare",
+        "history",
+        "links",
+    ]
 
 
 @pytest.fixture

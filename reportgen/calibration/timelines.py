@@ -18,9 +18,9 @@ from reportgen.stats.monthly_drift import LEAST_NS, Drift, find_drift
 
 SATELLITE, RESET = "change of satellite", "ESDVAR reset"
 JUMP_NS = 1.0
-# Findings that a link's own value jumped, and that TW − GNSS did.
-LINK_STEPS = ("step", "esdvar", "leg changed", "gnss step")
-GNSS_STEPS = (*LINK_STEPS, "receiver")
+# Findings that a link's own value jumped, and those of jumps that only TW − GNSS shows.
+LINK_STEPS = ("step", "esdvar", "leg changed")
+_GNSS_STEPS = ("gnss step", "receiver")
 # A jump counts from this many uncertainties of a difference of two months. Ten years offer about a hundred
 # differences, of which 3 would pass one on every few links.
 _JUMP_SIGNIFICANCE = 4
@@ -34,6 +34,7 @@ class Point(NamedTuple):
     """
 
     month: str
+    last_mjd: int
     id: str
     li: int
     link: LinkResult | None
@@ -273,8 +274,9 @@ def _stepped_within(results: Results) -> set[str]:
     return recalibrated | {
         link_id
         for finding in results.findings
-        if finding.kind in GNSS_STEPS and (finding.from_mjd or 0) >= results.first_mjd
+        if (finding.from_mjd or 0) >= results.first_mjd
         for link_id in finding.links
+        if finding.kind in LINK_STEPS or (finding.kind in _GNSS_STEPS and link_id in legs)
     }
 
 
@@ -286,6 +288,7 @@ def _points(results: Results) -> Iterator[Point]:
     for link in results.links:
         yield Point(
             month=results.month,
+            last_mjd=results.last_mjd,
             id=link.id,
             li=link.li,
             link=link,
@@ -298,11 +301,13 @@ def _points(results: Results) -> Iterator[Point]:
             legs=tuple([leg_values[key] for key in (link.leg_loc, link.leg_rem, *link.chain) if key in leg_values]),
             stepped=link.id in stepped or bool(link.closure and link.closure.steps),
             legs_ns=leg_ns.get(link.leg_loc, 0) - leg_ns.get(link.leg_rem, 0),
+            wander_ns=link.u_wander_ns or 0.0,
             esdvar_may_be_halved=esdvar_may_be_halved(link, results),
         )
     for leg in legs.values():
         yield Point(
             month=results.month,
+            last_mjd=results.last_mjd,
             id=leg.id,
             li=leg.li,
             link=None,

@@ -7,8 +7,7 @@ import numpy as np
 
 LEAST_NS = 0.5
 SHORTEST_MONTHS = 3
-_SIGNIFICANCE = 6
-_LEAST_SCATTER_NS = 0.03
+_SCATTER_SIGMAS, _WANDER_SIGMAS = 6, 4
 
 
 @dataclass(frozen=True)
@@ -26,12 +25,13 @@ def find_drift(
 ) -> Drift | None:
     """Fit level, ramp, level by least squares, with every start and end of the ramp, and test the best.
 
-    It counts if it lasts about three months and its whole size passes max(`least_ns`, 6 σ). σ is the scatter of the
-    values about the fit, and at least `wander_ns`, how far wander moves one month's value (1σ): a few months of wander
-    often lie on a line by chance. The factor is 6 because the best of many ramps is taken, anew every month.
+    It counts if it lasts about three months and its whole size passes max(`least_ns`, 6 s, 4 `wander_ns`). s is the
+    scatter of the values about the fit; its factor is large because the best of many ramps is taken, anew every month.
+    `wander_ns` is how far wander moves one month's value (1σ). A few months of wander often lie on a line by chance,
+    which s alone would take for a drift.
     """
     t, y = np.array(months, float), np.array(values_ns) - np.mean(values_ns)
-    least_ns = max(least_ns, _SIGNIFICANCE * max(wander_ns, _LEAST_SCATTER_NS))
+    least_ns = max(least_ns, _WANDER_SIGMAS * wander_ns)
     if len(y) <= SHORTEST_MONTHS or np.ptp(y) < least_ns:
         return None
     best = (-1.0, 0.0, 0.0, 0.0)
@@ -46,7 +46,7 @@ def find_drift(
         best = max(best, (float(gains[i]), float(start), float(ends[i] - start), float(slopes[i])))
     gain, began, length, slope = best
     scatter_ns = float(np.sqrt(max(y @ y - gain, 0) / max(len(y) - 3, 1)))
-    limit_ns = max(least_ns, _SIGNIFICANCE * scatter_ns)
+    limit_ns = max(least_ns, _SCATTER_SIGMAS * scatter_ns)
     if length < SHORTEST_MONTHS - 0.5 or abs(slope * length) < limit_ns:
         return None
     return Drift(int(np.searchsorted(t, began)), slope * length, slope, limit_ns)

@@ -38,7 +38,7 @@ CALR = (
     in_ns("eps_ns", "ε, the standard deviation of the mean: Std / √N."),
     in_ns("u_ns", "Standard uncertainty of the CALR (1σ), from both legs and ε."),
     in_ns("u_b_ns", "The uncertainty to state: the next multiple of the step (1 ns unless set) above u."),
-    in_ns("in_force_ns", "CALR(loc, rem) in the files at the link's last track."),
+    in_ns("in_force_ns", "CALR(loc, rem) in the files of loc at the link's last track."),
     Column("status", "string", "new (implement it), confirmed (keep what is in force), review or insufficient."),
     Column("reason", "string", "Why the link has that status."),
     Column("method", "string", "triangle closure, or bridged for a leg that was carried across a change of satellite."),

@@ -13,10 +13,22 @@ from reportgen.records.results import LinkResult
 Row = Mapping[str, Any]
 
 
-def calr_rows(links: Iterable[LinkResult], **marks: object) -> list[dict[str, Any]]:
-    """A row for each direction, by station. A pair's channels stay in order of time."""
-    rows = [_calr_row(link, sign) | marks for link in links for sign in (1, -1)]
+def calr_rows(links: Iterable[LinkResult], *, own_sides: bool = True, **marks: object) -> list[dict[str, Any]]:
+    """A row for each direction, by station. A pair's channels stay in order of time.
+
+    Without `own_sides`, two sides that differ both get the mean as their CALR in force, as format 1 was published.
+    """
+    rows: list[dict[str, Any]] = [_calr_row(link, sign) | marks for link in links for sign in (1, -1)]
+    for row in rows if own_sides else []:
+        row["in_force_ns"] = unequal_sides_ns(row["link"]).get(row["loc"], row["in_force_ns"])
     return sorted(rows, key=lambda row: (row["loc"], row["rem"]))
+
+
+def unequal_sides_ns(link: LinkResult) -> dict[str, float]:
+    """Each station's CALR in force, if they are not opposite. The record then has their mean, which no file has."""
+    sides_ns = {side.station: side.calr_ns for side in link.disagreement if side.calr_ns is not None}
+    are_unequal = len(sides_ns) == 2 and sides_ns[link.loc] != -sides_ns[link.rem]
+    return sides_ns if are_unequal and link.in_force_ns is not None else {}
 
 
 def _calr_row(link: LinkResult, sign: int) -> dict[str, Any]:

@@ -19,7 +19,7 @@ _JUMPS = {
 }
 _DRIFTS = {"drift": "drift", "gnss drift": "drift against GNSS"}
 # The plot of a residual has no use for a mark of what only GNSS saw.
-_OF_GNSS_ALONE = ("receiver",)
+_OF_GNSS_ALONE = ("receiver", "gnss step", "gnss drift")
 _UNIT_PS = 10
 
 

@@ -39,7 +39,12 @@ def _by_month(name: str, months: Sequence[str], values: Sequence[float | None], 
         "name": name,
         "x": list(months),
         "y": values,
-        "line": {"color": colour, "width": 1.5, "dash": more.pop("dash", "solid")},
+        "line": {
+            "color": colour,
+            "width": 1.5,
+            "dash": more.pop("dash", "solid"),
+            "shape": more.pop("shape", "linear"),
+        },
         "marker": {"size": 6 if len(months) < 40 else 3, "symbol": more.pop("symbol", "circle")},
         "hovertemplate": "%{x|%b %Y}: %{y:.3f} ns",
         **more,
@@ -74,7 +79,7 @@ def link_calr(timeline: Timeline) -> Figure:
         bars = _bars([point.u_ns for point in stretch.points])
         traces = [
             _by_month("New CALR ± u", x, new_ns, "@data", error_y=bars),
-            _by_month("In force", x, in_force_ns, "@ink", dash="dot", symbol="square-open"),
+            _by_month("In force", x, in_force_ns, "@ink", dash="dot", shape="hvh", symbol="square-open"),
         ]
         for trace in filter(_has_values, traces):
             first = all(other["name"] != trace["name"] for other in data)

@@ -29,7 +29,9 @@ Files = dict[str, bytes]
 
 def rows_of(results: Results) -> list[dict[str, Any]]:
     revision = results.issue.revision if results.issue else None
-    return output.calr_rows(results.links, **_marks(results), month=results.month, revision=revision)
+    return output.calr_rows(
+        results.links, own_sides=results.format > 1, **_marks(results), month=results.month, revision=revision
+    )
 
 
 def _marks(results: Results) -> dict[str, bool]:

@@ -22,9 +22,10 @@ _EVENT_OF = dict.fromkeys(LINK_STEPS, "step") | {
     "clock": "clock step",
     "drift": "drift",
     "gnss drift": GNSS_DRIFT,
+    "returned": "return",
 }
 _KINDS = (
-    *("drift", GNSS_DRIFT, "step", GNSS_STEP, "clock step", "receiver step"),
+    *("drift", GNSS_DRIFT, "step", GNSS_STEP, "clock step", "receiver step", "return"),
     *(SATELLITE, RESET, "recalibration", "new link", "lost link", "revision"),
 )
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from reportgen.basics.wording import link_name
+from reportgen.calibration.timelines import Timeline
 from reportgen.formats.tables import output
 from reportgen.formats.tables.columns import MONTH_CALR
 from reportgen.report.charts import overview, quality
@@ -45,7 +46,13 @@ def _overview_context(history: History) -> dict[str, Any]:
         "recent": slice(-overview.MONTHS_A_TABLE, None),
         "events": history.events,
         "pairs": [timeline.pair for timeline in history.timelines],
-        "legs": [timeline.pair for timeline in history.timelines if timeline.newest.leg],
+        "legs": {timeline.pair: _concern(timeline) for timeline in history.timelines if timeline.newest.leg},
         "noise": quality.noise(history.months),
         "statuses": quality.statuses(history.months),
     }
+
+
+def _concern(timeline: Timeline) -> str:
+    if timeline.newest.leg and timeline.newest.leg.doubts:
+        return "in doubt"
+    return "drifts" if timeline.open_gnss_drift else ""

@@ -13,7 +13,7 @@ from reportgen.report.downloads.leg_rows import leg_rows
 
 @dataclass(frozen=True)
 class LegSection:
-    """`row` is the leg's row of legs.csv. `findings` name the leg, but for those that its doubts tell already."""
+    """`row` is the leg's row of legs.csv. `findings` name the leg, but for those that the section tells already."""
 
     row: Row
     findings: list[Finding]
@@ -28,6 +28,7 @@ def context(record: Record) -> dict[str, Any]:
         "sections": [_section(row, record) for row in doubted_first],
         "counts": Counter(row["state"] for row in rows),
         "leg_ids": {leg.id for leg in record.results.legs},
+        "drifting": [f.links[0] for f in record.results.findings if f.kind == "slow gnss drift"],
         "has_checks": record.results.format > 1,
     }
 
@@ -37,7 +38,7 @@ def _section(row: Row, record: Record) -> LegSection:
     findings = [finding for finding in record.results.findings if leg.id in finding.links]
     return LegSection(
         row,
-        findings=[finding for finding in findings if finding.text not in leg.doubts],
+        findings=[finding for finding in findings if not _is_told(finding, leg)],
         gnss_chart=leg_charts.packed(
             record.series.tw_minus_gnss.get(leg.id), "TW − GNSS (ns)", leg_charts.marks_of(findings, with_gnss=True)
         ),
@@ -48,3 +49,8 @@ def _section(row: Row, record: Record) -> LegSection:
             sign=1 if leg.loc < leg.rem else -1,
         ),
     )
+
+
+def _is_told(finding: Finding, leg: LegResult) -> bool:
+    """As an open doubt, or as the offsets against GNSS, whose evidence is this page as a whole."""
+    return finding.text.startswith(tuple(leg.doubts)) or finding.evidence == "legs.html"

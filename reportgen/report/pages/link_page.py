@@ -3,7 +3,9 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from reportgen.basics.periods import moment_of
 from reportgen.calibration.timelines import Point, Timeline
+from reportgen.records.results import Calibration
 from reportgen.report.charts import link_history
 from reportgen.report.downloads.leg_rows import state_of
 from reportgen.report.old_advice import without_advice
@@ -68,11 +70,19 @@ def _of_leg(point: Point, before: Point | None) -> tuple[list[object], str, list
     assert leg is not None
     calr_ns = leg.calr_ns if leg.loc < leg.rem else -leg.calr_ns
     checks_ns = (point.others_ns, leg.check and leg.check.limit_ns, point.gnss_ns, leg.gnss and leg.gnss.u_ns)
-    numbers = [leg.li, number(calr_ns), number(leg.calibration.u_ns), *(number(ns, 2) for ns in checks_ns)]
+    age_days = None if leg.calibration.mjd is None else point.last_mjd - leg.calibration.mjd
+    numbers = [leg.li, number(calr_ns), number(leg.calibration.u_ns), number(age_days, 0)]
+    numbers += [number(ns, 2) for ns in checks_ns]
     remarks = list(leg.doubts)
-    if earlier := before and before.leg:
-        if earlier.calr_ns != leg.calr_ns:
-            remarks.append("A new CALR came into force.")
-        if earlier.gnss and leg.gnss and earlier.gnss.source != leg.gnss.source:
-            remarks.append(f"The GNSS link is now {leg.gnss.source}.")
+    earlier = before.leg if before else None
+    if earlier is None or (earlier.calr_ns, earlier.calibration) != (leg.calr_ns, leg.calibration):
+        remarks.append(f"{'A new calibration' if earlier else 'Calibration'}: {_described(leg.calibration)}.")
+    if earlier and earlier.gnss and leg.gnss and earlier.gnss.source != leg.gnss.source:
+        remarks.append(f"The GNSS link is now {leg.gnss.source}.")
     return numbers, state_of(leg), remarks
+
+
+def _described(calibration: Calibration) -> str:
+    ci = "" if calibration.ci is None else f", CI {calibration.ci}"
+    day = "" if calibration.mjd is None else f", of MJD {calibration.mjd} ({moment_of(calibration.mjd):%Y-%m-%d})"
+    return f"{calibration.type or 'type not stated'}{ci}{day}"

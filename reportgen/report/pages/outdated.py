@@ -81,7 +81,7 @@ def _changes(link: LinkResult, issued: Results, draft: Results) -> Iterator[str]
     half_way = is_half_taken_up(link, later)
     if link.status != "confirmed":
         yield from _changes_of_fields(link, later, issued, draft)
-    if later.doubted or (later.status == "review" and link.status != "review" and not half_way):
+    if later.status == "review" and (later.doubted or (link.status != "review" and not half_way)):
         yield f"the link is under review: {later.reason}"
     if not half_way and not _is_same(later.in_force_ns, link.in_force_ns):
         yield "the CALR in force has changed"
@@ -103,7 +103,7 @@ def _changes_of_value(link: LinkResult, later: LinkResult, issued: Results, draf
     """A draft's first days give no CALR yet, but they show what became of the legs."""
     if link.calr_ns is not None and later.calr_ns is not None:
         moved_ns = abs(later.calr_ns - link.calr_ns)
-        if moved_ns >= max(JUMP_NS, 3 * hypot(link.eps_ns or 0, later.eps_ns or 0)):
+        if moved_ns >= max(JUMP_NS, 3 * hypot(link.u_wander_ns or 0, later.u_wander_ns or 0)):
             yield f"the new CALR differs by {moved_ns:.1f} ns"
         return
     rests_on = {leg.id: leg for leg in issued.legs if leg.id in (link.leg_loc, link.leg_rem, *link.chain)}

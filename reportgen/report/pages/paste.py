@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from reportgen.basics.names import direction, parse_pair
 from reportgen.calibration.timelines import esdvar_may_be_halved
 from reportgen.formats.itu import writer as itu_writer
-from reportgen.formats.tables.output import Row
+from reportgen.formats.tables.output import Row, unequal_sides_ns
 from reportgen.records.results import Calibration, Declared, LinkResult, Results
 from reportgen.report.old_advice import without_advice
 from reportgen.report.pages.outdated import is_half_taken_up, measures_esdvar, outdated_by, same_link
@@ -65,15 +65,14 @@ def task_of(row: Row, results: Results, drafts: Sequence[Results], numbers: Mapp
     why = without_advice(link.reason)
     if (has_text or action == "confirmed") and (outdated := outdated_by(drafts, link, results)):
         action, why, has_text = "done" if outdated.done else "wait", outdated.text, False
-    # Where the sides differ, the record has their mean, which is in nobody's files.
-    in_force_ns = next((side.calr_ns for side in link.disagreement if side.station == row["loc"]), row["in_force_ns"])
-    to_keep_ns = in_force_ns if in_force_ns == row["in_force_ns"] else None
+    sides_ns = unequal_sides_ns(link)
+    to_keep_ns = None if sides_ns else row["in_force_ns"]
     return Task(
         row,
         action,
         why,
         to_use_ns={"new": row["calr_ns"], "confirmed": to_keep_ns}.get(action),
-        in_force_ns=in_force_ns,
+        in_force_ns=sides_ns.get(row["loc"], row["in_force_ns"]),
         disagreement=[] if link.superseded else newest.disagreement,
         paste=_paste(row, newest, [results, *drafts], numbers) if has_text else None,
     )
