@@ -62,7 +62,7 @@ def picture(results: Results, most: int | None = None) -> Limits:
 def _scale(margins: list[Margin]) -> tuple[float, int]:
     """A round step in ns, and how many of them lie on each side of zero."""
     limits_ns = sorted(margin.limit_ns for margin in margins if margin.limit_ns) or [1.0]
-    reaches_ns = [limits_ns[len(limits_ns) * 3 // 4], *(abs(margin.value_ns) for margin in margins)]
+    reaches_ns = [limits_ns[len(limits_ns) * 2 // 3], *(abs(margin.value_ns) for margin in margins)]
     reaches_ns += [abs(margin.centre_ns) + (margin.limit_ns or 0) for margin in margins if margin.used > 0.5]
     reach_ns = 1.1 * min(max(reaches_ns), _MOST_LIMITS * max(limits_ns))
     steps_ns = (digit * 10.0**power for power in range(-3, 12) for digit in (1, 2, 5))
