@@ -31,7 +31,11 @@ from reportgen.formats.sources import Source
 from reportgen.records.results import Calibration
 
 LIMITS = Thresholds()
-RECEIVERS = {"Carrier phase": CARRIER_PHASE, "Code only": CODE_ONLY}
+RECEIVERS = {
+    "Carrier phase": CARRIER_PHASE,
+    "Code only": CODE_ONLY,
+    "Code only, mostly wander": replace(CODE_ONLY, noise_ns=0.3, wander_ns=0.9),
+}
 DAYS, U_TW_NS, U_GNSS_NS, NEW_CALR_NS = 10, 0.5, 1.0, 55.5
 STEPS_NS, DRIFTS_NS = (2, 3, 5), (3, 5, 10)
 # (scale of the clocks' steering, their random walk in a day in ns)
@@ -127,9 +131,9 @@ def figures(receiver, n):
     return found
 
 
-def bridges(n=1000):
+def bridges(n=400):
     columns = [figures(receiver, n) for receiver in RECEIVERS.values()]
-    print(f"| Of {n} simulated changes of satellite | {' | '.join(RECEIVERS)} |\n|---|---|---|")
+    print(f"| Of {n} simulated changes of satellite | {' | '.join(RECEIVERS)} |\n|---|{'---|' * len(columns)}")
     for title in columns[0]:
         print(f"| {title} | {' | '.join(column[title] for column in columns)} |")
 

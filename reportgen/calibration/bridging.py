@@ -21,7 +21,7 @@ from reportgen.records.rounding import known, rounded
 from reportgen.records.series import BridgeSeries
 from reportgen.stats.changes import search
 from reportgen.stats.interpolation import sample
-from reportgen.stats.noise import SHORTEST_LEVEL, clean, estimate_noise, white_noise_ns
+from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, clean, estimate_noise, white_noise_ns
 from reportgen.stats.robust import robust_std
 from reportgen.stats.signs import Sign, sign_test
 
@@ -114,11 +114,27 @@ def usual_wander_ns(difference_ns: Array) -> float:
     return white_noise_ns(difference_ns)
 
 
+def _wander_within_a_day_ns(series: Cleaned) -> float:
+    """wander² = 2 (s² − 2 white²), where s is the robust scatter of a track minus the one a day before.
+
+    A bridge has too few daily means to tell its wander, and many more such pairs. Flicker noise would have 1.4 in
+    place of the first 2, which leaves room for an estimate that is low by chance.
+    """
+    later = np.searchsorted(series.t_s, series.t_s + DAY_S - 60)
+    paired = later < len(later)
+    if paired.sum() < SHORTEST_LEVEL:
+        return 0.0
+    scatter_ns = robust_std(series.ns[later[paired]] - series.ns[paired])
+    return math.sqrt(2 * max(scatter_ns**2 - 2 * white_noise_ns(series.ns) ** 2, 0))
+
+
 def unsteadiness(t_s: Array, difference_ns: Array, limits: Thresholds) -> str | None:
     """What is wrong with TW − GNSS on one channel, which should be constant but for its own noise and wander."""
     if len(t_s) < 2 * SHORTEST_LEVEL:
         return None
-    changes, _ = search(clean(t_s, difference_ns), limits.step_ns, limits.significance, usual_wander_ns(difference_ns))
+    series = clean(t_s, difference_ns)
+    wander_ns = max(usual_wander_ns(series.ns), _wander_within_a_day_ns(series))
+    changes, _ = search(series, limits.step_ns, limits.significance, wander_ns)
     if changes:
         worst = max(changes, key=lambda change: abs(change.size_ns))
         if worst.kind == "step":

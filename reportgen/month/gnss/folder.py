@@ -32,6 +32,7 @@ class GnssFolder:
     sealed: Mapping[Entry, Input] = field(default_factory=dict)
     rules: int = FORMAT
     _series: dict[Entry, list[GnssSeries]] = field(default_factory=dict, init=False, repr=False)
+    _contents: dict[Entry, bytes] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def open(cls, root: Path | None, cache: Path | None) -> "GnssFolder":
@@ -72,6 +73,12 @@ class GnssFolder:
     def name_of(self, entry: Entry) -> str:
         """A file that was moved after it was sealed keeps its old name, which may tell its direction or laboratory."""
         return self.sealed[entry].name if entry in self.sealed else entry.name
+
+    def content(self, entry: Entry) -> bytes:
+        """Kept, since every issued month asks for a file that has grown."""
+        if entry not in self._contents:
+            self._contents.update(catalog.contents([entry]))
+        return self._contents[entry]
 
     def series(self, entries: Sequence[Entry]) -> list[list[GnssSeries]]:
         """Each file's series."""

@@ -8,7 +8,6 @@ from typing import Literal
 import numpy as np
 
 from reportgen.basics.periods import DAY_S, Period
-from reportgen.formats.gnss import catalog
 from reportgen.formats.gnss.catalog import Entry
 from reportgen.formats.gnss.series import GnssSeries, digest
 from reportgen.month.gnss.folder import GnssFolder
@@ -69,7 +68,7 @@ def recover(folder: GnssFolder, provenance: Provenance) -> Recovered:
             entry = folder.by_hash.get(file.sha256, entry)
         if entry is None:
             found.missing.append(file.name)
-        elif same := _as_sealed(entry, file):
+        elif same := _as_sealed(folder, entry, file):
             found.files[same] = file
         elif (used := _values_used(folder, entry, file, provenance)) and digest(used) == file.used_sha256:
             found.files[entry] = file
@@ -82,11 +81,11 @@ def recover(folder: GnssFolder, provenance: Provenance) -> Recovered:
     return found
 
 
-def _as_sealed(entry: Entry, file: Input) -> Entry | None:
+def _as_sealed(folder: GnssFolder, entry: Entry, file: Input) -> Entry | None:
     """The file or its start, if that has the sealed hash."""
     if entry.sha256 == file.sha256:
         size = entry.size
-    elif not entry.sha256 or not (size := _size_as_sealed(entry, file)):
+    elif not entry.sha256 or not (size := _size_as_sealed(folder.content(entry), file)):
         return None
     # What was added may be unreadable, and then the file has neither kind nor days.
     kind: Literal["CGGTTS", "series"] = "CGGTTS" if file.used_sha256 is None else "series"
@@ -94,11 +93,8 @@ def _as_sealed(entry: Entry, file: Input) -> Entry | None:
     return entry._replace(sha256=file.sha256, size=size, kind=kind, days=days, error="")
 
 
-def _size_as_sealed(entry: Entry, file: Input) -> int:
+def _size_as_sealed(content: bytes, file: Input) -> int:
     """0 if no start of the file has the sealed hash. Archive format 1 has no size, so each line's end is tried."""
-    if file.size and file.size > entry.size:
-        return 0
-    [(_, content)] = catalog.contents([entry])
     start, size = hashlib.sha256(), 0
     for piece in [content[: file.size]] if file.size else content.splitlines(keepends=True):
         start.update(piece)
