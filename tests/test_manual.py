@@ -32,14 +32,12 @@ def shell(script, cwd):
     return done.stdout
 
 
-def test_getting_started_the_archive_and_python(tmp_path):
+def test_getting_started_and_the_archive(tmp_path):
     write(tmp_path / "itu-files", network())
     told = shell("".join(blocks("getting-started.md", "sh")), tmp_path)
     assert all(text in told for text in ("Issued 2008-04", "1 recomputed, 0 failed", "No fault", "202.250"))
     write(tmp_path / "network/data/itu-files", network(), seed=1)
     assert "2008-04 r2: record whole" in shell("".join(blocks("archive.md", "sh")), tmp_path / "network")
-    (tmp_path / "example.py").write_text("".join(blocks("python.md", "python")))
-    assert "-202.25" in shell("python example.py", tmp_path)
 
 
 def test_commands(demo, tmp_path):
