@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import cache
 
 from reportgen.basics.errors import UsageError
 
@@ -36,6 +37,7 @@ def direction(wanted: tuple[str, str], ends: tuple[str, str], aliases: Mapping[s
     return 0
 
 
+@cache
 def pair_of(link_id: str) -> str:
     """CH01-IT02 of any of its channels, such as CH01-IT02-10."""
     return "-".join(link_id.split("-")[:2])

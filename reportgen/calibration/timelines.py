@@ -13,7 +13,6 @@ from reportgen.basics.names import pair_of
 from reportgen.basics.periods import month_number
 from reportgen.basics.wording import signed
 from reportgen.records.results import LegResult, LinkResult, Results
-from reportgen.records.rounding import known
 from reportgen.stats.monthly_drift import LEAST_NS, Drift, find_drift
 
 SATELLITE, RESET = "change of satellite", "ESDVAR reset"
@@ -100,12 +99,16 @@ def esdvar_may_be_halved(link: LinkResult, results: Results) -> bool:
 
 def esdvar_changes(old: LinkResult, new: LinkResult, *, old_may_be_halved: bool) -> list[EsdvarChange]:
     """From the last track of one month to that of a later one. A missing ESDVAR counts as 0."""
-    sides = ((new.loc, old.esdvar_loc_ns, new.esdvar_loc_ns), (new.rem, old.esdvar_rem_ns, new.esdvar_rem_ns))
-    if old.first_mjd is None or new.first_mjd is None:
+    if old.first_mjd is None or new.first_mjd is None or _has_same_esdvar(old, new):
         return []
+    sides = ((new.loc, old.esdvar_loc_ns, new.esdvar_loc_ns), (new.rem, old.esdvar_rem_ns, new.esdvar_rem_ns))
     changes = [EsdvarChange(station, was or 0, now or 0) for station, was, now in sides if (was or 0) != (now or 0)]
     # Halving may have cost the last digit.
     return [c for c in changes if not (old_may_be_halved and abs(2 * c.old_ns - c.new_ns) < 0.0015)]
+
+
+def _has_same_esdvar(old: LinkResult, new: LinkResult) -> bool:
+    return old.esdvar_loc_ns == new.esdvar_loc_ns and old.esdvar_rem_ns == new.esdvar_rem_ns
 
 
 class Value(NamedTuple):
@@ -173,7 +176,7 @@ class Stretch:
         return next((value for value in [*values, *(p.calr_ns for p in self.points)] if value is not None), None)
 
     def offset_ns(self, value_ns: float | None) -> float | None:
-        return None if value_ns is None or self.base_ns is None else known(value_ns - self.base_ns)
+        return None if value_ns is None or self.base_ns is None else round(value_ns - self.base_ns, 3)
 
     @cached_property
     def runs(self) -> list[list[Value]]:
@@ -344,9 +347,9 @@ def _after_a_reset(earlier: list[Point], point: Point) -> Stretch | None:
     if before is None or before.link is None or point.link is None or not point.has_tracks:
         return None
     old, new = before.link, point.link
-    sides = ((old.esdvar_loc_ns, new.esdvar_loc_ns), (old.esdvar_rem_ns, new.esdvar_rem_ns))
-    if all(was == now for was, now in sides):
+    if _has_same_esdvar(old, new):
         return None
+    sides = ((old.esdvar_loc_ns, new.esdvar_loc_ns), (old.esdvar_rem_ns, new.esdvar_rem_ns))
     to_zero = any(was and not now for was, now in sides)
     if old.calr_ns is None or new.calr_ns is None or old.calr_reset_ns is None or new.calr_reset_ns is None:
         return Stretch(RESET) if to_zero else None

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from site_files import dead_links
-from support import FOUR, SEVEN, declare, hashes, month_record, network
+from support import FOUR, SEVEN, declare, hashes, month_record, network, run, write
 
 from reportgen.basics.periods import Period, period_of, shift_month
 from reportgen.calibration.timelines import timelines
@@ -61,3 +61,13 @@ def test_a_legs_jump_is_one_event_and_a_reset_hides_no_step(tmp_path):
     ]
     before, after = lines["IT02-OP01"].points
     assert after.esdvar_changes(before) == "ESDVAR of OP01 went from +8.000 to +0.000 ns."
+
+
+def test_the_history_is_the_months_tables_in_a_later_build_too(project):
+    """The second build takes April's rows from its calr.csv, and makes those of May anew."""
+    write(project / "data", network(noise_ns=0.2), Period(54587, 54589))
+    run("build", cwd=project)
+    write(project / "data", network(), Period(54587, 54589), seed=1)
+    run("build", cwd=project)
+    april, may = (path.read_text().splitlines() for path in sorted(project.glob("public/reports/*/calr.csv")))
+    assert (project / "public/history/history.csv").read_text().splitlines() == april + may[1:]

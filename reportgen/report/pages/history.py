@@ -1,16 +1,15 @@
 """All months together, under the names that the stations have today."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from reportgen.basics.names import file_stem, pair_of
 from reportgen.basics.settings.project import Settings
 from reportgen.calibration.timelines import Timeline, timelines
 from reportgen.records.renaming import names_to_change, new_link_id, under_new_names
 from reportgen.records.results import Results
-from reportgen.report.downloads.files import rows_of
 from reportgen.report.pages.addresses import Addresses
 from reportgen.report.pages.events import Event, events_of
 
@@ -25,11 +24,6 @@ class History:
     @cached_property
     def months(self) -> list[Results]:
         return [under_new_names(results, self.settings.renamed, self.settings.aliases) for results in self.as_issued]
-
-    @cached_property
-    def rows(self) -> dict[str, list[dict[str, Any]]]:
-        """Each month's rows of calr.csv."""
-        return {results.month: rows_of(results) for results in self.months}
 
     @cached_property
     def timelines(self) -> list[Timeline]:
@@ -68,17 +62,15 @@ class History:
             if lab not in present
         }
 
-    def downloads_of(self, lab: str) -> list[tuple[str, str]]:
-        """(month, address) of a laboratory's table in each month, the newest first, under the name that it then had."""
-        found = []
-        for results, joined in zip(self.as_issued, self.months, strict=True):
-            names = {
-                name
-                for station, name in results.labs.items()
-                if lab == (joined.labs.get(station) or joined.labs[self.settings.renamed[station]])
-            }
-            found += [(results.month, f"reports/{results.month}/labs/{file_stem(name)}.csv") for name in sorted(names)]
-        return found[::-1]
+    @cached_property
+    def lab_tables(self) -> dict[str, dict[str, str]]:
+        """By laboratory, the month of each of its tables by address, the newest first. An old one has its old name."""
+        tables: dict[str, dict[str, str]] = defaultdict(dict)
+        for results, joined in zip(reversed(self.as_issued), reversed(self.months), strict=True):
+            for station, lab in results.labs.items():
+                today = joined.labs.get(station) or joined.labs[self.settings.renamed[station]]
+                tables[today][f"reports/{results.month}/labs/{file_stem(lab)}.csv"] = results.month
+        return tables
 
     @property
     def simulated(self) -> bool:

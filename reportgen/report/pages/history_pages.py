@@ -1,6 +1,7 @@
 """history/: the overview, a page for each link, and all months as one table."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,18 +10,18 @@ from reportgen.calibration.timelines import Timeline
 from reportgen.formats.tables import output
 from reportgen.formats.tables.columns import MONTH_CALR
 from reportgen.report.charts import overview, quality
-from reportgen.report.downloads.files import Files
+from reportgen.report.downloads.files import Files, rows_of
 from reportgen.report.pages import link_page
 from reportgen.report.pages.history import History
 from reportgen.report.pages.rendering import forwarding_page, page
 
 
-def history_files(root: Path, history: History) -> Files:
+def history_files(root: Path, history: History, tables: Mapping[str, Path]) -> Files:
+    """`tables` holds the calr.csv of those months that have a current one."""
     drafts = [results.month for results in history.months if results.draft]
     shared = {"simulated": history.simulated, "drafts": drafts}
-    rows = [row for month in history.rows.values() for row in month]
     files = {
-        "history.csv": output.to_csv(MONTH_CALR, rows).encode(),
+        "history.csv": _all_months(history, tables),
         "index.md": page(root, "history.html", "history/", "History", **_overview_context(history), **shared),
     }
     own_events = defaultdict(list)
@@ -33,6 +34,18 @@ def history_files(root: Path, history: History) -> Files:
     for old, new in history.former_pairs.items():
         files[f"{old}.html"] = forwarding_page(root, link_name(new), f"{new}.html", history.simulated)
     return {f"history/{name}": content for name, content in files.items()}
+
+
+def _all_months(history: History, tables: Mapping[str, Path]) -> bytes:
+    """The months' tables end to end. To write ten years of rows anew would take a tenth of a build."""
+    parts = [output.to_csv(MONTH_CALR, []).encode()]
+    for as_issued, results in zip(history.as_issued, history.months, strict=True):
+        if results is as_issued and results.month in tables:
+            table = tables[results.month].read_bytes()
+        else:
+            table = output.to_csv(MONTH_CALR, rows_of(results)).encode()
+        parts.append(table.partition(b"\n")[2])
+    return b"".join(parts)
 
 
 def _overview_context(history: History) -> dict[str, Any]:

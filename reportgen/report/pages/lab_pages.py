@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from reportgen.basics.names import direction, file_stem, parse_pair
 from reportgen.formats.tables.columns import MONTH_CALR
+from reportgen.formats.tables.output import Row
 from reportgen.records.results import Results
 from reportgen.report.downloads import files as downloads
 from reportgen.report.downloads.files import Files
@@ -37,7 +38,9 @@ def month_of_each_lab(months: Sequence[Results]) -> dict[str, Results]:
 
 def lab_files(root: Path, history: History) -> Files:
     _warn_of_unused_numbers(history.months, history.settings.ci)
-    labs = {name: _lab(name, results, history) for name, results in month_of_each_lab(history.months).items()}
+    chosen = month_of_each_lab(history.months)
+    rows = {month: downloads.rows_of(results) for month, results in {r.month: r for r in chosen.values()}.items()}
+    labs = {name: _lab(name, results, rows[results.month], history) for name, results in chosen.items()}
     pages = {f"{file_stem(name)}.md": _lab_page(root, lab, history) for name, lab in labs.items()}
     sources = sorted((lab.results for lab in labs.values()), key=lambda results: results.month)
     simulated = any(results.simulated for results in sources)
@@ -54,17 +57,16 @@ def lab_files(root: Path, history: History) -> Files:
     return {f"labs/{name}": content for name, content in (pages | tables | {"datapackage.json": package}).items()}
 
 
-def _lab(name: str, results: Results, history: History) -> Lab:
+def _lab(name: str, results: Results, rows: Sequence[Row], history: History) -> Lab:
     stations = [station for station, own in results.labs.items() if own == name]
     drafts = [later for later in history.months if later.month > results.month]
-    rows = (row for row in history.rows[results.month] if row["loc"] in stations)
-    tasks = [task_of(row, results, drafts, history.settings.ci) for row in rows]
+    tasks = [task_of(row, results, drafts, history.settings.ci) for row in rows if row["loc"] in stations]
     return Lab(name, results, stations, tasks, Counter(task.action for task in tasks))
 
 
 def _lab_page(root: Path, lab: Lab, history: History) -> bytes:
     results = lab.results
-    by_year = groupby(history.downloads_of(lab.name), key=lambda file: file[0][:4])
+    by_year = groupby(history.lab_tables[lab.name].items(), key=lambda table: table[1][:4])
     return page(
         root,
         "lab.html",

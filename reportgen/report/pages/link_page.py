@@ -19,7 +19,7 @@ class MonthRow(NamedTuple):
 
     month: str
     address: str
-    numbers: Sequence[object]
+    numbers: Sequence[str]
     status: str
     remark: str
 
@@ -54,7 +54,7 @@ def _rows(timeline: Timeline, drafts: Collection[str], addresses: Addresses, *, 
                 yield MonthRow(point.month, addresses.of(point), numbers, status, remark)
 
 
-def _of_link(point: Point, before: Point | None) -> tuple[list[object], str, list[str]]:
+def _of_link(point: Point, before: Point | None) -> tuple[list[str], str, list[str]]:
     link = point.link
     assert link is not None
     operated_ns = link.closure and link.closure.operated_mean_ns
@@ -62,16 +62,16 @@ def _of_link(point: Point, before: Point | None) -> tuple[list[object], str, lis
     remarks = [point.leg_changes(before), point.esdvar_changes(before)] if before else []
     if link.status in ("review", "insufficient"):
         remarks.append(f"{link.reason[:1].upper()}{without_advice(link.reason[1:])}.")
-    return [link.li, *map(number, values_ns), link.n], link.status, remarks
+    return [str(link.li), *map(number, values_ns), str(link.n)], link.status, remarks
 
 
-def _of_leg(point: Point, before: Point | None) -> tuple[list[object], str, list[str]]:
+def _of_leg(point: Point, before: Point | None) -> tuple[list[str], str, list[str]]:
     leg = point.leg
     assert leg is not None
     calr_ns = leg.calr_ns if leg.loc < leg.rem else -leg.calr_ns
     checks_ns = (point.others_ns, leg.check and leg.check.limit_ns, point.gnss_ns, leg.gnss and leg.gnss.u_ns)
     age_days = None if leg.calibration.mjd is None else point.last_mjd - leg.calibration.mjd
-    numbers = [leg.li, number(calr_ns), number(leg.calibration.u_ns), number(age_days, 0)]
+    numbers = [str(leg.li), number(calr_ns), number(leg.calibration.u_ns), number(age_days, 0)]
     numbers += [number(ns, 2) for ns in checks_ns]
     remarks = list(leg.doubts)
     earlier = before.leg if before else None

@@ -65,21 +65,26 @@ class Site:
 
     def months_to_write(self) -> list[tuple[Path, list[Stored], Neighbours, str]]:
         """The arguments of write_month for each month whose files are out of date."""
+        return [(self.root, self.records[month], *arguments) for month, arguments in self._stale.items()]
+
+    @cached_property
+    def _stale(self) -> dict[str, tuple[Neighbours, str]]:
+        """Found once, since those months may be half written when the other pages are made."""
         names: list[str | None] = [None, *self.records, None]
         code = resources.code_digest() + resources.digest_of(self.root / "templates")
         comings_and_goings: dict[str, list[Event]] = {month: [] for month in self.records}
         for event in self.history.events:
             if event.kind in ("new link", "lost link"):
                 comings_and_goings[event.month].append(event)
-        calls, last_compared = [], None
+        stale, last_compared = {}, None
         for index, (month, revisions) in enumerate(self.records.items()):
             neighbours = Neighbours(names[index], names[index + 2], comings_and_goings[month], last_compared)
             if revisions[-1].results.comparisons or revisions[-1].results.bridges:
                 last_compared = month
             key = hashlib.sha256(repr((code, neighbours, [s.sha256 for s in revisions])).encode()).hexdigest()[:32]
             if not GeneratedFolder(self.root / "site/reports" / month).is_current(key):
-                calls.append((self.root, revisions, neighbours, key))
-        return calls
+                stale[month] = neighbours, key
+        return stale
 
     def write(self) -> None:
         for listed in self.root.glob("site/reports/[0-9][0-9][0-9][0-9]-[0-9][0-9]/.gitignore"):
@@ -92,8 +97,13 @@ class Site:
             | self._assets()
             | place_files(self.history)
             | lab_files(self.root, self.history)
-            | history_files(self.root, self.history)
+            | history_files(self.root, self.history, self._current_tables())
         )
+
+    def _current_tables(self) -> dict[str, Path]:
+        """The calr.csv of each month that needs no writing."""
+        current = self.records.keys() - self._stale.keys()
+        return {month: self.root / "site/reports" / month / "calr.csv" for month in current}
 
     def _front_files(self) -> Files:
         newest = self.months[-1]
