@@ -31,6 +31,10 @@ WORDINGS = {
         "{subject} drifted by {size} {days}.{rivals}{limit_passed}{values}",
         "{subject} drifted by {amount} (limit {limit})",
     ),
+    "unstable": Wording(
+        "{subject} jumped back and forth {n} times {days}, by up to {amount}.{rivals}{limit_passed}{values}",
+        "{subject} jumped {n} times, by up to {amount} (limit {limit})",
+    ),
     "esdvar": Wording(
         "{subject} jumped by {size} with a change of ESDVAR {between}. The delay did not change by as much, "
         "so the fault is in ESDVAR, or in a CALR that was not changed with it.{limit_passed}{values}",

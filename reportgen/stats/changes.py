@@ -22,6 +22,8 @@ _BINS = 90
 _RAMPS = np.array([(a, b) for a in range(16) for b in range(a + 1, 17) if b - a in (1, 2, 4, 8) or b == 16]) / 16
 # A step's interval takes in every place whose χ² is within this of the best.
 _INTERVAL_CHI2 = 12.0
+# A drift has a length to fit as well, and is preferred to a step only if it gains this much in χ².
+_DRIFT_CHI2 = 6.0
 _MOST_CHANGES = 12
 
 
@@ -154,12 +156,11 @@ class Model:
         chi2 = np.where(np.abs(sizes_ns) >= 0.7 * least_ns, sizes_ns**2 * information, 0)
         if chi2.max() < 9:
             return None
-        # A drift within one outage is a step, and the step comes first.
         best_step, best = int(chi2[: max(n - 1, 1)].argmax()), int(chi2.argmax())
         candidates = [self._step_near(int(bins.firsts[best_step + 1]), known)] if n > 1 and chi2[best_step] else []
         if best >= n - 1:
             candidates.append(Change("drift", *ramps_s[best - (n - 1)].tolist()))
-        return max(candidates, key=lambda change: round(self.fit([*known, change])[-1].sigmas, 3))
+        return max(candidates, key=lambda c: self.fit([*known, c])[-1].sigmas ** 2 - _DRIFT_CHI2 * (c.kind == "drift"))
 
     def _step_near(self, track: int, known: Sequence[Change]) -> Change:
         """The place between two tracks at which two plain levels fit the tracks around `track` best."""

@@ -10,9 +10,12 @@ from reportgen.basics.periods import DAY_S
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.moves import Move
 from reportgen.diagnosis.reach import at_fault, with_doubts
-from reportgen.records.evidence import Evidence
+from reportgen.records.evidence import Evidence, Severity
 from reportgen.records.rounding import rounded
 from reportgen.stats.changes import Change, one_drift
+
+# A link that jumps more often, as with false locks, is one finding.
+_MOST_STEPS_NAMED = 3
 
 
 def check(analysis: Analysis) -> Iterator[Evidence]:
@@ -39,19 +42,32 @@ def _of_one_culprit(moves: Sequence[Move], analysis: Analysis) -> Iterator[Evide
     pull_ns = sum(c.size_ns * (1 - c.shape(analysis.links[key].t_s).mean()) for c in changes)
     is_large = max(abs(net_ns), *(abs(change.size_ns) for change in changes)) >= limits.step_ns
     counts = abs(net_ns) >= limits.step_ns or (is_large and abs(pull_ns) >= limits.pull_ns)
+    severity: Severity = "action" if counts else "warning" if is_large else "note"
     parts = [(move, change) for move, change in zip(moves, changes, strict=True) if change.kind == "step"]
+    if len(parts) > _MOST_STEPS_NAMED:
+        steps = [change for _, change in parts]
+        whole = replace(
+            max(steps, key=lambda step: abs(step.size_ns)),
+            from_s=min(s.from_s for s in steps),
+            to_s=max(s.to_s for s in steps),
+        )
+        evidence = timed(_blame("unstable", parts[0][0], key, whole.size_ns), whole, limits.step_ns)
+        yield replace(evidence, severity=severity, n=len(steps))
+        stepped_ns = sum(step.size_ns for step in steps)
+        parts = [(parts[0][0], replace(whole, size_ns=stepped_ns))] if abs(stepped_ns) >= limits.step_ns else []
     if drift := one_drift(changes):
         parts.append((next(move for move in moves if move.change.kind == "drift"), drift))
     for move, change in parts:
-        pattern = {link: ns for errors_ns in move.errors_ns for link, ns in errors_ns.items()}
-        errors_ns = {link: ns * change.size_ns / pattern[key] for link, ns in pattern.items()}
-        evidence = at_fault(_kind(move, analysis), errors_ns, move.stations, undecided=len(move.errors_ns) > 1)
+        evidence = _blame(_kind(move, analysis), move, key, change.size_ns)
         limit_ns = limits.step_ns if move.logged else max(limits.step_ns, limits.significance * change.u_ns)
-        yield replace(
-            timed(evidence, change, limit_ns),
-            severity="action" if counts else "warning" if is_large else "note",
-            lasting=abs(net_ns) >= limits.step_ns,
-        )
+        yield replace(timed(evidence, change, limit_ns), severity=severity, lasting=abs(net_ns) >= limits.step_ns)
+
+
+def _blame(kind: str, move: Move, key: str, size_ns: float) -> Evidence:
+    """Against all that may explain the move, scaled to this size on the link `key`."""
+    pattern = {link: ns for errors_ns in move.errors_ns for link, ns in errors_ns.items()}
+    errors_ns = {link: ns * size_ns / pattern[key] for link, ns in pattern.items()}
+    return at_fault(kind, errors_ns, move.stations, undecided=len(move.errors_ns) > 1)
 
 
 def _kind(move: Move, analysis: Analysis) -> str:
@@ -87,7 +103,7 @@ def _by_station(found: Sequence[Evidence], analysis: Analysis) -> Iterator[Evide
 
 
 def _is_simultaneous(first: Evidence, second: Evidence, slack_days: float) -> bool:
-    if len(first.links) > 1 or len(second.links) > 1 or first.kind == "drift":
+    if len(first.links) > 1 or len(second.links) > 1 or first.kind in ("drift", "unstable"):
         return False
     apart_days = max(first.from_mjd or 0, second.from_mjd or 0) - min(first.to_mjd or 0, second.to_mjd or 0)
     same = (first.kind, first.severity) == (second.kind, second.severity)
