@@ -15,7 +15,7 @@ import warm
 
 from reportgen.basics.periods import Period
 from reportgen.basics.settings.method import Method
-from reportgen.demo.simulator import SimulatedLink, Simulator
+from reportgen.demo.simulator import CARRIER_PHASE, SimulatedLink, Simulator
 from reportgen.formats.itu import reader as itu
 from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.sources import Source
@@ -29,6 +29,7 @@ APRIL = Period(54557, 54586)
 FIVE_DAYS = Period(54557, 54561)
 CHANGE, AROUND_THE_CHANGE, GNSS_OFFSET_NS = 54580, Period(54572, 54592), 3.7
 FOUR = ("CH01", "IT02", "OP01", "PTB04")
+FIVE = (*FOUR, "SP01")
 SEVEN = ("AOS01", "CH01", "IT02", "OP01", "PTB04", "SP01", "VSL01")
 
 
@@ -47,6 +48,20 @@ def network(stations=FOUR, noise_ns=0.0, **properties):
             declare(link, ci=100 + number)
         links[f"{a}-{b}"] = link
     return links
+
+
+def wandering(stations=FOUR, level=1):
+    """The same with the paper's noise, or with `level` times its wander and daily waves."""
+    return network(stations, 0.15, heavy_tails=True, wander_ns=0.18 * level, daily_ns=0.25 * level, daily_change=0.3)
+
+
+def write_gnss(root, stations, period, offset_ns=0.0, **planted):
+    """A carrier-phase link from each laboratory to PTB."""
+    (root / "data/gnss").mkdir(parents=True, exist_ok=True)
+    mjd = np.arange(period.first_mjd, period.last_mjd + 1, 1 / 48)
+    for lab in {station[:-2] for station in stations} - {"PTB"}:
+        ns = Simulator([], **planted).gnss(lab, "PTB", mjd, offset_ns, receiver=CARRIER_PHASE)
+        np.savetxt(root / f"data/gnss/{lab}-PTB.csv", np.c_[mjd, ns], "%.5f", ",", header="mjd,ns", comments="")
 
 
 def changing(root, new_li=12, series=("OP-PTB", "PTB-SP", "OP-SP")):
@@ -77,6 +92,10 @@ def month_record(root, links, period=APRIL, method=None, month="2008-04", **opti
 
 def by_id(record):
     return {link.id: link for link in record.results.links}
+
+
+def in_review(record):
+    return [link.id for link in record.results.links if link.status == "review"]
 
 
 def blamed(record):

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from reportgen.basics.names import pair_of
-from reportgen.basics.periods import moment_of
+from reportgen.basics.periods import moment_of, month_name
 from reportgen.basics.wording import count, link_name, listing, signed, when
 from reportgen.calibration.comparison import reversed_signs
 from reportgen.calibration.legs import is_direct
@@ -58,10 +58,16 @@ class Sentences:
         legs = [f"legs.html#{key}" for key in evidence.links if key in ids]
         own = [key for key in evidence.links if any(row.id == key for row in triangles)]
         resting = [row for row in triangles if not row.terms.keys().isdisjoint(evidence.links)]
-        # A leg's fault shows best in the quietest triangle.
-        resting.sort(key=lambda row: (row.id not in touches, row.std_ns))
+        resting.sort(key=lambda row: (not _may_show(evidence, row), row.id not in touches, row.std_ns))
         closures = [f"closures.html#{key}" for key in (*own, *(row.id for row in resting))]
         return next(iter(legs + closures if page == LEG else closures + legs), "data.html#coverage")
+
+
+def _may_show(evidence: Evidence, row: LinkResult) -> bool:
+    """A leg's fault shows best in the quietest triangle, but only in one that has closures at that time."""
+    if evidence.kind in ("outlier", "slight outliers", "pulled", "left out"):
+        return bool(row.closure and row.closure.n_marked + row.closure.n_left_out)
+    return evidence.from_mjd is None or (row.first_mjd or 0) < evidence.from_mjd < (row.last_mjd or 0)
 
 
 def _key(evidence: Evidence) -> str:
@@ -153,9 +159,9 @@ class _Blanks:
     @property
     def limit_passed(self) -> str:
         if self.evidence.severity == "note":
-            return f" That is short of the limit of {self.limit}, and may be wander."
-        return f" The limit is {self.limit}" + (
-            "." if self.evidence.severity == "action" else ", but no value is spoilt."
+            return f" That is short of the {self.limit} from which it would count, and may be wander."
+        return f" It counts from {self.limit}" + (
+            "." if self.evidence.severity == "action" else ", but spoils no value."
         )
 
     @property
@@ -184,6 +190,10 @@ class _Blanks:
         return f"on {first}" if ends[0] >= ends[1] else f"between {first} and {last}"
 
     @property
+    def month(self) -> str:
+        return month_name(self.evidence.detail)
+
+    @property
     def n_legs(self) -> str:
         return count(len(self.evidence.links), "leg")
 
@@ -197,7 +207,7 @@ class _Blanks:
 
     @property
     def n_closures(self) -> str:
-        return f"only {self.row.n}" if self.row else "too few"
+        return f"it has only {count(self.row.n, 'closure')}" if self.row else "there are too few closures"
 
     @property
     def n_times(self) -> str:

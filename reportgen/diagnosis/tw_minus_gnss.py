@@ -8,13 +8,15 @@ import numpy as np
 
 from reportgen.basics.arrays import Array
 from reportgen.basics.settings.method import Method, Thresholds
-from reportgen.calibration.bridging import sign_test
+from reportgen.calibration.bridging import usual_wander_ns
 from reportgen.calibration.legs import Leg
 from reportgen.diagnosis.moves import Examined
 from reportgen.formats.gnss.series import GnssSeries
 from reportgen.stats.changes import Bins, Change, Model, search
 from reportgen.stats.interpolation import sample
+from reportgen.stats.jumps import breaks
 from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, Noise, clean
+from reportgen.stats.signs import sign_test
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class TwMinusGnss:
 
     @cached_property
     def _searched(self) -> tuple[list[Change], Noise]:
-        return search(self.series, self.limits.step_ns, self.limits.significance)
+        return search(self.series, self.limits.step_ns, self.limits.significance, usual_wander_ns(self.series.ns))
 
     @property
     def changes(self) -> list[Change]:
@@ -85,5 +87,7 @@ def compare_legs(
 
 
 def _at(series: GnssSeries, epochs_s: Array, limits: Thresholds) -> Array:
+    """Never across a jump, which would make two steps of one."""
     where = sample(series.t_s, epochs_s, limits.max_gap_s)
-    return np.where(where.valid, where.of(series.ns), np.nan)
+    run = np.concatenate([[0], np.cumsum(breaks(series.t_s, series.ns, limits.step_ns))])
+    return np.where(where.valid & (run[where.lower] == run[where.upper]), where.of(series.ns), np.nan)

@@ -87,8 +87,8 @@ WORDINGS = {
         finding="gnss",
     ),
     "gnss offset": Wording(
-        "TW − GNSS is steady on {n_legs}. Its constant offset, at most {amount}, "
-        "holds the GNSS link's own calibration and is no fault.",
+        "TW − GNSS is steady on {n_legs} within the period. Its constant offsets, the largest of {amount}, "
+        "hold the GNSS links' own calibrations, so that only a change of them would tell of a fault.",
         page="legs.html",
         finding="gnss",
     ),
@@ -113,29 +113,29 @@ WORDINGS = {
         "the CALR in force is {amount} from the new one (limit {limit})",
     ),
     "earlier": Wording(
-        "{subject} is still in doubt by {size}, from {detail} {days}. It has not been recalibrated or confirmed since, "
-        "and has not returned to its level.{values}",
+        "{subject} is still in doubt by {amount}, from {detail} {days}. It has not been recalibrated or confirmed "
+        "since, and has not returned to its level.{values}",
         "{subject} is still in doubt by {amount}, from {detail} near MJD {mjd} (limit {limit})",
         LEG,
         _CONFIRM,
     ),
     "returned": Wording(
-        "{subject} is back at its earlier level, from which it was {amount} away. That doubt ends with this month.",
+        "{subject} is back at its earlier level, from which it was {amount} away. That doubt does not last.",
         page=LEG,
     ),
     "slow drift": Wording(
-        "The CALR of {subject} has drifted by {size} over {n} months, from {detail} on.",
+        "The CALR of {subject} has drifted by {size} over {n} months, from {month} on.",
         page="../../history/{pair}.html",
     ),
     "slow gnss drift": Wording(
-        "TW − GNSS of {subject} has drifted by {size} over {n} months, from {detail} on. Either the two-way station "
+        "TW − GNSS of {subject} has drifted by {size} over {n} months, from {month} on. Either the two-way station "
         "or a GNSS receiver is drifting, and only a new calibration can tell which.",
         page="../../history/{pair}.html",
     ),
     "outlier": Wording("{subject} has {n_bad_tracks} off by {size} at {moment}.{rivals}"),
     "slight outliers": Wording(
-        "The network has {n_tracks} well outside the usual scatter, too slightly to move a mean. "
-        "The largest error is {size}, on {subject} at {moment}.",
+        "The usual scatter is exceeded by {n_tracks}, by too little to move a mean. "
+        "The furthest is off by {size}, on {subject} at {moment}.",
         finding="outlier",
     ),
     "pulled": Wording(
@@ -301,7 +301,7 @@ WORDINGS = {
 _NO_LEG = "{lab} has no leg: "
 WITHOUT_VALUE = {
     "no track": "no track has a usable line from both stations",
-    "few closures": "there are {n_closures} of the {n_of} closures needed",
+    "few closures": "{n_closures}, where {n_of} are needed",
     "no overlap": "the links to the pivot have no calibrated tracks at that time",
     "no route, no link": _NO_LEG + "it needs a directly calibrated link to the pivot or to a laboratory that has one",
     "no route, partner": _NO_LEG + "{candidate} lacks one side's lines, and needs those and a direct calibration",

@@ -170,6 +170,7 @@ def _from_the_other_side(link: LinkResult) -> LinkResult:
         rem=link.loc,
         calr_ns=_negated(link.calr_ns),
         calr_reset_ns=_negated(link.calr_reset_ns),
+        calr_at_end_ns=_negated(link.calr_at_end_ns),
         in_force_ns=_negated(link.in_force_ns),
         esdvar_loc_ns=link.esdvar_rem_ns,
         esdvar_rem_ns=link.esdvar_loc_ns,

@@ -5,7 +5,7 @@ the noise (generalised least squares). Wander makes distant tracks count for les
 serves for a step between two tracks, a step across an outage, and a drift over the whole month.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -14,7 +14,8 @@ import numpy as np
 
 from reportgen.basics.arrays import Array
 from reportgen.basics.settings.method import Thresholds
-from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, Noise, clean, estimate_noise
+from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, Noise, clean, day_to_day, estimate_noise
+from reportgen.stats.robust import robust_std
 
 # Tracks are averaged in this many bins, of eight hours in a month, to keep C small.
 _BINS = 90
@@ -69,18 +70,33 @@ def search(series: Cleaned, least_ns: float, sigmas: float, usual_wander_ns: flo
     bins = Bins(series.t_s, series.ns)
     found: list[Change] = []
     model = Model(bins, estimate_noise(series, usual_wander_ns=usual_wander_ns))
-    while len(found) < _MOST_CHANGES and (candidate := model.likeliest(found, least_ns)):
-        explained_ns = total_ns(model.fit([*found, candidate]), series.t_s)
-        trial_model = Model(bins, estimate_noise(series, explained_ns, usual_wander_ns))
-        trial = trial_model.fit([*found, candidate])
-        if trial[-1].sigmas < sigmas or abs(trial[-1].size_ns) < least_ns:
+    while len(found) < _MOST_CHANGES:
+        for proposed in _proposals(model, found, least_ns, sigmas):
+            explained_ns = total_ns(model.fit([*found, *proposed]), series.t_s)
+            trial_model = Model(bins, estimate_noise(series, explained_ns, usual_wander_ns))
+            trial = trial_model.fit([*found, *proposed])
+            if all(change.sigmas >= sigmas and abs(change.size_ns) >= least_ns for change in trial[len(found) :]):
+                found, model = trial, trial_model
+                break
+        else:
             break
-        found, model = trial, trial_model
     # An early pick can turn out needless once later ones explain its part.
     while needless := [change for change in found if change.sigmas < sigmas or abs(change.size_ns) < least_ns]:
         weakest = min(needless, key=lambda change: change.sigmas)
         found = model.fit([change for change in found if change is not weakest])
     return sorted(found, key=lambda change: change.from_s), model.noise
+
+
+def _proposals(model: "Model", found: list[Change], least_ns: float, sigmas: float) -> Iterator[list[Change]]:
+    """The likeliest change, and then a pair: a step that a later change undoes seems too small in a fit of one."""
+    if candidate := model.likeliest(found, least_ns):
+        yield [candidate]
+    t_s = model.bins.t_s
+    tracks, differences_ns, _ = day_to_day(t_s, model.bins.y_ns - total_ns(found, t_s))
+    if len(tracks) and np.abs(differences_ns).max() >= max(least_ns, sigmas * robust_std(differences_ns)):
+        step = model.step_near(int(tracks[np.abs(differences_ns).argmax()]), found)
+        if partner := model.likeliest([*found, step], least_ns):
+            yield [step, partner]
 
 
 def total_ns(changes: Sequence[Change], t_s: Array) -> Array:
@@ -157,12 +173,12 @@ class Model:
         if chi2.max() < 9:
             return None
         best_step, best = int(chi2[: max(n - 1, 1)].argmax()), int(chi2.argmax())
-        candidates = [self._step_near(int(bins.firsts[best_step + 1]), known)] if n > 1 and chi2[best_step] else []
+        candidates = [self.step_near(int(bins.firsts[best_step + 1]), known)] if n > 1 and chi2[best_step] else []
         if best >= n - 1:
             candidates.append(Change("drift", *ramps_s[best - (n - 1)].tolist()))
         return max(candidates, key=lambda c: self.fit([*known, c])[-1].sigmas ** 2 - _DRIFT_CHI2 * (c.kind == "drift"))
 
-    def _step_near(self, track: int, known: Sequence[Change]) -> Change:
+    def step_near(self, track: int, known: Sequence[Change]) -> Change:
         """The place between two tracks at which two plain levels fit the tracks around `track` best."""
         reach = max(2 * int(self.bins.counts.max()), 2 * SHORTEST_LEVEL)
         near = slice(max(track - reach, 0), track + reach)

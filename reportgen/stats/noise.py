@@ -91,7 +91,7 @@ def estimate_noise(series: Cleaned, explained_ns: Array | float = 0.0, usual_wan
     """
     y_ns = series.ns - explained_ns
     white_ns = white_noise_ns(y_ns)
-    differences_ns, n_a_day = _day_to_day(series.t_s, y_ns)
+    _, differences_ns, n_a_day = day_to_day(series.t_s, y_ns)
     if len(differences_ns) < 2 * n_a_day:
         return Noise(white_ns, max(usual_wander_ns, white_ns, LEAST_WANDER_NS), series.wave_ns)
     own_ns2 = max(robust_std(differences_ns) ** 2 - 2 * white_ns**2 / n_a_day, 0) / _DAY_TO_DAY_SHARE
@@ -137,8 +137,8 @@ def _running_median(y_ns: Array) -> Array:
     return running_ns
 
 
-def _day_to_day(t_s: Array, y_ns: Array) -> tuple[Array, float]:
-    """At each track, the mean of the day from there on minus that of the day before; and the tracks of a usual day."""
+def day_to_day(t_s: Array, y_ns: Array) -> tuple[Array, Array, float]:
+    """(tracks, at each the mean of the day from there on minus that of the day before, tracks in a usual day)."""
     here = np.arange(len(t_s))
     # A minute short of a day, so that a track and the same one of the next day never share a mean.
     first, after = np.searchsorted(t_s, t_s - DAY_S - 60), np.searchsorted(t_s, t_s + DAY_S - 60)
@@ -146,4 +146,4 @@ def _day_to_day(t_s: Array, y_ns: Array) -> tuple[Array, float]:
     full = np.minimum(here - first, after - here) > 0.6 * n_a_day
     first, here, after = first[full], here[full], after[full]
     sums = np.concatenate([[0], np.cumsum(y_ns - median(y_ns))])
-    return (sums[after] - sums[here]) / (after - here) - (sums[here] - sums[first]) / (here - first), n_a_day
+    return here, (sums[after] - sums[here]) / (after - here) - (sums[here] - sums[first]) / (here - first), n_a_day

@@ -42,7 +42,7 @@ def test_one_link_by_hand(tmp_path):
         lines.append(line("CH01", "OP01", sttime, tw, esdvar=6, refdelay="0.000000100000"))
         lines.append(line("OP01", "CH01", sttime, refdelay="0.000000040000"))
     (tmp_path / "day").write_text("\n".join(lines))
-    (tmp_path / "settings.toml").write_text("[thresholds]\nmin_closures = 2")
+    (tmp_path / "settings.toml").write_text("[thresholds]\nmin_closures = 2\nwave_ns = 0.1")
     table = calibrate(tmp_path / "day", settings=tmp_path / "settings.toml")
     columns = ["calr_ns", "calr_reset_ns", "std_ns", "n", "eps_ns", "u_ns", "u_b_ns", "status"]
     assert table.loc[("CH01", "OP01"), columns].tolist() == [-75.25, -72.25, 0.354, 2, 0.25, 1.031, 2, "new"]
@@ -174,8 +174,19 @@ def test_a_new_station_is_calibrated_through_its_laboratorys_leg(tmp_path):
         ({"CH01-PTB04": {"u_ns": 0.2}, "IT02-PTB05": {"u_ns": 0.5}}, [], ("CH01-PTB04", "IT02-PTB04")),
         ({"CH01-PTB04": {"u_ns": 0.2, "cal_type": "TRIANGLE CLOSURE"}}, [], ("CH01-PTB05", "IT02-PTB05")),
         ({}, [{"link": "PTB05-IT01"}], ("CH01-PTB05", "IT01-PTB05")),
+        (
+            {"IT02-PTB04": {"u_ns": None}, "IT02-PTB05": {"u_ns": None}, "IT01-PTB05": {"u_ns": 0.5}},
+            [],
+            ("CH01-PTB05", "IT01-PTB05"),
+        ),
     ],
-    ids=["own station, then smaller u", "common pivot station", "not from closure", "named in the settings"],
+    ids=[
+        "own station, then smaller u",
+        "common pivot station",
+        "not from closure",
+        "named in the settings",
+        "stated u before own station",
+    ],
 )
 def test_choice_of_leg(tmp_path, changes, legs, expected):
     links = network(("CH01", "IT01", "IT02", "PTB04", "PTB05"))
@@ -227,9 +238,16 @@ def test_outliers_are_kept_to_10_ns_unless_a_setting_drops_them(tmp_path):
 
 @pytest.mark.parametrize(
     ("off_ns", "u_ns", "status"),
-    [(0.4, 0.5, "confirmed"), (0.6, 0.5, "review"), (1.9, None, "confirmed"), (2.1, None, "review")],
+    [
+        (0.9, 0.5, "confirmed"),
+        (1.1, 0.5, "review"),
+        (1.3, 1.4, "confirmed"),
+        (1.5, 1.4, "review"),
+        (1.9, None, "confirmed"),
+        (2.1, None, "review"),
+    ],
 )
-def test_the_calr_in_force_is_held_to_its_own_uncertainty_or_else_u_b(tmp_path, off_ns, u_ns, status):
+def test_the_calr_in_force_is_held_to_1_ns_and_its_own_uncertainty_or_else_u_b(tmp_path, off_ns, u_ns, status):
     links = network()
     declare(links["CH01-OP01"], links["CH01-OP01"].calr_ns + off_ns, "TRIANGLE CLOSURE", u_ns)
     link = results(tmp_path, links)["CH01-OP01"]
@@ -245,10 +263,13 @@ def test_other_statuses(tmp_path):
     links["CH01-OP01"].outliers = [(54557.3 + 0.5 * i, 100.0) for i in range(8)]
     got = results(tmp_path, links)
     assert (got["CH01-IT02"].status, got["CH01-IT02"].calr_ns) == ("insufficient", None)
-    assert (got["CH01-SP01"].status, got["CH01-SP01"].reason) == ("insufficient", "no leg for SP")
+    assert got["CH01-SP01"].status == "insufficient"
+    assert got["CH01-SP01"].reason == "SP has no leg: a direct calibration of SP01–PTB04 would give it one"
     assert (got["CH01-VSL01"].status, got["CH01-VSL01"].u_ns) == ("review", None)
     assert "u_ns" in got["CH01-VSL01"].reason
-    assert (got["CH01-OP01"].status, got["CH01-OP01"].reason) == ("review", "14% of the closures are left out")
+    assert got["CH01-OP01"].status == "review"
+    n = got["CH01-OP01"].n + 8
+    assert got["CH01-OP01"].reason == f"up to 8 of {n} closures are left out for bad tracks on CH01–OP01 (limit 10%)"
 
 
 def test_a_leg_with_the_same_sign_on_both_sides_gives_no_value_fit_to_use(tmp_path):
@@ -278,6 +299,17 @@ def test_uncertainty_and_covariance_against_gtc(tmp_path):
         assert link.u_ns == pytest.approx(values[i].u, abs=0.0006)
         expected = [GTC.get_covariance(values[i], other) for other in values[: i + 1]]
         assert record.series.covariance_ns2[i] == pytest.approx(expected, abs=1e-4)
+
+
+def test_u_from_std_and_tenths_of_a_nanosecond(tmp_path):
+    links = network(noise_ns=0.3)
+    paper, practice = (
+        results(tmp_path, links, thresholds=Thresholds(**given))["CH01-OP01"]
+        for given in ({}, {"u_from_std": True, "u_b_step_ns": 0.1})
+    )
+    assert (practice.calr_ns, practice.std_ns, practice.eps_ns) == (paper.calr_ns, paper.std_ns, paper.eps_ns)
+    assert practice.u_ns == pytest.approx(math.sqrt(2 + paper.std_ns**2), abs=0.001)
+    assert practice.u_b_ns == pytest.approx(math.floor(practice.u_ns * 10 + 1) / 10)
 
 
 def test_a_month_uses_only_its_own_tracks(tmp_path):

@@ -6,11 +6,21 @@ from support import REPOSITORY, paper, rows, run
 
 from reportgen.basics.periods import Period, period_of
 from reportgen.calibration import uncertainty
+from reportgen.calibration.legs import Leg
+from reportgen.calibration.links import Link
 from reportgen.records.results import Calibration
 from reportgen.report.charts import histograms
 from reportgen.stats.normality import normality
 
 BY_GPS = {"AOS", "NIST", "ROA"}
+
+
+def terms(*calibrations):
+    """Two laboratories' legs to one pivot, as they enter a triangle."""
+    links = [Link("", "", "", 10, np.empty(0), [(0, calibration)]) for calibration in calibrations]
+    return [
+        (Leg(link, (lab, "PTB"), 1, "files", False), sign) for link, lab, sign in zip(links, "AB", (1, -1), strict=True)
+    ]
 
 
 def printed_histogram(triangle):
@@ -28,7 +38,7 @@ def test_eps_and_u_b_of_all_70_rows_of_table_4():
             for lab in ("lab_i", "lab_j")
         ]
         eps_ns = uncertainty.standard_error(float(row["std_ns"]), int(row["n"]))
-        u_ns = uncertainty.combined(legs[0].u_ns, legs[1].u_ns, uncertainty.correlation(*legs, 0.5), eps_ns)
+        u_ns = uncertainty.combined(terms(*legs), eps_ns, gnss_correlation=0.5)
         # Half a unit of the printed ε, and a little for the rounding of the printed Std.
         assert eps_ns == pytest.approx(float(row["eps_ns"]), abs=0.00054)
         assert uncertainty.stated(u_ns, 1) == float(row["u_b_ns"])
@@ -39,7 +49,7 @@ def test_eps_and_u_b_of_all_70_rows_of_table_4():
     [(5, 1, 0.02, 5.10, 6), (5, 1.2, 1, 5.24, 6), (1, 1, 0.02, 1.41, 2), (1.2, 1.2, 1, 1.97, 2)],
 )
 def test_equations_2_8_and_2_9(u_i, u_j, eps, printed, bound):
-    u_ns = uncertainty.combined(u_i, u_j, 0, eps)
+    u_ns = uncertainty.combined(terms(Calibration(u_ns=u_i), Calibration(u_ns=u_j)), eps, gnss_correlation=0.5)
     assert (round(u_ns, 2), uncertainty.stated(u_ns, 1)) == (printed, bound)
 
 

@@ -106,7 +106,7 @@ def test_it_is_doubted_once_the_files_around_the_change_are_gone(tmp_path):
 
 def test_an_undeclared_change_says_what_to_do_and_the_old_channel_is_not_counted(tmp_path):
     record = month_record(tmp_path, changing(tmp_path), AROUND_THE_CHANGE)
-    assert "[[satellite_changes]]" in blamed(record)[0].text
+    assert "[[satellite_changes]]" in blamed(record)[0].advice
     assert [link.id for link in record.results.links if link.superseded] == ["OP01-SP01-10"]
     assert verdict_of(record.results).counts == {"review": 0, "new": 0, "confirmed": 0, "insufficient": 3}
 
@@ -128,7 +128,7 @@ def test_a_reset_of_esdvar_in_the_last_tracks(tmp_path, tracks):
     links["CH01-OP01"].esdvar_ns, links["CH01-OP01"].steps = {"CH01": [(54000, 12.5), (at, 0.0)]}, [(at, -6.25)]
     record = month_record(tmp_path, links)
     assert [link.id for link in record.results.links if link.doubted] == ["CH01-OP01"]
-    assert "a change of ESDVAR on CH01–OP01" in texts(record)
+    assert "CH01–OP01 jumped by −6.25 ns with a change of ESDVAR" in texts(record)
 
 
 def test_a_late_change_of_esdvar_that_the_readings_match_is_no_doubt(tmp_path):
@@ -148,8 +148,8 @@ def test_a_leg_recalibrated_within_the_month(tmp_path, at, by_ns, doubted):
     leg.declared[-1] = (at, leg.declared[-1][1])
     record = month_record(tmp_path, links)
     assert [link.id for link in record.results.links if link.doubted] == doubted
-    assert "The CALR of the leg OP01–PTB04 changed within the period" in texts(record)
-    assert "drift" not in texts(record)
+    [finding] = (finding for finding in record.results.findings if finding.links == ["OP01-PTB04"])
+    assert (finding.kind, finding.size_ns) == ("leg changed", pytest.approx(by_ns))
 
 
 def test_the_history_names_the_leg_that_moved_a_value(tmp_path):
@@ -169,7 +169,7 @@ def test_mistakes_under_legs_are_reported(tmp_path):
     told = texts(month_record(tmp_path, links, FIVE_DAYS, Method(legs=entries)))
     assert all(
         text in told
-        for text in ("The sign is reversed", "CH-PTB on LI 11, which has no tracks", "only 5 of the month's 30")
+        for text in ("sign is the opposite", "CH-PTB on LI 11 was chosen as a leg, but", "only 5 of the month's 30")
     )
 
 
@@ -216,13 +216,13 @@ def test_tracks_after_a_leg_changes_its_channel_are_still_looked_at(tmp_path, st
     links["CH01-PTB04"].to_mjd, links["CH01-OP01"].steps = 54575, steps
     record = month_record(tmp_path, links)
     assert (by_id(record)["CH01-OP01"].status, by_id(record)["CH01-IT02"].status) == (status, "new")
-    assert [finding.size_ns for finding in blamed(record)] == pytest.approx([-ns for _, ns in steps], abs=0.1)
+    assert [finding.size_ns for finding in blamed(record)] == pytest.approx([ns for _, ns in steps], abs=0.1)
 
 
 def test_closures_that_end_early_for_lack_of_a_leg_are_pointed_out(tmp_path):
     links = network(noise_ns=0.1)
-    links["CH01-PTB04"].to_mjd = 54575
-    assert "the closures of CH01–IT02 and CH01–OP01 end early" in texts(month_record(tmp_path, links))
+    links["CH01-PTB04"].to_mjd = links["CH01-IT02"].to_mjd = 54575
+    assert "the closures of CH01–OP01 end early" in texts(month_record(tmp_path, links))
 
 
 def test_a_reference_is_not_set_against_a_channel_that_was_left():

@@ -65,15 +65,18 @@ def test_a_station_is_named_for_steps_noise_and_offsets_on_its_links(tmp_path):
         if "SP01" in key and "PTB04" not in key:
             declare(link, link.calr_ns + (5 if link.a == "SP01" else -5), "TRIANGLE CLOSURE", 2.0, ci)
     found = blamed(month_record(tmp_path, links))
-    assert sorted((f.kind, f.station) for f in found) == [("in force", "SP01"), ("noise", "VSL01"), ("step", "AOS01")]
+    named = sorted((f.kind, f.station or f.links[0]) for f in found)
+    assert named == [("in force", "PTB04-SP01"), ("noise", "VSL01"), ("step", "AOS01")]
 
 
-def test_three_stations_cannot_tell_which_link_stepped(tmp_path):
+@pytest.mark.parametrize(
+    ("clock_walk_ns", "named"), [(0, ["IT02-OP01"]), (20, ["IT02-OP01", "IT02-PTB04", "OP01-PTB04"])]
+)
+def test_three_stations_tell_which_link_stepped_only_by_their_smooth_clocks(tmp_path, clock_walk_ns, named):
     links = network(FOUR[1:], 0.1)
     links["IT02-OP01"].steps = [(54570.5, 3.0)]
-    [finding] = blamed(month_record(tmp_path, links))
-    assert sorted(finding.links) == sorted(links)
-    assert "too small" in finding.text
+    [finding] = (f for f in blamed(month_record(tmp_path, links, clock_walk_ns=clock_walk_ns)) if f.kind == "step")
+    assert (sorted(finding.links), "too small" in finding.text) == (named, len(named) > 1)
 
 
 def test_a_reset_of_esdvar_within_the_month_is_called_that(tmp_path):
@@ -83,7 +86,7 @@ def test_a_reset_of_esdvar_within_the_month_is_called_that(tmp_path):
     record = month_record(tmp_path, links)
     [finding] = blamed(record)
     assert (finding.links, by_id(record)["CH01-OP01"].status) == (["CH01-OP01"], "review")
-    assert "ESDVAR changed" in finding.text
+    assert "with a change of ESDVAR" in finding.text
     assert [(c.field, c.station, c.old, c.new) for c in record.results.changes] == [("ESDVAR", "CH01", 8, 0)]
 
 
@@ -98,8 +101,8 @@ def test_each_links_own_noise_is_recovered(tmp_path):
     assert np.mean(ratios[-6:]) == pytest.approx(1, abs=0.06)
 
 
-def test_four_stations_are_too_few_to_tell_a_links_noise(tmp_path):
-    record = month_record(tmp_path, network(FOUR, 0.2))
+def test_three_stations_are_too_few_to_tell_a_links_noise(tmp_path):
+    record = month_record(tmp_path, network(FOUR[1:], 0.2))
     assert {link.noise_ns for link in record.results.links} == {None}
     assert "small network" in [finding.kind for finding in record.results.findings]
 
@@ -120,8 +123,8 @@ def test_a_silent_laboratory_a_one_sided_link_and_one_track_are_reported(tmp_pat
     record = month_record(tmp_path, {})
     texts = " ".join(finding.text for finding in blamed(record))
     assert "SP01 is silent" in texts
-    assert "CH01–IT02: no track has a usable line from both stations" in texts
-    assert by_id(record)["CH01-OP01"].reason == "only 1 closure of the 24 needed"
+    assert "CH01–IT02, because no track has a usable line from both stations" in texts
+    assert by_id(record)["CH01-OP01"].reason == "it has only 1 closure, where 24 are needed"
     assert by_id(record)["IT02-OP01"].status == "new"
 
 
@@ -131,8 +134,8 @@ def test_a_step_hides_no_bad_track_and_no_wrong_calr(tmp_path):
     link.steps, link.outliers = [(54571.3, 3.0)], [(54561.5, 7.0)]
     declare(link, link.calr_ns + 6, "TRIANGLE CLOSURE", 2.0)
     found = {f.kind: (f.links, f.size_ns) for f in blamed(month_record(tmp_path, links))}
-    # The step lowers the mean by 3 ns for 52 % of the month.
-    sizes_ns = {"step": 3, "outlier": 7, "in force": 7.6}
+    # At the end of the month the step has lowered the true CALR by 3 ns.
+    sizes_ns = {"step": 3, "outlier": 7, "in force": 9}
     assert found == {kind: (["CH01-OP01"], pytest.approx(ns, abs=0.4)) for kind, ns in sizes_ns.items()}
 
 

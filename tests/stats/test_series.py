@@ -1,7 +1,6 @@
 import allantools
 import numpy as np
 import pytest
-from reportgen.stats.levels import find_levels
 from scipy import signal, stats
 
 from reportgen.stats import normality as distribution
@@ -63,52 +62,6 @@ def test_the_corrected_eps_is_that_of_an_autoregressive_mean(rho):
     series = [signal.lfilter([np.sqrt(1 - rho**2)], [1, -rho], noise(seed)) for seed in range(200)]
     expected_ns = np.sqrt((1 + rho) / (1 - rho) / 360)
     assert np.median([stability.corrected_eps(T_S, x) for x in series]) == pytest.approx(expected_ns, rel=0.1)
-
-
-@pytest.mark.parametrize(
-    "planted",
-    [[], [(14.3, 1.5)], [(29.2, -30)], [(0.7, 4e6)], [(10.1, 2), (12.1, -2)], [(5.5, 3), (15.5, 3), (25.5, -1.5)]],
-)
-def test_steps_are_found_with_size_and_time(planted):
-    x = 0.3 * noise() + 0.8 * np.sin(2 * np.pi * DAYS) + sum(size * (day <= DAYS) for day, size in planted)
-    x[[50, 51, 200]] += [7, 5, -400]
-    steps = find_levels(T_S, x, 1.0).steps
-    assert [step.size_ns for step in steps] == pytest.approx([size for _, size in planted], abs=0.35)
-    assert all(
-        step.from_mjd <= 54557 + day <= step.to_mjd < step.from_mjd + 1
-        for step, (day, _) in zip(steps, planted, strict=True)
-    )
-
-
-@pytest.mark.parametrize(("drift_ns", "step_ns"), [(1.5, -1.5), (2, -6), (6, 3), (3, 1.5)])
-def test_a_step_and_a_drift_are_told_apart(drift_ns, step_ns):
-    levels = find_levels(T_S, 0.25 * noise() + drift_ns * DAYS / 30 + step_ns * (DAYS > 15), 1.0)
-    assert [*(step.size_ns for step in levels.steps), levels.drift_ns] == pytest.approx([step_ns, drift_ns], abs=0.3)
-
-
-@pytest.mark.parametrize(("n", "sizes_ns"), [(2, []), (3, [6]), (5, [6])])
-def test_three_last_closures_make_a_step(n, sizes_ns):
-    steps = find_levels(T_S, 0.2 * noise() + 6 * (np.arange(360) >= 360 - n), 1.0).steps
-    assert [step.size_ns for step in steps] == pytest.approx(sizes_ns, abs=0.4)
-
-
-@pytest.mark.parametrize("days", [2, 30])
-def test_a_large_daily_wave_gives_no_step(days):
-    day = np.arange(24 * days) / 24
-    for seed in range(24):
-        x = 0.2 * noise(seed, len(day)) + 2 * np.sin(2 * np.pi * (day + seed / 24))
-        assert find_levels(T_S[0] + day * 86400, x, 1.0).steps == []
-
-
-def test_a_ramp_from_mid_month_is_drift():
-    levels = find_levels(T_S, 0.2 * noise() + np.maximum(DAYS - 15, 0) / 7.5, 1.0)
-    assert (levels.steps, levels.drift_ns) == ([], pytest.approx(2, abs=0.2))
-
-
-def test_drift_and_a_small_step_are_no_steps():
-    levels = find_levels(T_S, 0.3 * noise() + 0.15 * DAYS, 1.0)
-    assert (levels.steps, levels.drift_ns) == ([], pytest.approx(4.5, abs=0.2))
-    assert find_levels(T_S, 0.1 * noise() + 0.7 * (DAYS > 12), 1.0).steps == []
 
 
 def test_drift_over_months_is_told_from_scatter_and_from_a_jump():

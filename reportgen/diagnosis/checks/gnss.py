@@ -105,7 +105,7 @@ def _changes(usable: Mapping[str, TwMinusGnss], analysis: Analysis) -> Iterator[
 def _is_same(each: TwMinusGnss, change: Change, lab: str, known: Change) -> bool:
     seen_from_lab_ns = change.size_ns * (1 if lab == each.leg.labs[0] else -1)
     is_near = max(change.from_s, known.from_s) <= min(change.to_s, known.to_s) + DAY_S / 2
-    return is_near and 0.5 < seen_from_lab_ns / known.size_ns < 2
+    return is_near and 0 < seen_from_lab_ns / known.size_ns < 2
 
 
 def _kind(each: TwMinusGnss, change: Change, analysis: Analysis) -> tuple[str, bool]:

@@ -18,12 +18,19 @@ def carried_into(results: Results, earlier: Sequence[Results], method: Method) -
         return []
     at_its_start = list(between_months.check(earlier[-1], results, method.thresholds))
     results = replace(results, evidence=[*results.evidence, *at_its_start])
+    lasting = list(lasting_doubts.check(results, earlier, method))
+    returned = {key for evidence in lasting if evidence.kind == "returned" for key in evidence.links}
     return [
-        *at_its_start,
-        *lasting_doubts.check(results, earlier, method),
+        # A leg that came back before the month's first track is right throughout.
+        *(evidence if returned.isdisjoint(evidence.links) else _harmless(evidence) for evidence in at_its_start),
+        *lasting,
         *left_over.check(results, earlier),
         *slow_drifts.check(results, earlier),
     ]
+
+
+def _harmless(evidence: Evidence) -> Evidence:
+    return replace(evidence, severity="warning", doubts_new=[], doubts_in_force=[], lasting=False)
 
 
 def with_carried(record: Record, carried: Sequence[Evidence]) -> Record:

@@ -96,7 +96,7 @@ def check(results: Results, earlier: Sequence[Results], method: Method) -> Itera
 def _account(leg: LegResult, earlier: Sequence[Results], results: Results, method: Method) -> _Account:
     """As it stands before this month's own evidence. The months in which the leg had no tracks change nothing."""
     account, previous = _Account(), None
-    confirmed = confirmed_mjd((leg.loc, leg.rem), leg.li, results.last_mjd + 1, method)
+    confirmed = confirmed_mjd((leg.loc, leg.rem), leg.li, results.last_mjd + 0.999, method)
     for month in (*earlier, results):
         # A channel that was left within the month has the longer id, and comes first.
         for own in sorted((k for k in month.legs if pair_of(k.id) == pair_of(leg.id)), key=lambda k: -len(k.id)):

@@ -1,0 +1,100 @@
+"""What earlier months add to a month's evidence."""
+
+import shutil
+
+import pytest
+from support import FIVE, declare, in_review, month_record, rows, run, wandering, write, write_gnss
+
+from reportgen.basics.periods import Period
+from reportgen.basics.settings.method import Method
+from reportgen.diagnosis.history import carried_into, with_carried
+
+MAY_1, JUNE_1 = 54587, 54618
+# The last days of April, and the first of May and June.
+DAYS = {
+    "2008-04": Period(MAY_1 - 12, MAY_1 - 1),
+    "2008-05": Period(MAY_1, MAY_1 + 9),
+    "2008-06": Period(JUNE_1, JUNE_1 + 4),
+}
+IN_APRIL, IN_MAY = MAY_1 - 5.7, MAY_1 + 4.3
+LEG, OF_OP = "OP01-PTB04", ["CH01-OP01", "IT02-OP01", "OP01-SP01"]
+
+
+def months(root, links, method=None, gnss=False, **planted):
+    method, records = method or Method(), []
+    for month, days in DAYS.items():
+        if gnss:
+            write_gnss(root / month, FIVE, days, **planted)
+        record = month_record(root / month, links, days, method, month, **planted)
+        records.append(with_carried(record, carried_into(record.results, [r.results for r in records], method)))
+    return records
+
+
+def doubted(records):
+    assert all(in_review(record) in ([], OF_OP) for record in records)
+    return [bool(in_review(record)) for record in records]
+
+
+@pytest.mark.parametrize(
+    ("steps", "expected"),
+    [
+        ([(IN_APRIL, 4.0)], [True, True, True]),
+        ([(MAY_1, 4.0)], [False, True, True]),
+        ([(IN_APRIL, 4.0), (IN_APRIL + 3, -4.0)], [True, False, False]),
+        ([(IN_APRIL, 4.0), (IN_MAY, -4.0)], [True, True, False]),
+        ([(IN_APRIL, 4.0), (MAY_1, -4.0)], [True, False, False]),
+        ([(IN_APRIL, 6.0), (IN_MAY, -3.0)], [True, True, True]),
+    ],
+    ids=["lasts", "between months", "back in April", "back in May", "back between months", "halfway back"],
+)
+def test_a_step_on_a_leg_lasts_until_the_leg_is_back_at_its_level(tmp_path, steps, expected):
+    links = wandering(FIVE)
+    links[LEG].steps = steps
+    records = months(tmp_path, links)
+    assert doubted(records) == expected
+    assert [bool(leg.doubts) for leg in records[-1].results.legs] == [False, False, expected[-1], False]
+
+
+def test_a_new_calibration_settles_it(tmp_path):
+    links = wandering(FIVE)
+    links[LEG].steps = [(IN_APRIL, 4.0)]
+    declare(links[LEG], links[LEG].calr_ns - 4, ci=250, from_mjd=JUNE_1)
+    assert doubted(months(tmp_path, links)) == [True, True, False]
+
+
+@pytest.mark.parametrize(("from_mjd", "in_june"), [(JUNE_1, False), (54000, True), (None, True)])
+def test_only_a_confirmation_from_after_the_step_settles_it(tmp_path, from_mjd, in_june):
+    links = wandering(FIVE)
+    links[LEG].steps = [(IN_APRIL, 4.0)]
+    assert doubted(months(tmp_path, links, Method(legs=[{"link": LEG, "from_mjd": from_mjd}]))) == [True, True, in_june]
+
+
+@pytest.mark.parametrize("at", [IN_APRIL, MAY_1])
+def test_a_change_of_delay_that_only_gnss_shows_lasts(tmp_path, at):
+    records = months(tmp_path, wandering(FIVE), gnss=True, station_delays={"OP01": [(at, 4.0)]})
+    assert doubted(records) == [at < MAY_1, True, True]
+
+
+@pytest.mark.parametrize(
+    ("delay_steps", "expected"),
+    [([(MAY_1, -4.0)], [False, True, True]), ([(IN_APRIL, 4.0), (MAY_1, -4.0)], [False] * 3)],
+)
+def test_a_change_of_esdvar_between_months_is_a_fault_unless_it_logs_an_earlier_jump(tmp_path, delay_steps, expected):
+    links = wandering(FIVE)
+    for link in (link for link in links.values() if "OP01" in (link.a, link.b)):
+        link.esdvar_ns = {"OP01": [(54000, 8.0), (MAY_1, 0.0)]}
+    assert doubted(months(tmp_path, links, station_delays={"OP01": delay_steps})) == expected
+
+
+def test_the_doubt_is_carried_from_the_archive_alone_and_sealed_with_the_month(tmp_path):
+    links = wandering(FIVE)
+    links[LEG].steps = [(IN_APRIL, 4.0)]
+    write(tmp_path / "data", links, DAYS["2008-04"])
+    run("issue", "2008-04", cwd=tmp_path)
+    shutil.rmtree(tmp_path / "data")
+    write(tmp_path / "data", links, DAYS["2008-05"])
+    assert "confirm it under [[legs]]" in run("issue", "2008-05", cwd=tmp_path).stderr
+    run("build", cwd=tmp_path)
+    row = rows((tmp_path / "public/reports/2008-05/calr.csv").read_text())["OP01", "CH01"]
+    assert (row["status"], row["reason"].startswith("the leg OP01–PTB04 is still in doubt by ")) == ("review", True)
+    assert "2008-05 r1: record whole; recomputed from the raw files, and equal" in run("verify", cwd=tmp_path).stdout
