@@ -16,7 +16,11 @@ from reportgen.stats.changes import Bins, Change, Model, search
 from reportgen.stats.interpolation import sample
 from reportgen.stats.jumps import breaks
 from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, Noise, clean
+from reportgen.stats.robust import median
 from reportgen.stats.signs import sign_test
+
+# A GNSS link is calibrated to a few nanoseconds, and the paper gives it 5 ns.
+_LARGEST_GNSS_ERROR_NS = 15.0
 
 
 @dataclass(frozen=True)
@@ -40,8 +44,14 @@ class TwMinusGnss:
         return np.asarray(self.tw_ns + self.moved_ns - self.gnss_ns)
 
     @cached_property
-    def is_reversed(self) -> bool:
+    def runs_against(self) -> bool:
         return self.gnss.could_be_reversed and sign_test(self.t_s, self.tw_ns, self.gnss_ns) == "reversed"
+
+    @cached_property
+    def is_reversed(self) -> bool:
+        """A station's drift can run against quiet clocks too, but it cannot turn their whole offset round."""
+        with_ns, against_ns = (abs(median(self.tw_ns + sign * self.gnss_ns)) for sign in (-1, 1))
+        return self.runs_against and with_ns > max(_LARGEST_GNSS_ERROR_NS, 3 * against_ns)
 
     @cached_property
     def series(self) -> Cleaned:
@@ -66,6 +76,13 @@ class TwMinusGnss:
             return same
         others = [own for own in self.changes if own is not same]
         return Model(Bins(self.series.t_s, self.series.ns), self.noise).fit([*others, change])[-1]
+
+    def is_sudden(self, step: Change) -> bool:
+        """Whether the step stands even beside a drift over the whole period, which can pass for one in noise."""
+        drift = Change("drift", float(self.t_s[0]), float(self.t_s[-1]))
+        others = [own for own in self.changes if own != step and own.kind == "step"]
+        fitted = Model(Bins(self.series.t_s, self.series.ns), self.noise).fit([*others, drift, step])[-1]
+        return fitted.sigmas >= self.limits.significance
 
 
 def compare_legs(

@@ -80,8 +80,14 @@ WORDINGS = {
         page=LEG,
     ),
     "gnss reversed": Wording(
-        "The GNSS link {detail} runs against {subject}, and is not used. Its sign is probably reversed; "
-        "if it is not, the station or the receiver drifts faster than the clocks do.",
+        "The GNSS link {detail} has the opposite sign to {subject}, and is not used.",
+        page=LEG,
+        advice="Check which laboratory is subtracted from which.",
+        finding="gnss",
+    ),
+    "gnss reversed, undecided": Wording(
+        "The GNSS link {detail} runs against {subject}. Either its sign is reversed, or the station or the receiver "
+        "drifts faster than the clocks do.",
         page=LEG,
         advice="Check which laboratory is subtracted from which.",
         finding="gnss",
@@ -303,6 +309,7 @@ WITHOUT_VALUE = {
     "no track": "no track has a usable line from both stations",
     "few closures": "{n_closures}, where {n_of} are needed",
     "no overlap": "the links to the pivot have no calibrated tracks at that time",
+    "no route": _NO_LEG + "the direct calibration of {candidate} does not lead to the pivot",
     "no route, no link": _NO_LEG + "it needs a directly calibrated link to the pivot or to a laboratory that has one",
     "no route, partner": _NO_LEG + "{candidate} lacks one side's lines, and needs those and a direct calibration",
     "no route, calibration": _NO_LEG + "a direct calibration of {candidate} would give it one",

@@ -10,6 +10,7 @@ from reportgen.basics.wording import listing
 from reportgen.calibration.legs import why_no_legs
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.verdict import judged
+from reportgen.formats.itu import problems
 from reportgen.formats.tables.output import calr_rows
 from reportgen.month.analysing import analyse, results_of
 from reportgen.month.reading import Options, Rows, find_inputs, read_lines
@@ -36,7 +37,11 @@ def calibrate_period(paths: Sequence[Path], month: str | None, options: Options)
     lines, network = read_lines(inputs, period, method)
     analysis = analyse(inputs, network, period, method)
     results = judged(results_of(analysis, lines, period))
-    for finding in results.findings:
+    for kind, group in problems.by_kind(inputs.gnss_problems()).items():
+        if problems.KINDS[kind].fault:
+            log.warning(problems.summary(kind, group, 3))
+    # Copies that differ were named when the files were read.
+    for finding in (finding for finding in results.findings if finding.kind != "copies"):
         if finding.kind == "bridge" or (analysis.legs and finding.severity != "note"):
             log.warning(f"{finding.text} {finding.advice}".rstrip())
     if not analysis.legs:

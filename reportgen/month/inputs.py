@@ -2,7 +2,7 @@
 
 import hashlib
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -34,7 +34,7 @@ class Inputs:
     """The ITU files, and the folder (if any) whose data/ has the references and GNSS files.
 
     `rules` is the archive format whose way of reading and choosing applies: an earlier one only to verify its months.
-    `gnss_files` takes the place of all that is in data/gnss/.
+    `gnss_files` takes the place of all that is in data/gnss/. `sealed_spans` are the days that an issued month used.
     """
 
     catalog: Catalog
@@ -42,6 +42,7 @@ class Inputs:
     rules: int = FORMAT
     cache: Path | None = None
     gnss_files: GnssFolder | None = None
+    sealed_spans: Sequence[Period] | None = None
     _gnss_links: dict[str, GnssLinks] = field(default_factory=dict, init=False, repr=False)
 
     def within(self, periods: Iterable[Period], names: Iterable[str] = ()) -> "Inputs":
@@ -103,12 +104,18 @@ class Inputs:
             found = links.between(*labs) if is_leg else links.own_series(*labs)
             return [found] if found else []
 
+        if self.sealed_spans is not None:
+            # Any other change of satellite had no bearing on the month, and its days are not among the sealed inputs.
+            changes = [change for change in method.satellite_changes if window_of(change) in self.sealed_spans]
+            method = method.model_copy(update={"satellite_changes": changes})
         return bridge_changes(network, period, method, series, around, self.rules)
 
     def as_sealed(self, provenance: Provenance, rules: int) -> "Inputs":
         """What an issued month is recomputed from: the GNSS values that it had, and the rules of its format."""
         files = sealing.recover(self.gnss, provenance).files
-        return replace(self, rules=rules, gnss_files=GnssFolder(list(files), files, rules))
+        return replace(
+            self, rules=rules, gnss_files=GnssFolder(list(files), files, rules), sealed_spans=provenance.spans
+        )
 
     def network(self, period: Period, method: Method) -> tuple[Lines, Network]:
         lines = catalog.read(self.catalog.within(period), method.renamed, self.rules)

@@ -3,7 +3,7 @@
 import shutil
 
 import pytest
-from support import FIVE, declare, in_review, month_record, rows, run, wandering, write, write_gnss
+from support import FIVE, declare, in_review, month_record, network, rows, run, wandering, write, write_gnss
 
 from reportgen.basics.periods import Period
 from reportgen.basics.settings.method import Method
@@ -53,6 +53,13 @@ def test_a_step_on_a_leg_lasts_until_the_leg_is_back_at_its_level(tmp_path, step
     records = months(tmp_path, links)
     assert doubted(records) == expected
     assert [bool(leg.doubts) for leg in records[-1].results.legs] == [False, False, expected[-1], False]
+
+
+def test_a_leg_that_creeps_back_too_slowly_for_any_month_to_see_is_settled(tmp_path):
+    links = network(FIVE, 0.1)
+    links[LEG].steps, links[LEG].drift_ns_per_day = [(IN_APRIL, 1.5)], (MAY_1, -0.04)
+    records = months(tmp_path, links)
+    assert doubted(records) == [True, True, False]
 
 
 def test_a_new_calibration_settles_it(tmp_path):

@@ -85,6 +85,18 @@ def test_gnss_tells_station_receiver_and_clock_apart(tmp_path, planted, kind, wo
     assert words in finding.text
 
 
+@pytest.mark.parametrize("is_reversed", [True, False])
+def test_a_reversed_series_is_set_aside_but_a_drift_against_quiet_clocks_is_not(tmp_path, is_reversed):
+    clocks = {"clock_steps": {"OP": [(54000, 40.0), Change(APRIL.first_mjd, -3.0, 30)]}, "clock_scale": 0}
+    write_gnss(tmp_path, FIVE, APRIL, **clocks)
+    if is_reversed:
+        (tmp_path / "data/gnss/OP-PTB.csv").rename(tmp_path / "data/gnss/PTB-OP.csv")
+    drift = {} if is_reversed else {"OP01": [Change(APRIL.first_mjd, 6.0, 30)]}
+    record = month_record(tmp_path, wandering(FIVE), station_delays=drift, **clocks)
+    assert in_review(record) == ([] if is_reversed else OF_OP)
+    assert any("has the opposite sign" in finding.text for finding in blamed(record)) == is_reversed
+
+
 def test_a_constant_offset_of_gnss_is_reported_and_no_fault(tmp_path):
     write_gnss(tmp_path, FIVE, APRIL, offset_ns=7.0)
     record = month_record(tmp_path, wandering(FIVE))

@@ -12,6 +12,7 @@ import numpy as np
 from reportgen.basics.periods import DAY_S
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.checks.steps_and_drifts import timed
+from reportgen.diagnosis.jumps import LabJump
 from reportgen.diagnosis.reach import at_fault, with_doubts
 from reportgen.diagnosis.tw_minus_gnss import TwMinusGnss
 from reportgen.records.evidence import Evidence
@@ -22,33 +23,52 @@ from reportgen.stats.robust import clipped_mean, median
 
 # The jump in one link has to be this well known, against the step, to say which link it is in.
 _SIGMAS_TO_TELL = 3.0
+# These leave the two-way links as right as they were, for all that is known.
+HARMLESS = ("receiver", "clock")
 
 
 def check(analysis: Analysis) -> Iterator[Evidence]:
     usable = {key: each for key, each in analysis.tw_minus_gnss.items() if not each.is_reversed}
-    for key in analysis.tw_minus_gnss.keys() - usable.keys():
-        yield Evidence("gnss reversed", links=[key], detail=analysis.tw_minus_gnss[key].gnss.name)
+    for key, each in analysis.tw_minus_gnss.items():
+        if each.runs_against:
+            yield Evidence("gnss reversed", links=[key], undecided=key in usable, detail=each.gnss.name)
     found = list(_changes(usable, analysis))
+    for jump in analysis.lab_jumps:
+        if not any(lab == jump.lab and change.overlaps(jump.change, DAY_S / 2) for lab, change, _ in found):
+            found.append((jump.lab, jump.change, _of_a_jump(jump, usable, analysis)))
     for lab, change, evidence in found:
-        net_ns = sum(c.size_ns for other, c, e in found if other == lab and e.kind != "receiver")
+        net_ns = sum(c.size_ns for other, c, e in found if other == lab and e.kind not in HARMLESS)
         # Closure is blind to these, so a delay that has come back has spoilt nothing.
-        if evidence.kind == "receiver" or abs(net_ns) < analysis.limits.step_ns:
+        if evidence.kind in HARMLESS or abs(net_ns) < analysis.limits.step_ns:
             yield evidence
         else:
             legs = [key for key in evidence.links if key in analysis.leg_by_id]
             lasting = not all(analysis.is_recalibrated(key, change.from_s) for key in legs)
             yield replace(with_doubts(evidence, analysis.rows), lasting=lasting)
-    for jump in analysis.lab_jumps:
-        if not any(lab == jump.lab and change.overlaps(jump.change, DAY_S / 2) for lab, change, _ in found):
-            own = (each.measure(jump.change) for each in usable.values() if jump.lab in each.leg.labs)
-            is_clock = any(max(abs(c.size_ns), _SIGMAS_TO_TELL * c.u_ns) < abs(jump.change.size_ns) / 2 for c in own)
-            evidence = of_laboratory(
-                "clock", jump.lab, jump.change.size_ns, analysis.network.labs, list(analysis.links)
-            )
-            yield replace(timed(evidence, jump.change, analysis.limits.step_ns), undecided=not is_clock)
-    if steady := {key: each for key, each in usable.items() if not any(key in e.links for _, _, e in found)}:
+    if steady := {
+        key: each for key, each in usable.items() if not any(key in e.links and e.kind != "clock" for _, _, e in found)
+    }:
         offsets_ns = [rounded(clipped_mean(each.series.ns)) for each in steady.values()]
         yield Evidence("gnss offset", "note", list(steady), size_ns=max(offsets_ns, key=abs))
+
+
+def _of_a_jump(jump: LabJump, usable: Mapping[str, TwMinusGnss], analysis: Analysis) -> Evidence:
+    """TW − GNSS is measured at the track where all of a laboratory's links jump, and needs no search there."""
+    size_ns, kind, undecided = jump.change.size_ns, "clock", True
+    measured = [
+        (each.measure(jump.change), 1 if each.leg.labs[0] == jump.lab else -1)
+        for each in usable.values()
+        if jump.lab in each.leg.labs
+    ]
+    if measured:
+        best, sign = min(measured, key=lambda item: item[0].u_ns)
+        shown_ns, reach_ns = sign * best.size_ns, _SIGMAS_TO_TELL * best.u_ns
+        if abs(shown_ns - size_ns) < abs(shown_ns):
+            kind, undecided = ("gnss step", False) if abs(shown_ns) > reach_ns else ("clock", True)
+        else:
+            undecided = abs(shown_ns - size_ns) <= reach_ns
+    evidence = of_laboratory(kind, jump.lab, size_ns, analysis.network.labs, list(analysis.links))
+    return replace(timed(evidence, jump.change, analysis.limits.step_ns), undecided=undecided)
 
 
 def of_laboratory(kind: str, lab: str, size_ns: float, labs: Mapping[str, str], links: list[str]) -> Evidence:
@@ -116,6 +136,8 @@ def _kind(each: TwMinusGnss, change: Change, analysis: Analysis) -> tuple[str, b
     is_own_series = each.leg.labs[1] == analysis.method.pivot
     in_gnss = jump_within(each.gnss.t_s, each.gnss.ns, change.from_s, change.to_s) if is_own_series else None
     kind, undecided = where_it_stepped(change.size_ns, in_tw, in_gnss)
+    if kind == "receiver" and not each.is_sudden(change):
+        kind, undecided = "gnss step", True
     # Where the series cannot tell, a GNSS link that says that it changed its receiver or delays then is believed.
     at_a_seam = any(change.from_s <= seam_s <= change.to_s for seam_s in each.gnss.seams_s)
     return ("receiver", False) if undecided and at_a_seam else (kind, undecided)

@@ -7,17 +7,18 @@ of this month alone, and a CALR in force is checked every month.
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import get_args
 
 from reportgen.basics.names import pair_of
 from reportgen.basics.settings.method import Thresholds
 from reportgen.diagnosis.attribution import Offset, equally_likely, simplest, suspects
-from reportgen.diagnosis.checks.gnss import lab_that_moved, of_laboratory, where_it_stepped
+from reportgen.diagnosis.checks.gnss import HARMLESS, lab_that_moved, of_laboratory, where_it_stepped
 from reportgen.diagnosis.jumps import SIGMAS_AT_A_KNOWN_TRACK
 from reportgen.diagnosis.reach import at_fault, with_doubts
 from reportgen.records.evidence import Edge, Evidence, Level
 from reportgen.records.results import LegResult, Results
 from reportgen.records.rounding import rounded
-from reportgen.stats.jumps import Jump, jump_between
+from reportgen.stats.jumps import End, Jump, jump_between
 
 
 @dataclass(frozen=True)
@@ -44,15 +45,14 @@ class _Gap:
 
 
 def check(before: Results, results: Results, limits: Thresholds) -> Iterator[Evidence]:
-    gaps = _gaps(before, results)
+    gaps = _gaps(before, "last", results, "first")
     legs = {leg.id: leg for leg in results.legs if leg.id in gaps}
     faults = [found for key in legs if (found := _esdvar(key, gaps[key], limits))]
     faults += _steps({key: gap for key, gap in gaps.items() if not _blames(faults, key)}, results, limits)
-    sources = {(pair_of(leg.id), leg.gnss.source) for leg in before.legs if leg.gnss}
     sound = [leg for key, leg in legs.items() if not _blames(faults, key)]
-    compared = {leg.id for leg in sound if leg.gnss and (pair_of(leg.id), leg.gnss.source) in sources}
+    compared = {leg.id for leg in sound if _has_its_gnss_link(leg, before)}
     for evidence in [*faults, *_of_laboratories(sound, compared, gaps, results, limits)]:
-        if evidence.kind in ("clock", "receiver"):
+        if evidence.kind in HARMLESS:
             yield evidence
         elif _blames([evidence], *legs):
             yield replace(with_doubts(evidence, results.links), lasting=True)
@@ -62,15 +62,41 @@ def _blames(found: list[Evidence], *links: str) -> bool:
     return any(key in evidence.links for evidence in found for key in links)
 
 
-def _gaps(before: Results, results: Results) -> dict[str, _Gap]:
+def _gaps(before: Results, from_end: End, results: Results, to_end: End) -> dict[str, _Gap]:
     """A leg is in the adjustment with its CALR, so a link that has become one, or ceased to be, cannot be compared."""
-    ends = {(pair_of(key), edges.li): edges.last for key, edges in before.edges.items() if key == pair_of(key)}
+    ends = {(key, edges.li): getattr(edges, from_end) for key, edges in before.edges.items()}
     gaps = {}
     for key, edges in results.edges.items():
-        last, first = ends.get((pair_of(key), edges.li)), edges.first
-        if last and last.calr_ns == first.calr_ns and (last.clocks is None) == (first.clocks is None):
-            gaps[key] = _Gap(last, first)
+        old, new = ends.get((pair_of(key), edges.li)), getattr(edges, to_end)
+        if old and old.calr_ns == new.calr_ns and (old.clocks is None) == (new.clocks is None):
+            gaps[key] = _Gap(old, new)
     return gaps
+
+
+def moved_since(start: Results, results: Results, leg: LegResult, against_gnss: bool) -> float | None:
+    """How far a leg lies in `results` from where it began `start`: the larger of its distances at both ends."""
+    distances_ns = []
+    for end in get_args(End):
+        gaps = _gaps(start, "first", results, end)
+        if against_gnss:
+            gap = gaps.get(leg.id) if _has_its_gnss_link(leg, start) else None
+            moved = gap and gap.change(gap.before.tw_minus_gnss, gap.after.tw_minus_gnss)
+            distances_ns += [abs(moved.size_ns)] if moved else []
+        else:
+            distances_ns += [
+                abs(s.size_ns) for s in suspects(_offsets(gaps), results.labs) if list(s.pattern) == [leg.id]
+            ]
+    return max(distances_ns) if len(distances_ns) == 2 else None
+
+
+def _has_its_gnss_link(leg: LegResult, before: Results) -> bool:
+    sources = {old.gnss.source for old in before.legs if old.gnss and pair_of(old.id) == pair_of(leg.id)}
+    return leg.gnss is not None and leg.gnss.source in sources
+
+
+def _offsets(gaps: Mapping[str, _Gap]) -> list[Offset]:
+    changes = {key: gap.change(gap.before.network, gap.after.network) for key, gap in gaps.items()}
+    return [Offset(key, _ends(key), jump.size_ns, jump.u_ns) for key, jump in changes.items() if jump]
 
 
 def _esdvar(key: str, gap: _Gap, limits: Thresholds) -> Evidence | None:
@@ -83,8 +109,7 @@ def _esdvar(key: str, gap: _Gap, limits: Thresholds) -> Evidence | None:
 
 
 def _steps(gaps: Mapping[str, _Gap], results: Results, limits: Thresholds) -> Iterator[Evidence]:
-    changes = {key: gap.change(gap.before.network, gap.after.network) for key, gap in gaps.items()}
-    offsets = [Offset(key, _ends(key), jump.size_ns, jump.u_ns) for key, jump in changes.items() if jump]
+    offsets = _offsets(gaps)
     while True:
         tested = suspects(offsets, results.labs)
         failing = [s for s in tested if s.sigmas >= limits.significance and abs(s.size_ns) >= limits.step_ns]

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from reportgen.basics.names import pair_of
 from reportgen.basics.settings.method import Method, Thresholds
 from reportgen.calibration.legs import confirmed_mjd
+from reportgen.diagnosis.history.between_months import moved_since
 from reportgen.diagnosis.reach import at_fault, with_doubts
 from reportgen.records.evidence import Evidence
 from reportgen.records.results import LegResult, Results
@@ -29,6 +30,7 @@ class _Fault:
 
     evidence: Evidence
     ns: float
+    month: Results
 
 
 @dataclass
@@ -39,9 +41,9 @@ class _Account:
     contradicted: list[_Fault] = field(default_factory=list)
     unexplained_ns: list[float] = field(default_factory=list)
 
-    def enter(self, faults: Sequence[_Fault], leg: LegResult, limits: Thresholds) -> None:
+    def enter(self, faults: Sequence[_Fault], leg: LegResult, month: Results, limits: Thresholds) -> None:
         own = [fault for fault in faults if fault.evidence.kind in _MOVES]
-        if self._has_returned(own, limits):
+        if self._has_returned(own, limits) or self._has_crept_back(leg, month, limits):
             self.moves, self.unexplained_ns = [], []
         else:
             self.moves += [fault for fault in own if fault.evidence.lasting]
@@ -60,19 +62,30 @@ class _Account:
         away_ns = [open_ns, *(open_ns + ns for ns in self.unexplained_ns if is_logged)]
         return any(abs(ns + own_ns) < min(max(limits.step_ns, 2 * u_ns), abs(ns) / 2) for ns in away_ns)
 
+    def _has_crept_back(self, leg: LegResult, month: Results, limits: Thresholds) -> bool:
+        """Back to within half of `step_ns`, too slowly for any month to see, as after a rare swing of its wander."""
+        if not self.moves:
+            return False
+        first, kinds = self.moves[0], {fault.evidence.kind for fault in self.moves}
+        edges = first.month.edges.get(leg.id)
+        # Only a month that began before the fault knows the level, and a change of ESDVAR shows in neither measure.
+        if edges is None or (first.evidence.from_mjd or 0) < edges.first.mjd - 0.011 or "esdvar" in kinds:
+            return False
+        moved_ns = moved_since(first.month, month, leg, against_gnss=not kinds <= {"step", "drift"})
+        return moved_ns is not None and moved_ns < limits.step_ns / 2
+
 
 def check(results: Results, earlier: Sequence[Results], method: Method) -> Iterator[Evidence]:
     by_cause: dict[tuple[str, float | None], dict[str, list[_Fault]]] = defaultdict(dict)
-    for leg in results.legs:
+    # Most legs have never been in doubt, and need no account.
+    ever = {pair_of(key) for month in (*earlier, results) for key in _lastingly_blamed(month)}
+    for leg in (leg for leg in results.legs if pair_of(leg.id) in ever):
         account = _account(leg, earlier, results, method)
-        from_before = list(account.moves)
-        own = _faults(results, leg, method.thresholds)
-        account.enter(own, leg, method.thresholds)
-        if not account.moves and (
-            from_before or any(fault.evidence.lasting for fault in own if fault.evidence.kind in _MOVES)
-        ):
-            size_ns = -sum(fault.ns for fault in own if fault.evidence.kind in _MOVES)
-            yield replace(at_fault("returned", {leg.id: size_ns}), severity="note")
+        from_before, own = list(account.moves), _faults(results, leg, method.thresholds)
+        account.enter(own, leg, results, method.thresholds)
+        lasting = from_before or [fault for fault in own if fault.evidence.kind in _MOVES and fault.evidence.lasting]
+        if lasting and not account.moves:
+            yield replace(at_fault("returned", {leg.id: sum(fault.ns for fault in lasting)}), severity="note")
         elif faults := from_before or ([] if leg.check else account.contradicted):
             by_cause[faults[0].evidence.kind, faults[0].evidence.from_mjd][leg.id] = faults
     # Legs that one fault has moved stay together, since what they share may cancel.
@@ -93,6 +106,12 @@ def check(results: Results, earlier: Sequence[Results], method: Method) -> Itera
         yield with_doubts(evidence, results.links)
 
 
+def _lastingly_blamed(month: Results) -> Iterator[str]:
+    if month.format == 1:
+        return (key for finding in month.findings if finding.kind in _MOVES for key in finding.links)
+    return (key for evidence in month.evidence if evidence.lasting for key in evidence.links)
+
+
 def _account(leg: LegResult, earlier: Sequence[Results], results: Results, method: Method) -> _Account:
     """As it stands before this month's own evidence. The months in which the leg had no tracks change nothing."""
     account, previous = _Account(), None
@@ -105,7 +124,9 @@ def _account(leg: LegResult, earlier: Sequence[Results], results: Results, metho
             if month is results and own is leg:
                 return account
             previous, faults = own, _faults(month, own, method.thresholds)
-            account.enter([f for f in faults if int(f.evidence.from_mjd or 0) > confirmed], own, method.thresholds)
+            account.enter(
+                [f for f in faults if int(f.evidence.from_mjd or 0) > confirmed], own, month, method.thresholds
+            )
     return account
 
 
@@ -124,7 +145,7 @@ def _faults(month: Results, leg: LegResult, limits: Thresholds) -> list[_Fault]:
         for e in found
         if leg.id in e.links
     )
-    return [_Fault(evidence, evidence.errors[leg.id]) for evidence in dated if evidence.errors_ns]
+    return [_Fault(evidence, evidence.errors[leg.id], month) for evidence in dated if evidence.errors_ns]
 
 
 def _of_format_1(month: Results, leg: LegResult, limits: Thresholds) -> Iterator[Evidence]:
