@@ -1,7 +1,7 @@
 """Measure the GNSS inputs, and print tables for the manual.
 
 `python benchmarks/gnss.py bridges [TRIALS]` tries bridges and alignments on simulated links that wander, and
-`python benchmarks/gnss.py speed [REPEATS]` builds a month with and without CGGTTS files. Each takes about two minutes.
+`python benchmarks/gnss.py speed [REPEATS]` builds a month with and without CGGTTS files. Each takes a few minutes.
 """
 
 import os
