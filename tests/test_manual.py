@@ -63,7 +63,11 @@ def test_publishing_by_copying_and_to_a_bare_repository(project):
 
 def test_the_examples_of_settings_are_valid(tmp_path):
     starter = (REPOSITORY / "templates/project/reportgen.toml").read_text()
-    examples = [*blocks("settings.md", "toml"), re.sub(r"(?m)^# (?=\[|\S+ =)", "", starter)]
+    examples = [
+        *blocks("settings.md", "toml"),
+        *blocks("findings.md", "toml"),
+        re.sub(r"(?m)^# (?=\[|\S+ =)", "", starter),
+    ]
     for example in examples:
         (tmp_path / "s.toml").write_text(example)
         assert load_settings(tmp_path / "s.toml") != Settings()
