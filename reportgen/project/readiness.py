@@ -46,6 +46,7 @@ class Readiness:
             or _lines_lost_by_slips(provenance, n_labs=len(set(results.labs.values())))
             or self._failed_downloads(provenance.spans)
             or self._days_of_bridges(provenance.spans[1:], results)
+            or _unbridged(results)
             or _values(results)
             or self._thinner_bridges(results)
             or self._own_days(provenance.spans[0], is_first)
@@ -154,12 +155,17 @@ def _lines_lost_by_slips(provenance: Provenance, n_labs: int) -> str | None:
     return f"while faults cost it {count(sum(lost.values()), 'line')}, as in {describe(example, 3)}. {remedy}"
 
 
+def _unbridged(results: Results) -> str | None:
+    """Such a leg has no CALR, or still the old channel's. Any other link is bridged only to be compared."""
+    failed = {key for evidence in results.evidence if evidence.kind == "not bridged" for key in evidence.links}
+    needed = {leg.id for leg in results.legs} | {link.id for link in results.links if link.calr_ns is None}
+    names = [link_name(key) for key in sorted(failed & needed)]
+    return f"while {listing(names)} cannot be bridged" if names else None
+
+
 def _values(results: Results) -> str | None:
     if not results.legs:
         return "while it has no calibrated link to the pivot"
     if all(link.calr_ns is None for link in results.links):
         return "while no link has a CALR"
-    unbridged = {key for finding in results.findings if finding.kind == "bridge" for key in finding.links}
-    if names := [link_name(link.id) for link in results.links if link.id in unbridged and link.calr_ns is None]:
-        return f"while {listing(names)} cannot be bridged"
     return None

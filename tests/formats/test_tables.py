@@ -208,3 +208,8 @@ def test_a_setting_with_characters_that_only_look_right(tmp_path, line):
     (tmp_path / "s.toml").write_text(f'title = "x"\n{line}\n', encoding="utf-8")
     with pytest.raises(SettingsError, match=r"line 2.*typographic"):
         load_settings(tmp_path / "s.toml")
+
+
+def test_a_file_of_another_format_is_named_as_such():
+    with pytest.raises(InputError, match="is a TFEX file, and no table"):
+        read('# TFEXVER = "0.3"\n54557 0 1.5\n')

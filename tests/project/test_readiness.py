@@ -59,6 +59,15 @@ def test_a_month_waits_for_the_days_of_its_bridge(tmp_path):
     assert "Issued 2008-05" in by_calendar(tmp_path, entry)
 
 
+def test_a_month_waits_for_gnss_though_its_legs_still_have_the_old_calr(tmp_path):
+    links = changing(tmp_path, series=())
+    for key in ("OP01-PTB04", "PTB04-SP01"):
+        links[f"new {key}"].declared = links[key].declared
+    write(tmp_path / "data", links, Period(AROUND_THE_CHANGE.first_mjd, 54589))
+    told = by_calendar(tmp_path, f"[[satellite_changes]]\nmjd = {CHANGE}")
+    assert "2008-04 is due, but stays a draft while OP01–PTB04 and PTB04–SP01 cannot be bridged" in told
+
+
 def test_copies_that_differ_put_values_in_doubt_and_hold_the_month_back(project):
     shutil.copytree(project / "data/op", project / "data/again")
     edit_lines(project / "data/again", lambda f: None if f[1] == "CH01" and f[3] == "54558" else f)

@@ -2,11 +2,13 @@
 
 import logging
 
-from reportgen.basics.text import NOT_UNICODE, is_code_page
+from reportgen.basics.text import NOT_UNICODE, decode, is_code_page
 from reportgen.basics.wording import printable
+from reportgen.formats.gnss.marks import gnss_format
+from reportgen.formats.itu.content import days_in
 from reportgen.formats.sources import ZIP_MAGIC
 from reportgen.formats.tables.cells import Cell, is_empty
-from reportgen.formats.tables.typed import File, Table
+from reportgen.formats.tables.typed import File, NoTable, Table
 from reportgen.records.results import Reference
 from reportgen.records.rounding import known
 
@@ -17,7 +19,7 @@ _OPTIONAL = ("u_ns", "u_b_ns", "method", "mjd", "source", "li", "month", "status
 
 def read(file: File) -> list[Reference]:
     """Where a table has both `u_b_ns` and `u_ns`, the stated uncertainty is `u_b_ns`."""
-    table = Table(file, ("loc", "rem", "calr_ns"), _OPTIONAL)
+    table = _table(file)
     with table.all_faults():
         references = [reference for line, row in table.rows if (reference := _reference(table, line, row))]
     if not file.content.startswith(ZIP_MAGIC) and is_code_page(file.content):
@@ -25,6 +27,16 @@ def read(file: File) -> list[Reference]:
     if table.rows and not any("u_ns" in row or "u_b_ns" in row for _, row in table.rows):
         log.warning(f"{file.name} has no column u_ns, so its values get no tolerance.")
     return references
+
+
+def _table(file: File) -> Table:
+    try:
+        return Table(file, ("loc", "rem", "calr_ns"), _OPTIONAL)
+    except NoTable:
+        text = decode(file.content)
+        if other := gnss_format(text) or (days_in(text) and "TWSTFT"):
+            raise NoTable(f"{file.name} is a {other} file, and no table with the columns loc, rem, calr_ns.") from None
+        raise
 
 
 def _reference(table: Table, line: int, row: dict[str, Cell]) -> Reference | None:
