@@ -22,7 +22,7 @@ def planted(tmp_path_factory):
     root, links = tmp_path_factory.mktemp("planted"), network(SEVEN, noise_ns=0.1)
     for key, error_ns in (("IT02-VSL01", 5.0), ("AOS01-CH01", 0.0), ("IT02-OP01", -1.2)):
         declare(links[key], links[key].calr_ns + error_ns, "TRIANGLE CLOSURE", u_ns=2.0)
-    links["OP01-SP01"].steps = [(STEP_MJD, 3.0)]
+    links["OP01-SP01"].steps = [(STEP_MJD, 30.0)]
     links["AOS01-IT02"].drift_ns_per_day = (APRIL.first_mjd, -0.1)
     links["CH01-PTB04"].outliers = [(BAD_TRACK_MJD, 8.0)]
     write(root / "data", links, APRIL)
@@ -58,15 +58,18 @@ def test_steps_drifts_and_bad_tracks_are_marked_on_the_closure_and_on_the_residu
     page = triangle(visit(planted / MONTH / "closures.html#OP01-SP01"), "OP01-SP01")
     expect(page.locator("#claims li:visible").first).to_contain_text("OP01–SP01")
     closure, residual = traces("As found")
-    assert [line["y"][-1] - line["y"][0] for line in (closure, residual)] == pytest.approx([-3, 3], abs=0.1)
+    assert [line["y"][-1] - line["y"][0] for line in (closure, residual)] == pytest.approx([-30, 30], abs=0.1)
     assert residual["x"][1] <= STEP_MJD <= residual["x"][2] < residual["x"][1] + 0.5
     [points] = traces("Residual")
-    assert np.interp(points["x"], residual["x"], residual["y"]) == pytest.approx(points["y"], abs=0.5)
-    expect(page.locator("#histogram-caption")).to_contain_text("a Gaussian for each level")
+    levels_ns = np.where(np.array(points["x"]) < STEP_MJD, residual["y"][0], residual["y"][-1])
+    assert points["y"] == pytest.approx(levels_ns, abs=0.5)
+    # The closures before so large a step are left out, and still in view.
+    assert plotted(page, "series", "layout.yaxis.range[1]") > max(traces("Left out")[0]["y"]) > 29
 
     page.select_option("#choose", "AOS01-IT02")
     expect(triangle(page, "AOS01-IT02").locator("#series")).to_contain_text("Drift on AOS01–IT02")
     assert [line["y"][-1] - line["y"][0] for line in traces("As found")] == pytest.approx([3, -3], abs=0.3)
+    expect(page.locator("#histogram-caption")).to_contain_text("a Gaussian for each level")
 
     page.select_option("#choose", "CH01-SP01")
     expect(triangle(page, "CH01-SP01").locator("#series")).to_contain_text("CH01–PTB04 against the network")
@@ -136,7 +139,7 @@ def test_the_budget_lists_a_chain_and_an_empty_comparison_points_back(tmp_path, 
     run("build", cwd=tmp_path)
     page = visit(tmp_path / MONTH / "calr.html")
     budget = {name: rest for name, *rest in map(cells, page.locator(".budget tbody tr").all())}
-    assert budget["CH01–SP01"][:4] == ["CH01–PTB04", "1.000", "OP01–SP01 then OP01–PTB04", "0.600 1.000"]
+    assert budget["CH01–SP01"][:4] == ["CH01–PTB04", "1.000", "SP01–OP01 then OP01–PTB04", "0.600 1.000"]
     assert float(budget["CH01–SP01"][-2]) == pytest.approx((1 + 0.6**2 + 1) ** 0.5, abs=0.002)
     page = visit(tmp_path / "public/reports/2008-05/comparison.html")
     page.locator("#content").get_by_role("link", name="April 2008").click()

@@ -18,6 +18,7 @@ from reportgen.report.charts.packing import packed, packed_runs
 
 # A CALR at the end of the period that is nearer than this to the mean is not worth a line of its own.
 _MOVED_NS = 0.1
+_STAIRS = 6
 
 
 def script(record: Record, link: LinkResult, sides: dict[str, int], new: Values) -> bytes:
@@ -25,7 +26,7 @@ def script(record: Record, link: LinkResult, sides: dict[str, int], new: Values)
     series, margin = record.series.triangles[link.id], margin_of(link)
     residual = record.series.residuals.get(link.id)
     marked = marks.marks_of(link, sides, record.results)
-    steps_mjd = [(mark.from_mjd + mark.to_mjd) / 2 for mark in marked if mark.form == "step" and mark.closure_ns]
+    steps_mjd = [mjd for mark in marked if mark.closure_ns for mjd in _new_levels_mjd(mark)]
     data = vars(series) | {
         "dt_s": packed_runs(series.dt_s),
         "closure_ps": packed(series.closure_ps),
@@ -74,6 +75,13 @@ def _trace(trace: Trace) -> dict[str, str]:
 def _limit(centre_ns: float, limit_ns: float, passed: bool) -> dict[str, Any]:
     """The closure as operated is new − in force, so its band is that of in force − new, mirrored."""
     return {"ns": [round(-centre_ns - limit_ns, 3), round(-centre_ns + limit_ns, 3)], "passed": passed}
+
+
+def _new_levels_mjd(mark: marks.Mark) -> list[float]:
+    """For the histogram, a drift is a stair of small steps."""
+    if mark.form == "step":
+        return [(mark.from_mjd + mark.to_mjd) / 2]
+    return [mark.from_mjd + (mark.to_mjd - mark.from_mjd) * stair / _STAIRS for stair in range(_STAIRS)]
 
 
 def _views(series: TriangleSeries, new: Values, steps_mjd: list[float]) -> dict[str, Any]:

@@ -53,7 +53,7 @@
         font: { family, size: 12, color: "@ink" },
         // Margins that fit themselves would have each chart drawn several times over.
         margin: { l: 58, r: 18, t: width < 480 ? 44 : 26, b: figure.mjd ? 58 : 44, autoexpand: false, ...margin },
-        showlegend: true,
+        showlegend: true, separators: ".",
         legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 }, traceorder: "normal" },
         modebar: { orientation: "v", bgcolor: "@paper", color: "@soft", activecolor: "@ink" },
         hoverlabel: { bgcolor: "@paper", bordercolor: "@soft", font: { color: "@ink" } },

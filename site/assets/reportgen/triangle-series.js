@@ -63,7 +63,8 @@
     const kindOf = ({ kind, ps }) => (kind in styles || !arrow(ps, panel.low, panel.high) ? kind : "Off scale");
     return Object.entries(styles).flatMap(([name, style]) => {
       const own = panel.points.filter((point) => kindOf(point) === name);
-      return own.length ? [{ ...dots(panel, name, own, style), ...(name === "Off scale" && { showlegend: false }) }] : [];
+      const size = own.length > 20 ? 5 : style.size;
+      return own.length ? [{ ...dots(panel, name, own, { ...style, size }), ...(name === "Off scale" && { showlegend: false }) }] : [];
     });
   }
 
@@ -94,6 +95,13 @@
     const corners = own.flatMap((mark) => [mark.from_mjd, mark.to_mjd]).filter((mjd) => mjd > first && mjd < last);
     const x = [first, ...corners.sort((a, b) => a - b), last];
     return [{ ...line("As found", x, x.map((mjd) => level + shape(mjd)), "@review", { width: 2.5 }), legendgroup: "As found" }];
+  }
+
+  // The closures on the far side of a large step are left out, and yet they are what shows the step.
+  function widened(panel, [found]) {
+    const levels = (found?.y ?? []).map((value) => 1000 * value), [least, most] = [Math.min(...levels), Math.max(...levels)];
+    const room = Math.max((panel.high - panel.low) / 2, 0.05 * (most - least));
+    return least < panel.low || most > panel.high ? { ...panel, low: Math.min(panel.low, least - room), high: Math.max(panel.high, most + room) } : panel;
   }
 
   function fitted(fit, points) {
@@ -133,12 +141,12 @@
     return { shapes, annotations };
   }
 
-  // Beside the ring, or where there is no room for that, just above or below it.
-  function badTrackLabel(panel, point, span, widthPx) {
+  // Beside the worst one's ring, or just above or below it if there is no room, or other rings might be in the way.
+  function badTrackLabel(panel, [point, ...others], span, widthPx) {
     const label = labelAt(point.mjd, point.label, span, widthPx), margin = (panel.high - panel.low) * 0.03;
     const y = Math.max(panel.low - margin, Math.min(panel.high + margin, point.ps)) / 1000;
     const inwards = point.ps > (panel.low + panel.high) / 2 ? -1 : 1;
-    return { ...label, y, yshift: inwards * (label.xref ? 20 : 6) };
+    return { ...label, y, yshift: inwards * (label.xref || others.length ? 20 : 6) };
   }
 
   function limitLines(band, points) {
@@ -148,7 +156,8 @@
 
   // `residuals` are [id, series] of the sides to show, and `band` is the limit of the CALR in force, if that is shown.
   function series(triangle, points, view, residuals, band, widthPx) {
-    const panels = [closurePanel(triangle, points, view, band), ...residuals.map(([id, residual]) => residualPanel(id, residual))];
+    const panels = [closurePanel(triangle, points, view, band), ...residuals.map(([id, residual]) => residualPanel(id, residual))]
+      .map((panel) => widened(panel, claimed(panel, triangle.marks)));
     const span = [points[0].mjd, points.at(-1).mjd], { shapes, annotations } = signposts(triangle.marks, span, widthPx);
     const layout = { shapes, annotations, xaxis: { title: { text: "MJD" }, anchor: `y${panels.length > 1 ? panels.length : ""}` } };
     const gap = panels.length > 1 ? (2 * PANEL_GAP) / panels.length : 0, height = (1 + gap) / panels.length;
@@ -161,15 +170,16 @@
       const plain = cloud(panel, `y${number}`);
       shapes.push(plain.shape);
       const found = claimed(panel, triangle.marks), bad = badPoints(panel, triangle.bad_tracks);
-      if (bad.length) annotations.push({ ...badTrackLabel(panel, bad[0], span, widthPx), yref: `y${number}` });
+      if (bad.length) annotations.push({ ...badTrackLabel(panel, bad, span, widthPx), yref: `y${number}` });
       // A smooth trend would only blur a step that is drawn as one.
       const fit = i || !triangle.fit ? [] : fitted(triangle.fit, points).map((trace) => ({ ...trace, visible: found.length ? "legendonly" : true }));
       const limit = !i && band ? [limitLines(band, points)] : [];
       return [plain.trace, ...outliers(panel), ...rings(panel, bad), ...found, ...limit, ...fit].map((trace) => ({ ...trace, yaxis: `y${number}` }));
     });
     data.forEach((trace, i) => (trace.showlegend ??= data.findIndex(({ name }) => name === trace.name) === i));
+    const digits = Math.max(...panels.flatMap(({ low, high }) => [low, high]).map((ps) => Math.abs(ps / 1000).toFixed(0).length));
     const rowsOfKey = Math.ceil(data.filter(({ showlegend }) => showlegend).length / Math.max(Math.floor((widthPx - MARGINS_PX) / 130), 2));
-    return { data, layout: { ...layout, margin: { t: 8 + 21 * Math.max(rowsOfKey, 1) } }, mjd: true };
+    return { data, layout: { ...layout, margin: { t: 8 + 21 * Math.max(rowsOfKey, 1), l: 50 + 8 * digits } }, mjd: true };
   }
 
   reportgen.figures.series = series;

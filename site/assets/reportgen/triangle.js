@@ -73,7 +73,8 @@
     const ns = (ps) => `${figures.ns(ps / 1000)}\u00a0ns`;
     const without = view.n_marked ? ` with the ${view.n_marked > 1 ? `${view.n_marked} marked closures` : "marked closure"} and ${ns(view.unmarked_std_ps)} without` : ", and none is marked";
     const which = name === "new" ? "with the new CALR: " : `as operated, which is new − in force: mean = ${ns(view.mean_ps)}, `;
-    const sigmas = view.bodies.map(([, , sigmaPs]) => ns(sigmaPs)).join(", ");
+    const [least, most] = [Math.min, Math.max].map((end) => ns(end(...view.bodies.map(([, , sigmaPs]) => sigmaPs))));
+    const sigmas = view.bodies.length ? (least === most ? least : `${least} to ${most}`) : "";
     const fit = view.bodies.length > 1 ? "The curve adds up a Gaussian for each level" : "The Gaussian is fitted to the body of the histogram";
     return `The closure ${which}N = ${view.n}, Std = ${ns(view.std_ps)}${without}. ${sigmas && `${fit}, with σ = ${sigmas}.`}`.replaceAll(" = ", "\u00a0=\u00a0");
   }
