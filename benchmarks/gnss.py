@@ -184,7 +184,9 @@ def speed(repeats=5):
             for case, own in runs.items():
                 shutil.rmtree(tmp / "work", ignore_errors=True)
                 own.append(build(shutil.copytree(tmp / case, tmp / "work", copy_function=os.link)))
-        subprocess.run([sys.executable, "-m", "reportgen", "issue", month], cwd=tmp / "work", check=True)
+        subprocess.run(
+            [sys.executable, "-m", "reportgen", "issue", month], cwd=tmp / "work", check=True, capture_output=True
+        )
         issued = build(tmp / "work")[2]
         shutil.rmtree(tmp / "work/.reportgen")
         without_cache = build(tmp / "work")[2]
