@@ -1,8 +1,11 @@
 """The history's heat map and the jump box, in Chromium and from file://."""
 
+import shutil
+
 import pytest
+from browsing import serious_violations
 from playwright.sync_api import expect
-from support import month_record, network, run
+from support import REPOSITORY, month_record, network, run
 
 from reportgen.archive.revisions import Archive
 from reportgen.basics.periods import Period, shift_month, today
@@ -38,6 +41,7 @@ def test_the_jump_box_on_a_phone(demo, visit):
     page.keyboard.type("2008-1")
     expect(options).to_have_text(["December 2008 month", "November 2008 month", "October 2008 month"])
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert serious_violations(page) == []
     options.last.click()
     page.wait_for_url("**/reports/2008-10/index.html")
 
@@ -53,7 +57,8 @@ def test_the_heat_map_switches_its_view(demo, visit):
 
 @pytest.fixture
 def ten_years(tmp_path):
-    """Only every fifth year has a month, so that it is quick to build."""
+    """Only every fifth year has a month, so that it is quick to build. Its mkdocs.yml is that of version 0.1."""
+    shutil.copy(REPOSITORY / "tests/data/mkdocs-0.1.yml", tmp_path / "mkdocs.yml")
     for by, start in ((0, 54557), (60, 56383), (119, 58178)):
         record = month_record(tmp_path / str(by), network(), Period(start, start + 2), month=shift_month("2008-04", by))
         Archive(tmp_path / "archive").seal(record, "", today())
@@ -67,9 +72,12 @@ def test_ten_years_fit_a_phone_and_lead_to_their_triangles(ten_years, visit):
     grid = page.locator(".glance")
     box = grid.bounding_box()
     assert box["x"] + box["width"] <= 390
+    assert serious_violations(page) == []
     grid.press("ArrowDown")
     expect(page.locator("#cell-value")).to_have_text("CH01–OP01, 2018-03: 0.00 ns")
     grid.press("PageUp")
     expect(page.locator("#cell-value")).to_have_text("CH01–OP01, 2017-03: no track")
     grid.click(position={"x": box["width"] * 60.5 / 120, "y": box["height"] / 2})
     page.wait_for_url("**/2013-04/closures.html#CH01-OP01")
+    jump(page, "2018").click()
+    page.wait_for_url("**/2018-03/index.html")

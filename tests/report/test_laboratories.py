@@ -102,7 +102,10 @@ def test_frictionless_accepts_the_data_packages(demo, folder):
     report = frictionless.validate(str(path))
     assert report.flatten(["message"]) == []
     assert report.valid
-    fields = json.loads(path.read_text())["resources"][0]["schema"]["fields"]
+    table = json.loads(path.read_text())["resources"][0]
+    # frictionless accepts keys of its own, which the specification of CSV dialects lacks.
+    assert table["dialect"].keys() == {"header", "delimiter", "doubleQuote", "lineTerminator"}
+    fields = table["schema"]["fields"]
     assert all(field["unit"] == "ns" for field in fields if field["name"].endswith("_ns"))
 
 

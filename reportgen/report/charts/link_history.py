@@ -6,29 +6,7 @@ from typing import Any
 
 from reportgen.basics.periods import shift_month
 from reportgen.calibration.timelines import Timeline
-from reportgen.report.charts.figures import Figure
-
-
-def _axis(title: str, **more: Any) -> dict[str, Any]:
-    return {"title": {"text": title}, **more}
-
-
-def _rules(marks: Sequence[tuple[Any, str]]) -> Figure:
-    """The layout of labelled vertical lines, from (x, label)."""
-    line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "line": {"color": "@soft", "width": 1, "dash": "dash"}}
-    label = {
-        "yref": "paper",
-        "y": 1,
-        "xanchor": "right",
-        "yanchor": "top",
-        "textangle": -90,
-        "showarrow": False,
-        "bgcolor": "@paper",
-    }
-    return {
-        "shapes": [line | {"x0": x, "x1": x} for x, _ in marks],
-        "annotations": [label | {"x": x, "text": text, "font": {"size": 11, "color": "@soft"}} for x, text in marks],
-    }
+from reportgen.report.charts.figures import Figure, axis, rules
 
 
 def _by_month(name: str, months: Sequence[str], values: Sequence[float | None], colour: str, **more: Any) -> Figure:
@@ -87,7 +65,7 @@ def link_calr(timeline: Timeline) -> Figure:
         if stretch.cause:
             month = stretch.points[0].month
             marks.append((f"{shift_month(month, -1)}-16" if x[0] == month else f"{month}-09", stretch.cause))
-    return _monthly(data, [point.month for point in timeline.points], _axis("CALR − base (ns)"), **_rules(marks))
+    return _monthly(data, [point.month for point in timeline.points], axis("CALR − base (ns)"), **rules(marks))
 
 
 def link_noise(timeline: Timeline) -> Figure:
@@ -98,7 +76,7 @@ def link_noise(timeline: Timeline) -> Figure:
         _by_month("Std of the closure", x, [point.std_ns for point in points], "@data"),
         _by_month("The link's own noise", x, [point.noise_ns for point in points], "@soft", dash="dot", symbol="x"),
     ]
-    y_axis = _axis("Standard deviation (ns)", rangemode="tozero")
+    y_axis = axis("Standard deviation (ns)", rangemode="tozero")
     return _monthly(list(filter(_has_values, data)), [point.month for point in points], y_axis)
 
 
@@ -116,7 +94,7 @@ def leg_against_gnss(timeline: Timeline) -> Figure:
     marks = [(point.month, "drift begins") for point, _ in timeline.gnss_drifts]
     marks += [(f"{shift_month(point.month, -1)}-16", "step") for point, _ in timeline.gnss_jumps]
     marks += [(point.month, "step") for point in points if point.stepped]
-    return _monthly(data, [point.month for point in timeline.points], _axis("TW − GNSS (ns)"), **_rules(marks))
+    return _monthly(data, [point.month for point in timeline.points], axis("TW − GNSS (ns)"), **rules(marks))
 
 
 def leg_against_others(timeline: Timeline) -> Figure:
@@ -130,7 +108,7 @@ def leg_against_others(timeline: Timeline) -> Figure:
         _by_month("Limit", x, limits_ns, "@soft", **limit),
         _by_month("Limit", x, [-ns for ns in limits_ns], "@soft", showlegend=False, **limit),
     ]
-    y_axis = _axis("CALR − the others' (ns)", zeroline=True)
+    y_axis = axis("CALR − the others' (ns)", zeroline=True)
     return _monthly(data if points else [], [point.month for point in timeline.points], y_axis)
 
 

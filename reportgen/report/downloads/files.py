@@ -133,7 +133,7 @@ def package(name: str, sources: Sequence[Results], files: Files, tables: Mapping
             "hash": f"sha256:{hashlib.sha256(content).hexdigest()}",
         }
         if path in tables:
-            dialect = {"header": True, "delimiter": ",", "lineTerminator": "\n"}
+            dialect = {"header": True, "delimiter": ",", "doubleQuote": True, "lineTerminator": "\n"}
             resource |= {"encoding": "utf-8", "dialect": dialect, "schema": {"fields": list(map(_field, tables[path]))}}
         resources.append(resource)
     about = {

@@ -19,6 +19,7 @@ class LegSection:
     findings: list[Finding]
     gnss_chart: dict[str, object] | None
     residual_chart: dict[str, object] | None
+    gnss_moved: bool
 
 
 def context(record: Record) -> dict[str, Any]:
@@ -35,13 +36,14 @@ def context(record: Record) -> dict[str, Any]:
 
 def _section(row: Row, record: Record) -> LegSection:
     leg: LegResult = row["leg"]
-    findings = [finding for finding in record.results.findings if leg.id in finding.links]
+    results = record.results
+    findings = [finding for finding in results.findings if leg.id in finding.links]
+    gnss_marks = leg_charts.marks_of(findings, with_gnss=True)
     return LegSection(
         row,
         findings=[finding for finding in findings if not _is_told(finding, leg)],
-        gnss_chart=leg_charts.packed(
-            record.series.tw_minus_gnss.get(leg.id), "TW − GNSS (ns)", leg_charts.marks_of(findings, with_gnss=True)
-        ),
+        gnss_chart=leg_charts.packed(record.series.tw_minus_gnss.get(leg.id), "TW − GNSS (ns)", gnss_marks),
+        gnss_moved=any(mark.label != "clock" and mark.from_mjd >= results.first_mjd for mark in gnss_marks),
         residual_chart=leg_charts.packed(
             record.series.residuals.get(leg.id),
             "Residual (ns)",

@@ -1,6 +1,7 @@
 """history/A-B.html: one link or leg over the months."""
 
 from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from reportgen.basics.periods import moment_of
@@ -28,11 +29,13 @@ def context(
     timeline: Timeline, events: Sequence[Event], drafts: Collection[str], addresses: Addresses
 ) -> dict[str, Any]:
     as_leg = [point for point in timeline.points if point.leg]
+    valued = [point for point in timeline.points if point.calr_ns is not None]
     return {
         "timeline": timeline,
         "events": events,
         "stepped": sorted({event.month for event in events if event.kind in ("step", GNSS_STEP)}),
-        "n_values": sum(point.calr_ns is not None for point in timeline.points),
+        "n_values": len(valued),
+        "legs_changed_in": max((now.month for before, now in pairwise(valued) if now.legs != before.legs), default=""),
         "as_leg": as_leg,
         "longest_gnss_run": max(map(len, timeline.gnss_runs), default=0),
         "link_rows": list(_rows(timeline, drafts, addresses, as_leg=False))[::-1],

@@ -1,5 +1,6 @@
 """Jinja templates to pages. A page is front matter and one line of HTML, so users' text is never read as Markdown."""
 
+import contextlib
 import json
 import re
 from functools import cache, lru_cache
@@ -84,6 +85,14 @@ def _environment(root: Path) -> jinja2.Environment:
         "verbatim": _verbatim,
     }
     return environment
+
+
+def compile_templates(project_root: Path) -> None:
+    """Ahead of their use. One that is at fault is reported when it is rendered."""
+    environment = _environment(project_root)
+    for name in environment.list_templates(extensions=["html"]):
+        with contextlib.suppress(jinja2.TemplateError, UnicodeError, OSError):
+            environment.get_template(name)
 
 
 def render(project_root: Path, template: str, **context: Any) -> str:
