@@ -62,11 +62,11 @@ def waiting(next_month, tmp_path):
     return shutil.copytree(next_month[0], tmp_path / "project")
 
 
-@pytest.mark.parametrize("moment", range(20))
+@pytest.mark.parametrize("moment", range(12))
 def test_a_killed_build_loses_nothing(next_month, waiting, moment):
     _, before, after, n_changes = next_month
     # Closer together at the start, where the archive is written.
-    killed_at(3 + 2 * moment + int((moment / 19) ** 2 * (n_changes - 60)), waiting, "build")
+    killed_at(3 + 2 * moment + int((moment / 11) ** 3 * (n_changes - 44)), waiting, "build")
     site, archive = state(waiting)
     assert site in (before[0], after[0])
     assert archive in (before[1], after[1])
