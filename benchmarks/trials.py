@@ -145,12 +145,8 @@ class Month:
         return [self.links_of(self.stations[0])]
 
     def wrong_leg(self) -> list[list[SimulatedLink]]:
-        """One link of the station loses its own calibration, and so rests on that leg."""
         put_in_force(self.network, self.legs[self.stations[0]], DIRECT, U_DIRECT_NS, self.size_ns())
-        self.leg_error_ns[self.stations[0]] = 0
-        resting = self.links_of(self.stations[0])[0]
-        resting.declared.clear()
-        return [[resting]]
+        return [self.links_of(self.stations[0])]
 
     def step_of_station(self) -> list[list[SimulatedLink]]:
         return self.change_delay(Change(self.moment_mjd(), self.size_ns()))

@@ -22,8 +22,13 @@ from pathlib import Path
 # What a command would import only when it needs it.
 LIBRARIES = [
     "markdown.extensions.attr_list",
+    "markdown.extensions.fenced_code",
     "markdown.extensions.tables",
     "markdown.extensions.toc",
+    "numpy.fft",
+    "numpy.ma",
+    "numpy.polynomial",
+    "pydantic.dataclasses",
     "xlsxwriter",
 ]
 ONE_AT_A_TIME = threading.Lock()
@@ -61,7 +66,17 @@ def import_everything():
     own = [module.name for module in pkgutil.walk_packages(reportgen.__path__, "reportgen.")]
     for name in (*own, *LIBRARIES):
         importlib.import_module(name)
-    gc.freeze()
+
+
+def prepare_what_no_command_changes():
+    from reportgen.archive import store
+    from reportgen.basics.resources import code_digest
+    from reportgen.report.publishing import mkdocs_run
+
+    code_digest()
+    mkdocs_run.warm_up()
+    for part in (store.Results, store.Provenance, store.Series):
+        store._adapter(part)
 
 
 def share_compiled_templates(folder):
@@ -109,10 +124,23 @@ def become_the_command(folder, arguments, cwd, env, before):
     os.environ.update(env)
     sys.argv = ["reportgen", *arguments]
     exec(before, {})
-    main()
+    try:
+        main()
+    except SystemExit as ending:
+        end_at_once(ending.code or 0)
+
+
+def end_at_once(status):
+    """As Python would, but without freeing a thousand modules."""
+    atexit._run_exitfuncs()
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)
 
 
 if __name__ == "__main__":
     import_everything()
     share_compiled_templates(Path(sys.argv[1]))
+    prepare_what_no_command_changes()
+    gc.freeze()
     become_the_command(Path(sys.argv[1]), **fork_for_each_request())

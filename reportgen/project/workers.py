@@ -18,30 +18,50 @@ T = TypeVar("T")
 
 # Each worker holds a month in memory.
 _MOST_WORKERS = 4
+# Forked workers need not import everything again.
+_FORKS = sys.platform == "linux"
 
 
 class Workers:
-    def __init__(self, pool: ProcessPoolExecutor) -> None:
-        self._pool = pool
+    """One batch of calls at a time."""
+
+    def __init__(self) -> None:
+        self._pool: ProcessPoolExecutor | None = None
 
     def start(self, title: str, function: Callable[..., T], calls: Sequence[tuple[Any, ...]]) -> Iterator[T]:
         """Begins at once. The results come in the order of the calls, so the caller can do other work first."""
-        futures = [self._pool.submit(function, *arguments) for arguments in calls]
+        if not calls:
+            return iter(())
+        pool = self._pool_for(len(calls))
+        futures = [pool.submit(function, *arguments) for arguments in calls]
         return progress((future.result() for future in futures), len(futures), title)
+
+    def stop(self) -> None:
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+
+    def _pool_for(self, n_calls: int) -> ProcessPoolExecutor:
+        """Forks are made anew for each batch, so that they have all that this process has loaded meanwhile."""
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        most = min(cores, _MOST_WORKERS)
+        if _FORKS:
+            if self._pool:
+                self._pool.shutdown()
+            self._pool = ProcessPoolExecutor(min(most, n_calls), multiprocessing.get_context("fork"), _prepare)
+        elif not self._pool:
+            self._pool = ProcessPoolExecutor(most, multiprocessing.get_context("spawn"), _prepare)
+        return self._pool
 
 
 @contextmanager
 def workers() -> Iterator[Workers]:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    # Forked workers need not import everything again.
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    pool = ProcessPoolExecutor(min(cores, _MOST_WORKERS), context, _prepare)
+    pool = Workers()
     try:
-        yield Workers(pool)
+        yield pool
     except BrokenProcessPool:
         raise ReportgenError("A worker process died, perhaps for lack of memory. Nothing is lost; run again.") from None
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.stop()
 
 
 def _prepare() -> None:

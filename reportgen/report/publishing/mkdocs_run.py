@@ -1,8 +1,11 @@
 """MkDocs, run in this process with the project's own mkdocs.yml."""
 
 import contextlib
+import importlib
 import logging
+import os
 from collections.abc import Collection
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -41,9 +44,27 @@ class _CompiledTemplates(jinja2.BytecodeCache):
 _compiled = _CompiledTemplates()
 
 
+class _ThemeFiles(jinja2.FileSystemLoader):
+    def list_templates(self) -> list[str]:
+        """MkDocs lists these to copy all but the hidden ones. Material's 14,000 hidden icons need not be listed."""
+        names = set()
+        for top in self.searchpath:
+            for folder, inner, files in os.walk(top):
+                inner[:] = (name for name in inner if not name.startswith("."))
+                names |= {Path(folder, name).relative_to(top).as_posix() for name in files}
+        return sorted(names)
+
+
+def _environment(theme: Theme) -> jinja2.Environment:
+    environment = Theme.get_env(theme)
+    environment.loader, environment.bytecode_cache = _ThemeFiles(theme.dirs), _compiled
+    return environment
+
+
 def warm_up() -> None:
-    environment = Theme(name="material").get_env()
-    environment.bytecode_cache = _compiled
+    # MkDocs always loads this extension, and Pygments with it.
+    importlib.import_module("markdown.extensions.fenced_code")
+    environment = _environment(Theme(name="material"))
     for name in ("base", *(f"partials/{part}" for part in _THEME_PARTS)):
         with contextlib.suppress(jinja2.TemplateNotFound):
             environment.get_template(f"{name}.html")
@@ -52,6 +73,9 @@ def warm_up() -> None:
 class _EveryBuild(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
     def __init__(self, backups: Collection[str]) -> None:
         self._backups = backups
+
+    def on_config(self, config: MkDocsConfig) -> None:
+        config.theme.get_env = partial(_environment, config.theme)  # type: ignore[method-assign]
 
     @event_priority(100)
     def on_files(self, files: Files, /, *, config: MkDocsConfig) -> None:
@@ -65,9 +89,6 @@ class _EveryBuild(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
             for file in files:
                 if file.src_uri.startswith(_SEARCH_LANGUAGES):
                     file.inclusion = InclusionLevel.INCLUDED
-
-    def on_env(self, env: jinja2.Environment, /, *, config: MkDocsConfig, files: Files) -> None:
-        env.bytecode_cache = _compiled
 
 
 def _lacks_search_languages(config: MkDocsConfig) -> bool:

@@ -11,6 +11,7 @@ from pathlib import Path
 from reportgen.basics import storage
 from reportgen.basics.errors import ReportgenError
 from reportgen.basics.wording import listing
+from reportgen.report.pages.rendering import compile_templates
 from reportgen.report.publishing.site_files import broken_link, look_over
 
 log = logging.getLogger(__name__)
@@ -38,10 +39,11 @@ class Publisher:
         return self.public.is_dir() and all(path.name.startswith(".") for path in self.public.iterdir())
 
     def warm_up(self) -> None:
-        """Load MkDocs and its theme while there is nothing else to do."""
+        """Load MkDocs, its theme and our templates while there is nothing else to do."""
         from reportgen.report.publishing import mkdocs_run
 
         mkdocs_run.warm_up()
+        compile_templates(self.root)
 
     def publish(self, date: str) -> Path:
         from reportgen.report.publishing import mkdocs_run
