@@ -40,7 +40,7 @@ _DAMAGE = (
 # name.old or name.corrected, is none of these: its name does not say that it may be passed over.
 _BACKUP = re.compile(
     r"(?i).*(~|\.(bak|backup|bck|bkp|orig|rej|sw[nop]|save)(\.?\d+)?|___jb_\w+___)(\.(gz|bz2|xz))?"
-    r"|#.*#|~\$.*|.*_(?-i:BACKUP|BASE|LOCAL|REMOTE)_\d+(\.\d+)?"
+    r"|#.*#|~\$.*|.*_(?-i:BACKUP|BASE|LOCAL|REMOTE)_\d+(\.\w+)?"
 )
 
 
