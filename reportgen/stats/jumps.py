@@ -9,12 +9,13 @@ import numpy as np
 from reportgen.basics.arrays import Array
 from reportgen.basics.periods import DAY_S
 from reportgen.records.evidence import Reading
-from reportgen.stats.noise import white_noise_ns
+from reportgen.stats.noise import daily_wave, white_noise_ns
 from reportgen.stats.robust import median, robust_std
 
 # The median of three tracks is not moved by one bad one, and is still close in time.
 _TRACKS_AT_AN_EDGE = 3
 _DAYS_FOR_THE_RATE = 4
+_DAYS_FOR_THE_WAVE = 6
 # Tracks have heavy tails, and a break that is none costs only an interpolation.
 _BREAK_SIGMAS = 6.0
 _UNKNOWN_ROAM_NS = 1e6
@@ -29,7 +30,23 @@ class Jump:
 
 
 def reading(t_s: Array, y_ns: Array, end: End) -> Reading:
-    """The rate is the median change over one day, in which the daily wave cancels, within the four days at that end.
+    """Where a series stands at one end, without its daily wave."""
+    return _reading(t_s, _without_wave(t_s, y_ns, around_s=t_s[0 if end == "first" else -1]), end)
+
+
+def _without_wave(t_s: Array, y_ns: Array, around_s: float) -> Array:
+    """Right only within some days of that instant. The wave alone can move a link by 1 ns within three tracks."""
+    near = np.abs(t_s - around_s) <= _DAYS_FOR_THE_WAVE * DAY_S
+    if near.sum() < 2:
+        return y_ns
+    wave_ns = np.zeros(len(t_s))
+    at_no_rate_ns = np.concatenate([[0], np.cumsum(surprises_ns(t_s[near], y_ns[near]))])
+    wave_ns[near], _ = daily_wave(t_s[near], at_no_rate_ns)
+    return y_ns - wave_ns
+
+
+def _reading(t_s: Array, y_ns: Array, end: End) -> Reading:
+    """The rate is the median change over one day, within the four days at that end.
 
     Fewer than six tracks give no rate, and so have a `roam_ns` that is vast.
     """
@@ -46,8 +63,8 @@ def reading(t_s: Array, y_ns: Array, end: End) -> Reading:
         roam_ns = robust_std((changes_ns - rate * spans) / np.sqrt(np.abs(spans)))
     middle = median(days[edge])
     level_ns = median(y_ns[edge] - rate * (days[edge] - middle))
-    # The median of three scatters 1.16 times as much as their mean.
-    u_ns = white_noise_ns(y_ns) * min(1.16 / math.sqrt(len(days[edge])), 1)
+    # The median of three scatters 1.16 times as much as their mean, and the wander of a few hours adds a quarter.
+    u_ns = 1.25 * white_noise_ns(y_ns) * min(1.16 / math.sqrt(len(days[edge])), 1)
     return Reading(float(t_s[-1]) + middle * DAY_S, level_ns, u_ns, rate, roam_ns)
 
 
@@ -66,7 +83,8 @@ def jump_between(before: Reading, after: Reading) -> Jump:
 
 def jump_at(t_s: Array, y_ns: Array, track: int) -> Jump:
     """The jump between this track and the one before."""
-    return jump_between(reading(t_s[:track], y_ns[:track], "last"), reading(t_s[track:], y_ns[track:], "first"))
+    y_ns = _without_wave(t_s, y_ns, around_s=t_s[track])
+    return jump_between(_reading(t_s[:track], y_ns[:track], "last"), _reading(t_s[track:], y_ns[track:], "first"))
 
 
 def jump_within(t_s: Array, y_ns: Array, from_s: float, to_s: float) -> Jump | None:

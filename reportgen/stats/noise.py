@@ -75,7 +75,7 @@ class Cleaned:
 
 def clean(t_s: Array, y_ns: Array) -> Cleaned:
     """Steps and drift stay as they are."""
-    wave_ns, amplitude_ns = _daily_wave(t_s, y_ns)
+    wave_ns, amplitude_ns = daily_wave(t_s, y_ns)
     y_ns = y_ns - wave_ns
     off_ns = y_ns - _running_median(y_ns)
     kept = np.abs(off_ns) <= _SPIKE_SIGMAS * max(robust_std(off_ns), white_noise_ns(y_ns))
@@ -114,7 +114,7 @@ def white_noise_ns(y_ns: Array) -> float:
     return max(math.sqrt(usual_ns @ usual_ns / len(usual_ns) / 2), LEAST_STD_NS)
 
 
-def _daily_wave(t_s: Array, y_ns: Array) -> tuple[Array, float]:
+def daily_wave(t_s: Array, y_ns: Array) -> tuple[Array, float]:
     """The wave and its amplitude. It is fitted to the changes between neighbours, where a step is one outlier."""
     hours_seen = len(np.unique(t_s % DAY_S // 3600))
     if len(y_ns) < 2 * SHORTEST_LEVEL or t_s[-1] - t_s[0] < 1.5 * DAY_S or hours_seen < 5:

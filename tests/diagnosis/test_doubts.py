@@ -1,5 +1,6 @@
 """Files that would give a wrong CALR must not give it as fit to implement."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -119,7 +120,7 @@ def test_a_jump_in_the_gnss_series_spoils_the_bridge(tmp_path):
     (tmp_path / "data/gnss/notes.txt").write_text("From the receiver on the roof")
     record = month_record(tmp_path, links, AROUND_THE_CHANGE, Method(satellite_changes=[{"mjd": CHANGE}]))
     assert [link.id for link in record.results.links if link.doubted] == ["OP01-PTB04", "OP01-SP01"]
-    assert "TW − GNSS steps by 8.0 ns" in texts(record)
+    assert float(re.search(r"TW − GNSS steps by (\S+) ns", texts(record))[1]) == pytest.approx(8, abs=0.3)
 
 
 @pytest.mark.parametrize("tracks", [1, 2])

@@ -10,6 +10,7 @@ from reportgen.basics.periods import DAY_S
 from reportgen.calibration.triangles import Triangle
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.outlying import OutlyingTrack
+from reportgen.diagnosis.reach import with_doubts
 from reportgen.records.evidence import Evidence
 from reportgen.records.rounding import rounded
 
@@ -51,6 +52,9 @@ def _spoilt_means(analysis: Analysis) -> Iterator[Evidence]:
     for (kind, side), sizes in groups.items():
         key = max(sizes, key=lambda key: sizes[key][0])
         evidence = Evidence(kind, "action", [side], doubts_new=list(sizes), doubts_in_force=list(sizes))
+        if side in analysis.leg_by_id:
+            # Interpolation can blend a leg's bad tracks into so many closures that a triangle has no sound level left.
+            evidence = with_doubts(evidence, analysis.rows)
         if kind == "pulled":
             yield replace(evidence, size_ns=rounded(sizes[key][0]), limit_ns=sizes[key][1], n=n_outlying[side])
         else:
