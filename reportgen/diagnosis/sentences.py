@@ -119,6 +119,18 @@ class _Blanks:
         return " The network is too small there to tell which it is." if self.evidence.undecided else ""
 
     @property
+    def wrong_sign(self) -> str:
+        """A CALR with the wrong sign is off by twice itself."""
+        in_use_ns = {row.id: row.in_force_ns for row in self.results.links}
+        in_use_ns |= {leg.id: leg.calr_ns for leg in self.results.legs}
+        limit_ns = self.evidence.limit_ns or 0
+        for key, error_ns in self.evidence.errors.items():
+            calr_ns = abs(in_use_ns.get(key) or 0)
+            if calr_ns > limit_ns and abs(abs(error_ns) - 2 * calr_ns) <= limit_ns:
+                return f" The sign of the CALR of {link_name(key)} seems to be reversed."
+        return ""
+
+    @property
     def station(self) -> str:
         return self.evidence.stations[0]
 

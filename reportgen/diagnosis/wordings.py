@@ -99,7 +99,8 @@ WORDINGS = {
         finding="gnss",
     ),
     "contradicted": Wording(
-        "The other direct calibrations contradict that of {subject}, by {size}.{rivals}{limit_passed}{values}",
+        "The other direct calibrations contradict that of {subject}, by {size}."
+        "{wrong_sign}{rivals}{limit_passed}{values}",
         "the other direct calibrations contradict that of {subject} by {amount} (limit {limit})",
         LEG,
     ),
@@ -115,7 +116,7 @@ WORDINGS = {
         finding="in force",
     ),
     "in force": Wording(
-        "The CALR in force on {subject} is off by {size} (in force − new), beyond its limit of {limit}.",
+        "The CALR in force on {subject} is off by {size} (in force − new), beyond its limit of {limit}.{wrong_sign}",
         "the CALR in force is {amount} from the new one (limit {limit})",
     ),
     "earlier": Wording(
@@ -134,9 +135,11 @@ WORDINGS = {
         page="../../history/{pair}.html",
     ),
     "slow gnss drift": Wording(
-        "TW − GNSS of {subject} has drifted by {size} over {n} months, from {month} on. Either the two-way station "
-        "or a GNSS receiver is drifting, and only a new calibration can tell which.",
-        page="../../history/{pair}.html",
+        "TW − GNSS of {detail} has drifted by {lab_size} over {n} months, {days}. Either its two-way station "
+        "or its GNSS receiver is drifting.{limit_passed}{values}",
+        "{detail}'s station or its GNSS receiver has drifted by {amount} over {n} months (limit {limit})",
+        "../../history/{pair}.html",
+        _CONFIRM,
     ),
     "outlier": Wording("{subject} has {n_bad_tracks} off by {size} at {moment}.{rivals}"),
     "slight outliers": Wording(

@@ -5,8 +5,9 @@ import shutil
 import pytest
 from support import FIVE, declare, in_review, month_record, network, rows, run, wandering, write, write_gnss
 
-from reportgen.basics.periods import Period
+from reportgen.basics.periods import Period, period_of
 from reportgen.basics.settings.method import Method
+from reportgen.demo.simulator import Change
 from reportgen.diagnosis.history import carried_into, with_carried
 
 MAY_1, JUNE_1 = 54587, 54618
@@ -20,9 +21,9 @@ IN_APRIL, IN_MAY = MAY_1 - 5.7, MAY_1 + 4.3
 LEG, OF_OP = "OP01-PTB04", ["CH01-OP01", "IT02-OP01", "OP01-SP01"]
 
 
-def months(root, links, method=None, gnss=False, **planted):
+def months(root, links, method=None, gnss=False, days_of=DAYS, **planted):
     method, records = method or Method(), []
-    for month, days in DAYS.items():
+    for month, days in days_of.items():
         if gnss:
             write_gnss(root / month, FIVE, days, **planted)
         record = month_record(root / month, links, days, method, month, **planted)
@@ -80,6 +81,21 @@ def test_only_a_confirmation_from_after_the_step_settles_it(tmp_path, from_mjd, 
 def test_a_change_of_delay_that_only_gnss_shows_lasts(tmp_path, at):
     records = months(tmp_path, wandering(FIVE), gnss=True, station_delays={"OP01": [(at, 4.0)]})
     assert doubted(records) == [at < MAY_1, True, True]
+
+
+@pytest.mark.parametrize(
+    ("station", "confirmed", "reviewed"), [("OP01", False, OF_OP), ("OP01", True, []), ("PTB04", False, [])]
+)
+def test_a_drift_against_gnss_that_no_single_month_shows(tmp_path, station, confirmed, reviewed):
+    """0.7 ns a month, of which each month's ten days show a third. A drift at the pivot cancels in every triangle."""
+    starts = {month: period_of(month, "calendar").first_mjd for month in (f"2008-0{n}" for n in range(3, 10))}
+    days_of = {month: Period(first_mjd, first_mjd + 9) for month, first_mjd in starts.items()}
+    method = Method(legs=[{"link": LEG, "from_mjd": starts["2008-08"]}] * confirmed)
+    delays = {station: [Change(starts["2008-03"], 4.9, 214)]}
+    records = months(tmp_path, network(FIVE, 0.1), method, gnss=True, days_of=days_of, station_delays=delays)
+    assert (in_review(records[1]), in_review(records[-1])) == ([], reviewed)
+    found = [finding for finding in records[-1].results.findings if finding.kind == "slow gnss drift"]
+    assert [(f.station, abs(f.size_ns)) for f in found] == [(station, pytest.approx(4.2, abs=1))] * (not confirmed)
 
 
 @pytest.mark.parametrize(

@@ -34,9 +34,21 @@ def test_the_odd_direct_calibration_is_named(tmp_path, key, reviewed):
     record = month_record(tmp_path, links)
     [finding] = (finding for finding in blamed(record) if finding.severity == "action")
     assert (finding.kind, finding.links, finding.size_ns) == ("contradicted", [key], pytest.approx(4, abs=1))
+    assert "sign" not in finding.text
     assert in_review(record) == finding.touches and len(finding.touches) == reviewed
     row = next(row for row in record.results.links if row.status == "review")
     assert f"by {abs(finding.size_ns):.2f} ns (limit " in row.reason
+
+
+@pytest.mark.parametrize(
+    ("key", "cal_type"),
+    [("CH01-SP01", "TRIANGLE CLOSURE"), ("CH01-SP01", "PORT ES REL"), ("OP01-PTB04", "PORT ES REL")],
+)
+def test_a_calr_with_the_wrong_sign_is_called_that(tmp_path, key, cal_type):
+    links = all_direct(wandering(FIVE))
+    declare(links[key], -links[key].calr_ns, cal_type, ci=400, from_mjd=54001)
+    [finding] = (finding for finding in blamed(month_record(tmp_path, links)) if finding.severity == "action")
+    assert f"The sign of the CALR of {key.replace('-', '–')} seems to be reversed." in finding.text
 
 
 def test_two_legs_of_one_laboratory_that_disagree_are_both_doubted(tmp_path):

@@ -67,5 +67,7 @@ def test_a_drift_that_no_month_shows_is_found_in_the_legs_history(tmp_path):
     history = text_of((public / "history/OP01-PTB04.html").read_text())
     ns_per_month = re.search(r"drifts against GNSS by \+(\S+) ns a month from May 2008 on", history)[1]
     assert float(ns_per_month) == pytest.approx(0.75, abs=0.05)
-    assert "TW − GNSS drifts slowly on OP01–PTB04." in text_of((public / "reports/2008-09/legs.html").read_text())
+    legs = text_of((public / "reports/2008-09/legs.html").read_text())
+    assert "1 of 2 legs is in doubt." in legs
+    assert float(re.search(r"TW − GNSS of OP has drifted by \+(\S+) ns", legs)[1]) == pytest.approx(3, abs=0.2)
     assert "Nothing checks its calibration" in (public / "history/IT02-PTB04.html").read_text()

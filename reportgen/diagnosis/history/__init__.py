@@ -25,7 +25,7 @@ def carried_into(results: Results, earlier: Sequence[Results], method: Method) -
         *(evidence if returned.isdisjoint(evidence.links) else _harmless(evidence) for evidence in at_its_start),
         *lasting,
         *left_over.check(results, earlier),
-        *slow_drifts.check(results, earlier),
+        *slow_drifts.check(results, earlier, method),
     ]
 
 

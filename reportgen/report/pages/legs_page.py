@@ -29,7 +29,6 @@ def context(record: Record) -> dict[str, Any]:
         "sections": [_section(row, record) for row in doubted_first],
         "counts": Counter(row["state"] for row in rows),
         "leg_ids": {leg.id for leg in record.results.legs},
-        "drifting": [f.links[0] for f in record.results.findings if f.kind == "slow gnss drift"],
         "has_checks": record.results.format > 1,
     }
 
