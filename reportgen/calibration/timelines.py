@@ -277,7 +277,7 @@ def _stepped_within(results: Results) -> set[str]:
     return recalibrated | {
         link_id
         for finding in results.findings
-        if (finding.from_mjd or 0) >= results.first_mjd
+        if finding.severity != "note" and (finding.from_mjd or 0) >= results.first_mjd
         for link_id in finding.links
         if finding.kind in LINK_STEPS or (finding.kind in _GNSS_STEPS and link_id in legs)
     }

@@ -171,10 +171,10 @@ class _Blanks:
     @property
     def limit_passed(self) -> str:
         if self.evidence.severity == "note":
-            return f" That is short of the {self.limit} from which it would count, and may be wander."
-        return f" It counts from {self.limit}" + (
-            "." if self.evidence.severity == "action" else ", but spoils no value."
-        )
+            return f" That is within the limit of {self.limit}, and may be wander."
+        if self.evidence.severity == "action":
+            return f" The limit is {self.limit}."
+        return f" The limit is {self.limit}, but no value to use is spoilt."
 
     @property
     def values(self) -> str:

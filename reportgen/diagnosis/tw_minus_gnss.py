@@ -43,6 +43,11 @@ class TwMinusGnss:
         """As measured, with all steps and drifts."""
         return np.asarray(self.tw_ns + self.moved_ns - self.gnss_ns)
 
+    @property
+    def sound_ns(self) -> Array:
+        """The same without its spikes."""
+        return np.asarray(self.ns[self.series.kept])
+
     @cached_property
     def runs_against(self) -> bool:
         return self.gnss.could_be_reversed and sign_test(self.t_s, self.tw_ns, self.gnss_ns) == "reversed"

@@ -93,8 +93,8 @@ WORDINGS = {
         finding="gnss",
     ),
     "gnss offset": Wording(
-        "TW − GNSS is steady on {n_legs} within the period. Its constant offsets, the largest of {amount}, "
-        "hold the GNSS links' own calibrations, so that only a change of them would tell of a fault.",
+        "TW − GNSS is steady on {n_legs} within the period, with constant offsets of up to {amount}. "
+        "These come from the GNSS links' own calibrations, and are no fault unless they change.",
         page="legs.html",
         finding="gnss",
     ),
@@ -133,6 +133,13 @@ WORDINGS = {
     "slow drift": Wording(
         "The CALR of {subject} has drifted by {size} over {n} months, from {month} on.",
         page="../../history/{pair}.html",
+    ),
+    "slow leg drift": Wording(
+        "{subject} has drifted by {size} over {n} months, {days}: the new values of the links that rest on it "
+        "have moved alike.{limit_passed}{values}",
+        "{subject} has drifted by {amount} over {n} months (limit {limit})",
+        "../../history/index.html#events",
+        _CONFIRM,
     ),
     "slow gnss drift": Wording(
         "TW − GNSS of {detail} has drifted by {lab_size} over {n} months, {days}. Either its two-way station "

@@ -83,7 +83,7 @@ def _from_its_side(leg: LegResult, check: InForceCheck | None) -> InForceCheck |
 def _gnss_check(compared: TwMinusGnss | None) -> GnssCheck | None:
     if compared is None or compared.is_reversed:
         return None
-    series, values_ns = compared.series, compared.ns[compared.series.kept]
+    series, values_ns = compared.series, compared.sound_ns
     u_ns = compared.noise.u_mean_ns(len(series.t_s), float(series.t_s[-1] - series.t_s[0]) / DAY_S)
     return GnssCheck(compared.gnss.source, len(values_ns), *map(rounded, (values_ns.mean(), u_ns, values_ns.std())))
 

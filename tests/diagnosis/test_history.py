@@ -17,6 +17,8 @@ DAYS = {
     "2008-05": Period(MAY_1, MAY_1 + 9),
     "2008-06": Period(JUNE_1, JUNE_1 + 4),
 }
+STARTS = {f"2008-0{n}": period_of(f"2008-0{n}", "calendar").first_mjd for n in range(3, 10)}
+SEVEN_MONTHS = {month: Period(first_mjd, first_mjd + 9) for month, first_mjd in STARTS.items()}
 IN_APRIL, IN_MAY = MAY_1 - 5.7, MAY_1 + 4.3
 LEG, OF_OP = "OP01-PTB04", ["CH01-OP01", "IT02-OP01", "OP01-SP01"]
 
@@ -88,14 +90,23 @@ def test_a_change_of_delay_that_only_gnss_shows_lasts(tmp_path, at):
 )
 def test_a_drift_against_gnss_that_no_single_month_shows(tmp_path, station, confirmed, reviewed):
     """0.7 ns a month, of which each month's ten days show a third. A drift at the pivot cancels in every triangle."""
-    starts = {month: period_of(month, "calendar").first_mjd for month in (f"2008-0{n}" for n in range(3, 10))}
-    days_of = {month: Period(first_mjd, first_mjd + 9) for month, first_mjd in starts.items()}
-    method = Method(legs=[{"link": LEG, "from_mjd": starts["2008-08"]}] * confirmed)
-    delays = {station: [Change(starts["2008-03"], 4.9, 214)]}
-    records = months(tmp_path, network(FIVE, 0.1), method, gnss=True, days_of=days_of, station_delays=delays)
+    method = Method(legs=[{"link": LEG, "from_mjd": STARTS["2008-08"]}] * confirmed)
+    delays = {station: [Change(STARTS["2008-03"], 4.9, 214)]}
+    records = months(tmp_path, network(FIVE, 0.1), method, gnss=True, days_of=SEVEN_MONTHS, station_delays=delays)
     assert (in_review(records[1]), in_review(records[-1])) == ([], reviewed)
     found = [finding for finding in records[-1].results.findings if finding.kind == "slow gnss drift"]
     assert [(f.station, abs(f.size_ns)) for f in found] == [(station, pytest.approx(4.2, abs=1))] * (not confirmed)
+
+
+@pytest.mark.parametrize(
+    ("key", "kind", "size_ns", "reviewed"), [(LEG, "slow leg drift", 3.7, OF_OP), ("CH01-OP01", "slow drift", -3.7, [])]
+)
+def test_a_slow_drift_spoils_the_new_values_only_if_it_is_a_legs(tmp_path, key, kind, size_ns, reviewed):
+    links = network(FIVE, 0.1)
+    links[key].drift_ns_per_day = (STARTS["2008-03"], 0.02)
+    last = months(tmp_path, links, days_of=SEVEN_MONTHS)[-1]
+    found = [(f.kind, f.links, f.size_ns) for f in last.results.findings if "drift" in f.kind]
+    assert (found, in_review(last)) == ([(kind, [key], pytest.approx(size_ns, abs=0.3))], reviewed)
 
 
 @pytest.mark.parametrize(

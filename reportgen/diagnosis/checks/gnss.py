@@ -19,7 +19,7 @@ from reportgen.records.evidence import Evidence
 from reportgen.records.rounding import rounded
 from reportgen.stats.changes import Change, one_drift
 from reportgen.stats.jumps import Jump, jump_within
-from reportgen.stats.robust import clipped_mean, median
+from reportgen.stats.robust import median
 
 # The jump in one link has to be this well known, against the step, to say which link it is in.
 _SIGMAS_TO_TELL = 3.0
@@ -48,7 +48,7 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
     if steady := {
         key: each for key, each in usable.items() if not any(key in e.links and e.kind != "clock" for _, _, e in found)
     }:
-        offsets_ns = [rounded(clipped_mean(each.series.ns)) for each in steady.values()]
+        offsets_ns = [rounded(each.sound_ns.mean()) for each in steady.values()]
         yield Evidence("gnss offset", "note", list(steady), size_ns=max(offsets_ns, key=abs))
 
 

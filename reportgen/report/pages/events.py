@@ -11,7 +11,7 @@ from reportgen.basics.periods import shift_month
 from reportgen.basics.wording import count, link_name, listing, signed
 from reportgen.calibration.common_station import by_station
 from reportgen.calibration.timelines import LINK_STEPS, RESET, SATELLITE, Point, Timeline
-from reportgen.records.results import Results
+from reportgen.records.results import Finding, Results
 from reportgen.report.pages.addresses import AS_ISSUED, Addresses
 
 GNSS_DRIFT, GNSS_STEP = "drift against GNSS", "step against GNSS"
@@ -73,13 +73,18 @@ def _revisions(months: Sequence[Results]) -> Iterator[Event]:
             yield Event(results.month, "revision", text, [], f"reports/{results.month}/revisions.html")
 
 
+def _is_event(finding: Finding) -> bool:
+    """A step or drift that is only a note may well be wander."""
+    return finding.kind in _EVENT_OF and (finding.severity != "note" or finding.kind == "returned")
+
+
 def _findings(months: Sequence[Results], moves: Sequence[Event]) -> Iterator[Event]:
     """Steps and drifts that a month found by itself, each once: a doubt that is carried on repeats its dates, and a
     drift goes on from the month before or belongs to one that `moves` has."""
     seen = set()
     began = {(event.kind, pair): event.month for event in moves for pair in event.pairs}
     for results in months:
-        for finding in (finding for finding in results.findings if finding.kind in _EVENT_OF):
+        for finding in filter(_is_event, results.findings):
             kind, pairs = _EVENT_OF[finding.kind], list(map(pair_of, finding.links))
             if kind in ("drift", GNSS_DRIFT):
                 in_moves = any(began.get((kind, pair), "9999") <= shift_month(results.month, 1) for pair in pairs)
@@ -97,7 +102,7 @@ def _told_by_findings(months: Sequence[Results]) -> set[tuple[str, str]]:
     told = set()
     for results in months:
         for finding in results.findings:
-            if finding.kind in _EVENT_OF and finding.kind != "clock" and (finding.to_mjd or 0) >= results.first_mjd:
+            if _is_event(finding) and finding.kind != "clock" and (finding.to_mjd or 0) >= results.first_mjd:
                 # What happens in the course of a month moves its own mean and the next one.
                 within = (finding.from_mjd or 0) >= results.first_mjd
                 moved = (results.month, shift_month(results.month, 1)) if within else (results.month,)

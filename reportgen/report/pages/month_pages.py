@@ -184,7 +184,8 @@ def _data_context(record: Record) -> dict[str, Any]:
         ],
         "outliers": sorted(outliers, key=lambda outlier: -abs(outlier[2]))[: 5 * _MOST_LISTED],
         "n_outliers": len(outliers),
-        "settings": list(differences.flattened(provenance.settings)),
+        # Files can mark themselves as simulated, so that setting would contradict the page's banner.
+        "settings": [(key, value) for key, value in differences.flattened(provenance.settings) if key != "simulated"],
     }
 
 
