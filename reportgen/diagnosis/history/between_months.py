@@ -5,8 +5,10 @@ of this month alone, and a CALR in force is checked every month.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
+from statistics import fmean
 from typing import get_args
 
 from reportgen.basics.names import pair_of
@@ -73,20 +75,18 @@ def _gaps(before: Results, from_end: End, results: Results, to_end: End) -> dict
     return gaps
 
 
-def moved_since(start: Results, results: Results, leg: LegResult, against_gnss: bool) -> float | None:
-    """How far a leg lies in `results` from where it began `start`: the larger of its distances at both ends."""
+def moved_since(starts: Sequence[Results], results: Results, leg: LegResult, against_gnss: bool) -> float | None:
+    """How far a leg lies in `results` from where it began the months `starts`. Edges wander, so they are averaged."""
     distances_ns = []
-    for end in get_args(End):
+    for start, end in product(starts, get_args(End)):
         gaps = _gaps(start, "first", results, end)
         if against_gnss:
             gap = gaps.get(leg.id) if _has_its_gnss_link(leg, start) else None
             moved = gap and gap.change(gap.before.tw_minus_gnss, gap.after.tw_minus_gnss)
-            distances_ns += [abs(moved.size_ns)] if moved else []
+            distances_ns += [moved.size_ns] if moved else []
         else:
-            distances_ns += [
-                abs(s.size_ns) for s in suspects(_offsets(gaps), results.labs) if list(s.pattern) == [leg.id]
-            ]
-    return max(distances_ns) if len(distances_ns) == 2 else None
+            distances_ns += [s.size_ns for s in suspects(_offsets(gaps), results.labs) if list(s.pattern) == [leg.id]]
+    return abs(fmean(distances_ns)) if len(distances_ns) >= 2 else None
 
 
 def _has_its_gnss_link(leg: LegResult, before: Results) -> bool:

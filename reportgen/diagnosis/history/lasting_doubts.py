@@ -22,6 +22,7 @@ _MOVES = {
     "gnss drift": "a drift against GNSS",
 }
 _CONTRADICTED = "a contradiction by the other direct calibrations"
+_MONTHS_FOR_THE_LEVEL = 3
 
 
 @dataclass(frozen=True)
@@ -30,20 +31,25 @@ class _Fault:
 
     evidence: Evidence
     ns: float
-    month: Results
 
 
 @dataclass
 class _Account:
-    """One leg's open faults, month by month. `unexplained_ns` are jumps of either its clock or its delay."""
+    """One leg's open faults, month by month. `unexplained_ns` are jumps of either its clock or its delay.
+
+    `at_its_level` are the last months that began with no move open.
+    """
 
     moves: list[_Fault] = field(default_factory=list)
     contradicted: list[_Fault] = field(default_factory=list)
     unexplained_ns: list[float] = field(default_factory=list)
+    at_its_level: list[Results] = field(default_factory=list)
 
     def enter(self, faults: Sequence[_Fault], leg: LegResult, month: Results, limits: Thresholds) -> None:
         own = [fault for fault in faults if fault.evidence.kind in _MOVES]
-        if self._has_returned(own, limits) or self._has_crept_back(leg, month, limits):
+        if not self.moves and _began_before(own, leg, month):
+            self.at_its_level = [*self.at_its_level[1 - _MONTHS_FOR_THE_LEVEL :], month]
+        if self._has_returned(own, limits) or (not own and self._has_crept_back(leg, month, limits)):
             self.moves, self.unexplained_ns = [], []
         else:
             self.moves += [fault for fault in own if fault.evidence.lasting]
@@ -63,16 +69,19 @@ class _Account:
         return any(abs(ns + own_ns) < min(max(limits.step_ns, 2 * u_ns), abs(ns) / 2) for ns in away_ns)
 
     def _has_crept_back(self, leg: LegResult, month: Results, limits: Thresholds) -> bool:
-        """Back to within half of `step_ns`, too slowly for any month to see, as after a rare swing of its wander."""
-        if not self.moves:
+        """As far back as that, but too slowly for any month to see, as after a rare swing of its wander."""
+        kinds = {fault.evidence.kind for fault in self.moves}
+        # A change of ESDVAR shows in neither measure.
+        if not kinds or "esdvar" in kinds:
             return False
-        first, kinds = self.moves[0], {fault.evidence.kind for fault in self.moves}
-        edges = first.month.edges.get(leg.id)
-        # Only a month that began before the fault knows the level, and a change of ESDVAR shows in neither measure.
-        if edges is None or (first.evidence.from_mjd or 0) < edges.first.mjd - 0.011 or "esdvar" in kinds:
-            return False
-        moved_ns = moved_since(first.month, month, leg, against_gnss=not kinds <= {"step", "drift"})
-        return moved_ns is not None and moved_ns < limits.step_ns / 2
+        moved_ns = moved_since(self.at_its_level, month, leg, against_gnss=not kinds <= {"step", "drift"})
+        open_ns = sum(fault.ns for fault in self.moves)
+        return moved_ns is not None and moved_ns < min(limits.step_ns, abs(open_ns) / 2)
+
+
+def _began_before(faults: Sequence[_Fault], leg: LegResult, month: Results) -> bool:
+    edges = month.edges.get(leg.id)
+    return edges is not None and all((fault.evidence.from_mjd or 0) >= edges.first.mjd - 0.011 for fault in faults)
 
 
 def check(results: Results, earlier: Sequence[Results], method: Method) -> Iterator[Evidence]:
@@ -124,9 +133,10 @@ def _account(leg: LegResult, earlier: Sequence[Results], results: Results, metho
             if month is results and own is leg:
                 return account
             previous, faults = own, _faults(month, own, method.thresholds)
-            account.enter(
-                [f for f in faults if int(f.evidence.from_mjd or 0) > confirmed], own, month, method.thresholds
-            )
+            unsettled = [fault for fault in faults if int(fault.evidence.from_mjd or 0) > confirmed]
+            account.enter(unsettled, own, month, method.thresholds)
+            if month.first_mjd < confirmed:  # A confirmation accepts a new level.
+                account.at_its_level = []
     return account
 
 
@@ -145,7 +155,7 @@ def _faults(month: Results, leg: LegResult, limits: Thresholds) -> list[_Fault]:
         for e in found
         if leg.id in e.links
     )
-    return [_Fault(evidence, evidence.errors[leg.id], month) for evidence in dated if evidence.errors_ns]
+    return [_Fault(evidence, evidence.errors[leg.id]) for evidence in dated if evidence.errors_ns]
 
 
 def _of_format_1(month: Results, leg: LegResult, limits: Thresholds) -> Iterator[Evidence]:
