@@ -5,6 +5,7 @@ leaves out the ten years and the 40 stations.
 """
 
 import argparse
+import compileall
 import os
 import platform
 import shutil
@@ -25,6 +26,7 @@ import browser
 import psutil
 from networks import full_network, gnss_files, write_files, write_month
 
+import reportgen
 from reportgen.basics.periods import period_of, shift_month
 
 REPEATS = 3
@@ -178,6 +180,8 @@ def forty_stations(folder: Path, usual: Bench, usual_s: float) -> None:
 
 
 def main(tmp: Path, quick: bool) -> None:
+    # As pip does when it installs a package. An editable one may otherwise be compiled anew by every run.
+    compileall.compile_dir(Path(reportgen.__file__).parent, quiet=1)
     bench = Bench.simulate(tmp / "usual", n_stations=12, n_months=12 if quick else len(MONTHS))
     machine = f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}"
     print(f"{machine}; {bench.lines} lines a month, and a GNSS series beside each leg\n")

@@ -92,7 +92,8 @@ def adjust(links: Sequence[LinkSeries], labs: Mapping[str, str], limits: Thresho
             at, a, b = np.searchsorted(chunk_s, side.link.t_s[own]), int(row.argmax()), int(row.argmin())
             residual_ns = side.link.ns[own] - constants_ns[index] - (clocks_ns[at, a] - clocks_ns[at, b])
             leverage = side.in_fit[own] * weights[index] * fit.variance(at, a, b)
-            parts[index].append((np.where(fit.epochs.connected[at, a, b], residual_ns, np.nan), 1 - leverage))
+            is_joined = fit.epochs.connected[fit.epochs.spell[at], a, b]
+            parts[index].append((np.where(is_joined, residual_ns, np.nan), 1 - leverage))
     adjusted = {
         side.link.id: AdjustedLink(float(constant_ns), *map(np.concatenate, zip(*own_parts, strict=True)), side.in_fit)  # type: ignore[call-arg]
         for side, constant_ns, own_parts in zip(sides, constants_ns, parts, strict=True)
@@ -129,15 +130,25 @@ class _Epochs:
         present = ~np.isnan(values_ns)
         return cls(design, np.where(present, values_ns, 0), present)
 
+    @cached_property
+    def _spells(self) -> tuple[Array, Array]:
+        """(the links present in each spell, each epoch's spell). Epochs in a row with the same links share matrices."""
+        is_first = np.concatenate([[True], (self.present[1:] != self.present[:-1]).any(axis=1)])
+        return self.present[is_first], np.cumsum(is_first) - 1
+
+    @property
+    def spell(self) -> Array:
+        return self._spells[1]
+
     def normal(self, weights: Array) -> Array:
-        """AᵀWA at each epoch."""
+        """AᵀWA in each spell."""
         n_links, n_labs = self.design.shape
         products = (self.design[:, :, None] * self.design[:, None, :]).reshape(n_links, -1)
-        return np.asarray((self.present * weights) @ products).reshape(-1, n_labs, n_labs)
+        return np.asarray((self._spells[0] * weights) @ products).reshape(-1, n_labs, n_labs)
 
     @cached_property
     def connected(self) -> Array:
-        """At each epoch, which laboratories are joined by some path of links."""
+        """In each spell, which laboratories are joined by some path of links."""
         joined = (self.normal(np.ones(1)) != 0) | np.eye(self.design.shape[1], dtype=bool)
         while True:
             steps = joined.astype("f4")
@@ -150,7 +161,7 @@ class _Fit:
     def __init__(self, epochs: _Epochs, weights: Array) -> None:
         self.epochs, self.weights = epochs, epochs.present * weights
         # Only differences of clocks are measured. The second term sets the sum of each connected group to zero.
-        self.inverse = np.linalg.inv(epochs.normal(weights) + epochs.connected)
+        self.inverse = np.linalg.inv(epochs.normal(weights) + epochs.connected)[epochs.spell]
 
     def clocks_ns(self, constants_ns: Array) -> Array:
         weighted = (self.weights * (self.epochs.ns - constants_ns)) @ self.epochs.design

@@ -172,7 +172,7 @@ def _plain_points(text: str) -> Array | None:
 def _series(file: File, points: Array, ends: Ends | None, which: str = "") -> GnssSeries:
     """`points` are rows of line, MJD and ns."""
     lines, mjd, ns = points.T
-    all_t_s = np.array([round(t_s, 3) for t_s in (mjd * DAY_S).tolist()])
+    all_t_s = np.round(mjd * DAY_S, 3)
     t_s, firsts, epoch = np.unique(all_t_s, return_index=True, return_inverse=True)
     if len(clashes := np.flatnonzero(ns != ns[firsts][epoch])):
         first, second = lines[firsts[epoch[clashes[0]]]], lines[clashes[0]]
