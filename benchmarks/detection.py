@@ -1,6 +1,6 @@
 """How often the statuses are right, on seeded simulations. Prints the tables of docs/validation.md.
 
-The default takes about five minutes of CPU time. What goes wrong in single months is listed with --details.
+It takes about ten minutes on two cores. What goes wrong in single months is listed with --details.
 """
 
 import argparse
@@ -135,7 +135,9 @@ def healthy_stations(bench: Bench) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--months", type=int, default=4, help="simulated months for each cell; healthy ones get thrice")
+    parser.add_argument(
+        "--months", type=int, default=12, help="simulated months for each cell; healthy ones get thrice"
+    )
     parser.add_argument("--seed", type=int, default=0, help="the first month's")
     parser.add_argument("--details", action="store_true", help="name each false alarm and wrong value, on stderr")
     options = parser.parse_args()

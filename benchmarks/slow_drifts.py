@@ -87,7 +87,7 @@ def with_drift(means: list[tuple[float, float]], total_ns: float) -> list[tuple[
 
 
 def main() -> None:
-    headings = ["Series", "Sound months with a note", "Sound five years with an event"]
+    headings = ["Series", "Sound months with a finding", "Sound five years with an event"]
     headings += [f"{total_ns} ns in a year found" for total_ns in DRIFTS_NS]
     print(f"| {' | '.join(headings)} |\n|{'---|' * len(headings)}")
     for case in CASES:

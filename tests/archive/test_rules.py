@@ -1,10 +1,11 @@
-"""Months that were issued under other rules than today's."""
+"""Stored months, which have to outlast the rules that they were issued under."""
 
+import csv
 import shutil
 from dataclasses import replace
 
 import pytest
-from support import CHANGE, REPOSITORY, changing, declare, run, write
+from support import CHANGE, REPOSITORY, changing, declare, hashes, rows, run, write
 
 from reportgen.archive import store
 from reportgen.basics.periods import Period
@@ -29,6 +30,24 @@ def test_a_month_of_version_0_1_verifies_with_notes_and_publishes_the_rows_it_wa
         assert any(line.startswith("  note: ") and note in line for line in told.splitlines())
     run("build", cwd=old)
     assert (old / "public/reports/2008-04/calr.csv").read_text() == (old / "published.csv").read_text()
+
+
+def test_format_2_opens_whole(tmp_path):
+    """Simulated: OP's leg steps by 4 ns in April, CALR(CH01, TL01) is −88 ns by a chain, and CH has GNSS 2.5 ns off."""
+    shutil.unpack_archive(REPOSITORY / "tests/frozen/format-2.tar.gz", tmp_path, filter="data")
+    sealed = hashes(tmp_path / "archive")
+    run("build", cwd=tmp_path)
+    assert "2 recomputed, 0 failed" in run("verify", cwd=tmp_path).stdout
+    assert hashes(tmp_path / "archive") == sealed
+    then, now = (
+        csv.DictReader((tmp_path / name).read_text().splitlines())
+        for name in ("published.csv", "public/history/history.csv")
+    )
+    assert all(old.items() <= new.items() for old, new in zip(then, now, strict=True))
+    links, legs = (rows((tmp_path / f"public/reports/2008-05/{name}.csv").read_text()) for name in ("calr", "legs"))
+    assert float(links["CH01", "TL01"]["calr_ns"]) == pytest.approx(-88, abs=0.1)
+    assert (links["CH01", "OP01"]["status"], legs["OP01", "PTB04"]["state"]) == ("review", "in doubt")
+    assert float(legs["CH01", "PTB04"]["tw_minus_gnss_ns"]) == pytest.approx(-2.5, abs=0.3)
 
 
 def reseal(root, **changes):
