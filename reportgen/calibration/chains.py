@@ -11,28 +11,34 @@ Route = tuple[Leg, ...]
 
 
 def chain_legs(network: Network, method: Method, legs: Sequence[Leg]) -> list[Leg]:
-    """The further legs by which laboratories without one reach the pivot with the least variance (Dijkstra)."""
+    """The further legs by which laboratories without one reach the pivot with the least variance (Dijkstra).
+
+    A leg with too few tracks for a value serves only where no chain does.
+    """
     variance_ns2 = {method.pivot: 0.0}
-    for leg in legs:
+    short = [leg for leg in legs if len(leg.link.tracks) < method.thresholds.min_closures]
+    for leg in (leg for leg in legs if leg not in short):
         variance_ns2[leg.labs[0]] = min(leg.variance_ns2, variance_ns2.get(leg.labs[0], leg.variance_ns2))
 
-    def cost(leg: Leg) -> tuple[bool, bool, float, int]:
-        n = len(leg.link.tracks)
-        return n < method.thresholds.min_closures, not leg.named, leg.variance_ns2 + variance_ns2[leg.labs[1]], -n
+    def cost(leg: Leg) -> tuple[bool, bool, bool, float, int]:
+        n, total_ns2 = len(leg.link.tracks), leg.variance_ns2 + variance_ns2[leg.labs[1]]
+        return n < method.thresholds.min_closures, leg not in short, not leg.named, total_ns2, -n
 
     found: list[Leg] = []
-    while candidates := _leading_to(set(variance_ns2), network, method):
-        best = min(candidates, key=cost)
+    while True:
+        candidates = _leading_to(set(variance_ns2), network, method)
+        best = min([*(leg for leg in short if leg.labs[0] not in variance_ns2), *candidates], key=cost, default=None)
+        if best is None:
+            return found
         variance_ns2[best.labs[0]] = best.variance_ns2 + variance_ns2[best.labs[1]]
         found += [leg for leg in candidates if leg.link.ends == best.link.ends]  # On each of its channels.
-    return found
 
 
 def _leading_to(reached: set[str], network: Network, method: Method) -> list[Leg]:
     candidates = []
     for link in network.links:
         near = [network.labs[end] for end in link.ends if network.labs[end] in reached]
-        if len(near) == 1 and network.labs[link.a] != network.labs[link.b]:
+        if len(near) == 1 and near != [method.pivot] and network.labs[link.a] != network.labs[link.b]:
             candidates.append(as_leg(link, near[0], network, method))
     return [leg for leg in candidates if leg]
 

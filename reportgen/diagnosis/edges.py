@@ -25,19 +25,26 @@ def edges_of(analysis: Analysis) -> dict[str, Edges]:
 
 def _edge(key: str, end: End, analysis: Analysis) -> Edge:
     link, examined, track = analysis.links[key], analysis.examined, 0 if end == "first" else -1
-    network = clocks = tw_minus_gnss = None
+    network = clocks = tw_minus_gnss = gnss = None
     if residuals := examined.residuals.get(key):
         near_s = residuals.series.t_s[_near(residuals.series.t_s, end)]
         level_ns = examined.level_ns(key, near_s[0], near_s[-1]) + examined.moved_ns(key, link.t_s[[track]])[0]
         network = Level(rounded(level_ns), rounded(residuals.noise.u_edge_ns(len(near_s))))
     if key in analysis.leg_by_id:
-        exact = reading(link.t_s, analysis.series[key].ns, end)
-        clocks = Reading(**{name: rounded(value) for name, value in vars(exact).items()})
+        clocks = _reading(link.t_s, examined.links[key].ns + examined.moved_ns(key, link.t_s[[track]]), end)
     if (compared := analysis.tw_minus_gnss.get(key)) and not compared.is_reversed:
         level = _level(compared.series, compared.changes, compared.noise, end)
         tw_minus_gnss = Level(rounded(compared.leg.sign * (level.ns + compared.moved_ns[track])), rounded(level.u_ns))
+        gnss = _reading(compared.t_s, compared.leg.sign * compared.gnss_ns, end)
     mjd, logged_ns = rounded(link.t_s[track] / DAY_S, 5), rounded(link.esdvar_term_ns[track])
-    return Edge(mjd, logged_ns, known(link.calr_ns[track]), network, clocks, tw_minus_gnss)
+    return Edge(mjd, logged_ns, known(link.calr_ns[track]), network, clocks, tw_minus_gnss, gnss)
+
+
+def _reading(t_s: Array, y_ns: Array, end: End) -> Reading:
+    """Without the outermost track, so that a jump which has too few tracks beyond it for the month lies outside."""
+    inner = slice(None) if len(t_s) < 4 else slice(1, None) if end == "first" else slice(-1)
+    exact = reading(t_s[inner], y_ns[inner], end)
+    return Reading(**{name: rounded(value) for name, value in vars(exact).items()})
 
 
 def _near(t_s: Array, end: End) -> Array:

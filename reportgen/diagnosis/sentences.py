@@ -45,6 +45,9 @@ class Sentences:
         causes = (e for e in standing if row.id in e.links and (e.kind == "silent" or _key(e) in WITHOUT_VALUE))
         return "; ".join(self.reason(evidence, row) for evidence in causes)
 
+    def why_it_is_new(self, row: LinkResult) -> str:
+        return f"no CALR is in force{_one_side(row)}"
+
     def why_it_holds(self, row: LinkResult) -> str:
         assert row.check is not None
         other = "what the other direct calibrations give" if is_direct(row.in_force) and row.terms else "the new one"
@@ -61,6 +64,11 @@ class Sentences:
         resting.sort(key=lambda row: (not _may_show(evidence, row), row.id not in touches, row.std_ns))
         closures = [f"closures.html#{key}" for key in (*own, *(row.id for row in resting))]
         return next(iter(legs + closures if page == LEG else closures + legs), "data.html#coverage")
+
+
+def _one_side(row: LinkResult) -> str:
+    giving = [side.station for side in row.disagreement if side.calr_ns is not None]
+    return f" (so far only {giving[0]}'s lines give a CALR, and both sides have to)" if len(giving) == 1 else ""
 
 
 def _may_show(evidence: Evidence, row: LinkResult) -> bool:
@@ -145,6 +153,11 @@ class _Blanks:
     @property
     def candidate(self) -> str:
         return "–".join(self.evidence.stations)
+
+    @property
+    def one_side(self) -> str:
+        rows = (row for row in self.results.links if {row.loc, row.rem} == set(self.evidence.stations))
+        return next(map(_one_side, rows), "")
 
     @property
     def amount(self) -> str:

@@ -37,7 +37,7 @@ def _judged_link(row: LinkResult, standing: Sequence[Evidence], sentences: Sente
     elif against := [evidence for evidence in standing if _is_against(evidence, row)]:
         status, reason = "review", "; ".join(dict.fromkeys(sentences.reason(evidence, row) for evidence in against))
     elif row.in_force_ns is None:
-        status, reason = "new", "no CALR is in force"
+        status, reason = "new", sentences.why_it_is_new(row)
     else:
         status, reason = "confirmed", sentences.why_it_holds(row)
     return replace(row, status=status, reason=reason, doubted=any(row.id in e.doubts_new for e in standing))

@@ -303,6 +303,12 @@ WORDINGS = {
         page="closures.html#noise",
     ),
     "days": Wording("There are tracks on only {n} of the month's {n_of} days.", page=_COVERAGE),
+    "absent": Wording(
+        "{station} has usable tracks on only {n} of the {n_of} days on which the network has any.",
+        page=_COVERAGE,
+        advice="Get its missing files, unless it was off the air.",
+        finding="days",
+    ),
     "reference": Wording("{references}", page="comparison.html"),
     "unmatched": Wording("{detail}", page="comparison.html#unmatched", finding="reference"),
     "files": Wording("{detail}", page="data.html#problems"),
@@ -322,7 +328,7 @@ WITHOUT_VALUE = {
     "no route": _NO_LEG + "the direct calibration of {candidate} does not lead to the pivot",
     "no route, no link": _NO_LEG + "it needs a directly calibrated link to the pivot or to a laboratory that has one",
     "no route, partner": _NO_LEG + "{candidate} lacks one side's lines, and needs those and a direct calibration",
-    "no route, calibration": _NO_LEG + "a direct calibration of {candidate} would give it one",
+    "no route, calibration": _NO_LEG + "a direct calibration of {candidate} would give it one{one_side}",
     "no route, none": _NO_LEG + "{candidate} is marked UNCALIBRATED; a direct calibration of it would give it one",
     "no route, closure": _NO_LEG + "the CALR of {candidate} is itself from triangle closure; "
     "a direct calibration of it would give it one",

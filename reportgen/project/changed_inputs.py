@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
@@ -47,6 +48,7 @@ def warn_of_changed_inputs(issued: Iterable[Stored], inputs: Inputs, cache: Path
     """A month is compared with its record again only if its files differ from those that it last agreed with."""
     before, unchanged = remembered(cache / "unchanged-inputs"), {}
     for stored in issued:
+        _tell_of_late_gnss(stored, inputs)
         needs, digest = before.get(stored.sha256, (None, None))
         if needs and _Needs(*needs).digest(inputs) == digest:
             unchanged[stored.sha256] = needs, digest
@@ -59,6 +61,22 @@ def warn_of_changed_inputs(issued: Iterable[Stored], inputs: Inputs, cache: Path
             unchanged[stored.sha256] = tuple(needs), needs.digest(inputs)
     if unchanged != before:
         remember(cache / "unchanged-inputs", unchanged)
+
+
+def _tell_of_late_gnss(stored: Stored, inputs: Inputs) -> None:
+    """Late GNSS files are no change. But they may show that a jump was a station's delay, and spoils later months."""
+    month = stored.results.month
+    for jump in (e for e in stored.results.evidence if e.kind == "clock" and e.undecided):
+        used, day = {file.name for file in stored.provenance().inputs}, int(jump.from_mjd or 0)
+        of_that_day = inputs.gnss.within([Period(day, day)]).entries
+        of_the_lab = (e for e in of_that_day if jump.detail in re.split("[^A-Z0-9]+", f"{e.name} {e.lab}".upper()))
+        has_gnss = any(leg.gnss and stored.results.labs[leg.loc] == jump.detail for leg in stored.results.legs)
+        if not has_gnss and (late := [entry.name for entry in of_the_lab if entry.days and entry.name not in used]):
+            log.warning(
+                f"{month} was issued without knowing whether the clock or the station of {jump.detail} stepped on "
+                f"MJD {day}. {listing(late, 3)} may tell now. If it was the station, the values of {jump.detail} have "
+                f'been off since. To find out: reportgen issue {month} --reason "..."'
+            )
 
 
 def _changes(month: str, provenance: Provenance, inputs: Inputs) -> str | None:

@@ -66,7 +66,7 @@ class Edge:
     """A link at its first or last tracks of the period, as a − b, so that a step between two months can be found.
 
     `network` is its constant in the adjustment, of which only sums around a loop mean anything. `logged_ns` is what
-    ESDVAR adds to it. `clocks` and `tw_minus_gnss` are kept for legs only.
+    ESDVAR adds to it. `clocks`, and the same by `gnss`, and `tw_minus_gnss` are kept for legs only.
     """
 
     mjd: float
@@ -75,6 +75,7 @@ class Edge:
     network: Level | None = None
     clocks: Reading | None = None
     tw_minus_gnss: Level | None = None
+    gnss: Reading | None = None
 
 
 @dataclass(frozen=True)

@@ -116,3 +116,16 @@ def test_an_issued_months_files_are_neither_parsed_again_nor_published(root, mon
     published = "".join(path.read_text(errors="replace") for path in root.glob("public/[rlh]*/**/*.*"))
     assert DAY in published
     assert [line for name in (DAY, SERIES) if (line := (root / name).read_text().splitlines()[-1]) in published] == []
+
+
+def test_late_files_that_may_tell_a_clock_from_a_delay_ask_for_a_revision(tmp_path):
+    planted = {"station_delays": {"OP01": [(54559.5, 5.0)]}}
+    write(tmp_path / "data", network(noise_ns=0.1), **planted)
+    assert "Either its clock was stepped" in run("issue", "2008-04", cwd=tmp_path).stderr
+    (tmp_path / "data/gnss").mkdir()
+    mjd = np.r_[54557 : 54562 : 1 / 24]
+    for lab, asks in (("CH", False), ("OP", True)):
+        (tmp_path / f"data/gnss/{lab}-PTB.csv").write_text(link(lab, mjd))
+        assert ("may tell now" in run("build", cwd=tmp_path).stderr) == asks
+    assert "The delay of OP's two-way station" in run("issue", "2008-04", "--reason", "GNSS", cwd=tmp_path).stderr
+    assert "may tell now" not in run("build", cwd=tmp_path).stderr

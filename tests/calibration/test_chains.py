@@ -4,7 +4,7 @@ import math
 
 import GTC
 import pytest
-from support import FIVE_DAYS, FOUR, by_id, declare, month_record, network
+from support import FIVE_DAYS, FOUR, by_id, declare, edit_lines, month_record, network, rows, run, write
 
 from reportgen.demo.simulator import SimulatedLink
 
@@ -58,6 +58,21 @@ def test_the_reason_names_the_calibration_that_would_open_a_way(tmp_path, calibr
     row = by_id(month_record(tmp_path, with_links(network(), OP01_TL01=calibration), FIVE_DAYS))["OP01-TL01"]
     assert (row.status, row.calr_ns) == ("insufficient", None)
     assert told in row.reason
+
+
+def test_a_calr_that_only_one_side_gives_is_named(tmp_path):
+    write(tmp_path, with_links(network(), OP01_TL01=("GPS", 2.0)))
+    edit_lines(tmp_path, lambda f: [*f[:12], "999", "9", "999999999", *f[15:]] if f[0] == "TL01" else f)
+    row = rows(run("calibrate", ".", "--format", "csv", cwd=tmp_path).stdout)["OP01", "TL01"]
+    assert "so far only OP01's lines give a CALR" in row["reason"]
+
+
+def test_a_leg_with_too_few_tracks_gives_way_to_a_chain(tmp_path):
+    links = with_links(network(FOUR, 0.1), PTB04_TL01=("GPS", 1.0), OP01_TL01=("GPS", 2.0), CH01_TL01=None)
+    links["PTB04-TL01"].to_mjd = FIVE_DAYS.first_mjd + 1
+    row = by_id(month_record(tmp_path, links, FIVE_DAYS))["CH01-TL01"]
+    assert (row.status, row.leg_rem) == ("new", "OP01-TL01")
+    assert row.calr_ns == pytest.approx(links[row.id].calr_ns, abs=0.1)
 
 
 def test_a_step_in_a_chain_reaches_the_values_beyond_it(tmp_path):

@@ -1,6 +1,7 @@
 """What earlier months add to a month's evidence."""
 
 import shutil
+from dataclasses import replace
 
 import pytest
 from support import FIVE, declare, in_review, month_record, network, rows, run, wandering, write, write_gnss
@@ -83,6 +84,41 @@ def test_only_a_confirmation_from_after_the_step_settles_it(tmp_path, from_mjd, 
 def test_a_change_of_delay_that_only_gnss_shows_lasts(tmp_path, at):
     records = months(tmp_path, wandering(FIVE), gnss=True, station_delays={"OP01": [(at, 4.0)]})
     assert doubted(records) == [at < MAY_1, True, True]
+
+
+@pytest.mark.parametrize("hours", [-7, -5, -3, 3, 5, 7])
+def test_a_change_of_delay_a_few_tracks_from_the_months_edge_is_not_laid_at_the_receiver(tmp_path, hours):
+    at = MAY_1 + hours / 24
+    records = months(tmp_path, wandering(FIVE), gnss=True, station_delays={"OP01": [(at, 4.0)]})
+    assert doubted(records)[1:] == [True, True]
+    [step] = (f for record in records for f in record.results.findings if f.kind in ("gnss step", "receiver", "clock"))
+    assert step.kind == "gnss step" and step.from_mjd <= at <= step.to_mjd
+
+
+def test_a_step_of_the_receiver_between_two_months_leaves_the_values(tmp_path):
+    records = months(tmp_path, wandering(FIVE), gnss=True, receiver_steps={"OP": [(MAY_1, 4.0)]})
+    assert doubted(records) == [False] * 3
+    assert "receiver" in [finding.kind for finding in records[1].results.findings]
+
+
+@pytest.mark.parametrize(("calibrated_mjd", "later"), [(54000, True), (MAY_1, False)])
+def test_a_doubt_about_a_station_passes_to_another_leg_unless_that_is_younger(tmp_path, calibrated_mjd, later):
+    links = wandering(FIVE)
+    links["later"] = replace(links[LEG], b="PTB05", from_mjd=MAY_1, declared=[])
+    declare(links["later"], ci=250, from_mjd=calibrated_mjd)
+    links[LEG].to_mjd = MAY_1
+    records = months(tmp_path, links, gnss=True, station_delays={"OP01": [(IN_APRIL, 4.0)]})
+    assert doubted(records) == [True, later, later]
+
+
+def test_a_step_on_the_day_that_two_months_share_counts_once(tmp_path):
+    days_of = {"2008-04": Period(54574, 54584), "2008-05": Period(54584, 54594), "2008-06": Period(54614, 54619)}
+    links = wandering(FIVE)
+    links[LEG].steps = [(54584.5, 4.0)]
+    records = months(tmp_path, links, Method(months="bipm"), days_of=days_of)
+    sizes_ns = [f.size_ns for record in records for f in record.results.findings if f.severity == "action"]
+    assert doubted(records) == [True] * 3
+    assert sizes_ns == pytest.approx([4] * len(sizes_ns), abs=0.6)
 
 
 @pytest.mark.parametrize(

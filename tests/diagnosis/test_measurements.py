@@ -166,3 +166,11 @@ def test_two_noisy_stations_do_not_hide_each_other(tmp_path):
 def test_a_network_that_is_noisy_throughout_is_called_that(tmp_path):
     [finding] = blamed(month_record(tmp_path, network(SEVEN, 1.3)))
     assert (finding.links, finding.size_ns) == ([], pytest.approx(1.3, abs=0.1))
+
+
+def test_a_station_that_is_absent_for_most_of_the_month_is_named(tmp_path):
+    links = network(FOUR, 0.1)
+    for link in (link for link in links.values() if "PTB04" in (link.a, link.b)):
+        link.to_mjd = APRIL.first_mjd + 3
+    texts = [finding.text for finding in blamed(month_record(tmp_path, links)) if finding.kind == "days"]
+    assert texts == ["PTB04 has usable tracks on only 3 of the 30 days on which the network has any."]

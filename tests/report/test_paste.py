@@ -85,6 +85,35 @@ def test_both_sides_wait_for_what_a_draft_has_outdated(tmp_path, event, days, to
     assert task(april, may, loc="CH01", rem="IT02").action == "new"
 
 
+def logs_esdvar_at_midnight(links):
+    links.update(with_esdvar((MAY, 50.0)))
+
+
+def others_move_channel(links):
+    for key in [key for key in links if key != LINK]:
+        links[f"later {key}"] = replace(links[key], li=12, from_mjd=MAY)
+        links[key].to_mjd = MAY
+
+
+@pytest.mark.parametrize(
+    ("event", "told"),
+    [
+        (logs_esdvar, "OP01 has logged another ESDVAR on its other links"),
+        (logs_esdvar_at_midnight, "OP01 has logged another ESDVAR on its other links"),
+        (others_move_channel, "the other links of CH01 have moved to LI 12"),
+        (leg_is_recalibrated, "its leg OP01–PTB04 has another CALR"),
+        (lambda links: None, "no CALR is in force"),
+    ],
+)
+def test_a_link_without_tracks_in_the_draft_is_outdated_by_its_stations_other_links(tmp_path, event, told):
+    links = with_esdvar()
+    event(links)
+    links[LINK].to_mjd = MAY
+    side = task(*months(tmp_path, links))
+    assert told in side.why
+    assert (side.action, bool(side.paste)) == (("new", True) if told.startswith("no") else ("wait", False))
+
+
 @pytest.mark.parametrize("days", [1, 3])
 def test_a_draft_with_no_news_leaves_the_text(tmp_path, days):
     paste = task(*months(tmp_path, with_esdvar(), days)).paste

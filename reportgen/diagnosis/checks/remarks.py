@@ -1,6 +1,6 @@
 """What a reader should know of a month, but bears on no status. These take its record, not the analysed network."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from statistics import median
 
 from reportgen.formats.itu import problems
@@ -10,12 +10,7 @@ from reportgen.records.results import Closure, LinkResult, Results
 
 
 def remarks(results: Results, provenance: Provenance) -> Iterator[Evidence]:
-    n_days, length = (
-        sum(map(any, zip(*provenance.coverage.values(), strict=True))),
-        results.last_mjd - results.first_mjd + 1,
-    )
-    if n_days < length - 1:
-        yield Evidence("days", "warning" if n_days < length / 2 else "note", n=n_days, n_of=length)
+    yield from _missing_days(results, provenance.coverage)
     yield from _references(results)
     for name, group in problems.by_kind(provenance.problems).items():
         kind = problems.KINDS[name]
@@ -24,6 +19,21 @@ def remarks(results: Results, provenance: Provenance) -> Iterator[Evidence]:
             text = f"{kind.title}: {problems.extent(group)}. {kind.remedy.rstrip('.')}."
             yield Evidence("files", "warning" if kind.fault else "note", detail=text)
     yield from _shapes(results.links)
+
+
+def _missing_days(results: Results, coverage: Mapping[str, Sequence[int]]) -> Iterator[Evidence]:
+    """`coverage` has each link's tracks by day. A station that has none at all is named as silent elsewhere."""
+
+    def days_of(links: Iterable[str]) -> int:
+        return sum(map(any, zip(*(coverage[key] for key in links), strict=True)))
+
+    n_days, length = days_of(coverage), results.last_mjd - results.first_mjd + 1
+    if n_days < length - 1:
+        yield Evidence("days", "warning" if n_days < length / 2 else "note", n=n_days, n_of=length)
+    for station in sorted(results.labs):
+        n_own = days_of(key for key in coverage if station in key.split("-"))
+        if n_own and n_days - n_own > length / 2:
+            yield Evidence("absent", stations=[station], n=n_own, n_of=n_days)
 
 
 def _references(results: Results) -> Iterator[Evidence]:

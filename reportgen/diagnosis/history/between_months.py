@@ -12,6 +12,7 @@ from statistics import fmean
 from typing import get_args
 
 from reportgen.basics.names import pair_of
+from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.method import Thresholds
 from reportgen.diagnosis.attribution import Offset, equally_likely, simplest, suspects
 from reportgen.diagnosis.checks.gnss import HARMLESS, lab_that_moved, of_laboratory, where_it_stepped
@@ -41,8 +42,14 @@ class _Gap:
     def jump(self) -> Jump | None:
         return jump_between(self.before.clocks, self.after.clocks) if self.before.clocks and self.after.clocks else None
 
+    @property
+    def jump_of_gnss(self) -> Jump | None:
+        return jump_between(self.before.gnss, self.after.gnss) if self.before.gnss and self.after.gnss else None
+
     def timed(self, evidence: Evidence, u_ns: float, limit_ns: float) -> Evidence:
-        from_mjd, to_mjd = sorted((self.before.mjd, self.after.mjd))
+        """A leg is read a few tracks inside each month, so its step may lie anywhere between the two readings."""
+        edges = (self.before, self.after)
+        from_mjd, to_mjd = sorted(rounded(edge.clocks.t_s / DAY_S, 5) if edge.clocks else edge.mjd for edge in edges)
         return replace(evidence, u_ns=rounded(u_ns), limit_ns=rounded(limit_ns), from_mjd=from_mjd, to_mjd=to_mjd)
 
 
@@ -54,10 +61,21 @@ def check(before: Results, results: Results, limits: Thresholds) -> Iterator[Evi
     sound = [leg for key, leg in legs.items() if not _blames(faults, key)]
     compared = {leg.id for leg in sound if _has_its_gnss_link(leg, before)}
     for evidence in [*faults, *_of_laboratories(sound, compared, gaps, results, limits)]:
+        if _is_a_step_run_backwards(evidence, before, results):
+            continue
         if evidence.kind in HARMLESS:
             yield evidence
         elif _blames([evidence], *legs):
             yield replace(with_doubts(evidence, results.links), lasting=True)
+
+
+def _is_a_step_run_backwards(evidence: Evidence, before: Results, results: Results) -> bool:
+    """The BIPM's months share a day, so that one ends after a step of that day and the next begins before it."""
+    key, error_ns = evidence.links[0], evidence.errors_ns[0]
+    return before.last_mjd >= results.first_mjd and any(
+        own.errors.get(key, 0) * error_ns < 0 and (own.to_mjd or math.inf) < before.last_mjd + 1.5
+        for own in results.evidence
+    )
 
 
 def _blames(found: list[Evidence], *links: str) -> bool:
@@ -144,7 +162,7 @@ def _of_laboratories(
         leg.id: jump for leg in legs if leg.id in compared and (jump := from_its_side(leg, gnss_change(gaps[leg.id])))
     }
     labs = {leg.id: (results.labs[leg.loc], results.labs[leg.rem]) for leg in legs}
-    named: set[str] = set()
+    by_id, named = {leg.id: leg for leg in legs}, set[str]()
     for jumps in (in_gnss, in_tw):
         for key, jump in sorted(jumps.items(), key=lambda item: -abs(item[1].size_ns) / item[1].u_ns):
             limit_ns = max(limits.step_ns, limits.significance * jump.u_ns)
@@ -156,6 +174,10 @@ def _of_laboratories(
             lab, size_ns = lab_that_moved(labs[key], jump.size_ns, others)
             if jumps is in_gnss:
                 kind, undecided = where_it_stepped(jump.size_ns, in_tw.get(key), None)
+                # TW also stands still here if it stepped a few tracks away, so GNSS itself has to be seen to jump.
+                of_gnss = from_its_side(by_id[key], gaps[key].jump_of_gnss)
+                if kind == "receiver" and where_it_stepped(jump.size_ns, None, of_gnss)[0] != kind:
+                    kind, undecided = "gnss step", True
             else:
                 kind, undecided = "clock", key not in in_gnss or 3 * in_gnss[key].u_ns > abs(jump.size_ns) / 2
             named.add(lab)

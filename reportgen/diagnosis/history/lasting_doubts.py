@@ -32,6 +32,14 @@ class _Fault:
     evidence: Evidence
     ns: float
 
+    @property
+    def day(self) -> int:
+        return int(self.evidence.from_mjd or 0)
+
+    def is_same(self, earlier: "_Fault") -> bool:
+        overlap = (self.evidence.from_mjd or 0) < (earlier.evidence.to_mjd or 0)
+        return overlap and self.ns * earlier.ns > 0 and self.evidence.kind == earlier.evidence.kind != "contradicted"
+
 
 @dataclass
 class _Account:
@@ -87,10 +95,11 @@ def _began_before(faults: Sequence[_Fault], leg: LegResult, month: Results) -> b
 def check(results: Results, earlier: Sequence[Results], method: Method) -> Iterator[Evidence]:
     by_cause: dict[tuple[str, float | None], dict[str, list[_Fault]]] = defaultdict(dict)
     # Most legs have never been in doubt, and need no account.
-    ever = {pair_of(key) for month in (*earlier, results) for key in _lastingly_blamed(month)}
-    for leg in (leg for leg in results.legs if pair_of(leg.id) in ever):
-        account = _account(leg, earlier, results, method)
-        from_before, own = list(account.moves), _faults(results, leg, method.thresholds)
+    months = [*earlier, results]
+    ever = {end for month in months for key in _lastingly_blamed(month) for end in pair_of(key).split("-")}
+    for leg in (leg for leg in results.legs if not ever.isdisjoint((leg.loc, leg.rem))):
+        account = _account(leg, months, results.last_mjd + 0.999, method)
+        from_before, own = list(account.moves), _faults(months, leg, method.thresholds)
         account.enter(own, leg, results, method.thresholds)
         lasting = from_before or [fault for fault in own if fault.evidence.kind in _MOVES and fault.evidence.lasting]
         if lasting and not account.moves:
@@ -121,23 +130,46 @@ def _lastingly_blamed(month: Results) -> Iterator[str]:
     return (key for evidence in month.evidence if evidence.lasting for key in evidence.links)
 
 
-def _account(leg: LegResult, earlier: Sequence[Results], results: Results, method: Method) -> _Account:
-    """As it stands before this month's own evidence. The months in which the leg had no tracks change nothing."""
-    account, previous = _Account(), None
-    confirmed = confirmed_mjd((leg.loc, leg.rem), leg.li, results.last_mjd + 0.999, method)
-    for month in (*earlier, results):
+def _account(leg: LegResult, months: Sequence[Results], now_mjd: float, method: Method) -> _Account:
+    """As it stands before the evidence of the last of `months`."""
+    account, previous, n_seen = _Account(), None, 0
+    confirmed = confirmed_mjd((leg.loc, leg.rem), leg.li, now_mjd, method)
+    for index, month in enumerate(months):
         # A channel that was left within the month has the longer id, and comes first.
         for own in sorted((k for k in month.legs if pair_of(k.id) == pair_of(leg.id)), key=lambda k: -len(k.id)):
             if previous and _is_recalibrated(previous, own):
                 account = _Account()
-            if month is results and own is leg:
+            if n_seen < index:
+                vouched_mjd = max(confirmed, own.calibration.mjd or 0, month.first_mjd * (own.origin == "settings"))
+                since_mjd = max(vouched_mjd, months[n_seen].first_mjd - 2 if n_seen else 0)
+                account.moves += _of_its_stations(own, months[:index], since_mjd, now_mjd, method)
+            if own is leg:
                 return account
-            previous, faults = own, _faults(month, own, method.thresholds)
-            unsettled = [fault for fault in faults if int(fault.evidence.from_mjd or 0) > confirmed]
-            account.enter(unsettled, own, month, method.thresholds)
+            previous, n_seen = own, index + 1
+            faults = _faults(months[:n_seen], own, method.thresholds)
+            account.enter([f for f in faults if f.day > confirmed], own, month, method.thresholds)
             if month.first_mjd < confirmed:  # A confirmation accepts a new level.
                 account.at_its_level = []
     return account
+
+
+def _of_its_stations(
+    leg: LegResult, months: Sequence[Results], since_mjd: float, now_mjd: float, method: Method
+) -> Iterator[_Fault]:
+    """Open moves of a whole station that another leg showed, in months when this one was no leg or had no tracks."""
+    for station in (leg.loc, leg.rem):
+        others = ((n, old) for n in range(len(months), 0, -1) for old in months[n - 1].legs)
+        n, other = next(((n, old) for n, old in others if station in (old.loc, old.rem)), (0, None))
+        if other is None or pair_of(other.id) == pair_of(leg.id):
+            continue
+        account = _account(other, months[:n], now_mjd, method)
+        confirmed = confirmed_mjd((other.loc, other.rem), other.li, now_mjd, method)
+        last = [fault for fault in _faults(months[:n], other, method.thresholds) if fault.day > confirmed]
+        account.enter(last, other, months[n - 1], method.thresholds)
+        sign = 1 if (station == min(leg.loc, leg.rem)) == (station == min(other.loc, other.rem)) else -1
+        for fault in account.moves:
+            if station in fault.evidence.stations and fault.day > since_mjd:
+                yield replace(fault, ns=sign * fault.ns)
 
 
 def _is_recalibrated(before: LegResult, leg: LegResult) -> bool:
@@ -148,7 +180,16 @@ def _is_recalibrated(before: LegResult, leg: LegResult) -> bool:
     return leg.calibration.kind != "bridged" and (leg.calr_ns != before.calr_ns or has_new_date)
 
 
-def _faults(month: Results, leg: LegResult, limits: Thresholds) -> list[_Fault]:
+def _faults(months: Sequence[Results], leg: LegResult, limits: Thresholds) -> list[_Fault]:
+    """Those of the last of `months`. The BIPM's months share a day, on which both may have found one step."""
+    own = _found_in(months[-1], leg, limits)
+    if len(months) == 1 or months[-2].last_mjd < months[-1].first_mjd:
+        return own
+    told = _found_in(months[-2], leg, limits)
+    return [fault for fault in own if not any(fault.is_same(other) for other in told)]
+
+
+def _found_in(month: Results, leg: LegResult, limits: Thresholds) -> list[_Fault]:
     found = month.evidence if month.format > 1 else list(_of_format_1(month, leg, limits))
     dated = (
         e if e.from_mjd else replace(e, from_mjd=month.first_mjd, to_mjd=month.last_mjd + 1)

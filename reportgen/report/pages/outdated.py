@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from math import hypot
 
 from reportgen.basics.periods import month_name
-from reportgen.basics.wording import link_name, signed
+from reportgen.basics.wording import link_name, listing, signed
 from reportgen.calibration.timelines import JUMP_NS, esdvar_changes, esdvar_may_be_halved
 from reportgen.calibration.tracks import ROUNDING_NS
 from reportgen.records.results import LinkResult, Results
@@ -27,7 +28,31 @@ def outdated_by(drafts: Sequence[Results], link: LinkResult, issued: Results) ->
             return Outdated(f"In the draft of {name}, a new CALR is in force and holds.", done=True)
         if change := next(_changes(link, issued, draft), None):
             return Outdated(f"In the draft of {name}, {change}. Wait until {name} is issued.")
+    if link.status != "confirmed" and (stations := _changed_esdvar_unseen(link, [issued, *drafts])):
+        return Outdated(
+            f"Since this link's last track, {listing(stations)} has logged another ESDVAR on its other links. "
+            "Wait for a month in which this link has tracks with it."
+        )
     return None
+
+
+def _changed_esdvar_unseen(link: LinkResult, months: Sequence[Results]) -> list[str]:
+    """The stations whose ESDVAR has changed while the link was down, or the other side's files were yet to come."""
+    n_seen = max(n for n, results in enumerate(months, 1) if n == 1 or same_link(link, results))
+    last_mjd = (same_link(link, months[n_seen - 1]) or link).last_mjd or 0
+    within = {c.station for results in months for c in results.changes if c.field == "ESDVAR" and c.mjd > last_mjd}
+    return [
+        station
+        for station in (link.loc, link.rem)
+        if not measures_esdvar(station, link, months)
+        if station in within or any(_changed_between(station, *pair) for pair in pairwise(months[n_seen - 1 :]))
+    ]
+
+
+def _changed_between(station: str, before: Results, after: Results) -> bool:
+    """A link's edges hold both stations' ESDVAR as one term, so it is this one's if all its links have changed."""
+    own = [key for key in before.edges.keys() & after.edges.keys() if station in key.split("-")]
+    return bool(own) and all(before.edges[key].last.logged_ns != after.edges[key].first.logged_ns for key in own)
 
 
 def same_link(link: LinkResult, results: Results) -> LinkResult | None:
@@ -77,6 +102,11 @@ def _changes(link: LinkResult, issued: Results, draft: Results) -> Iterator[str]
     if later is None:
         if link.li in in_use:
             yield "the link has a calibration in its files, and is a leg"
+        for station in sorted(ends):
+            if (now := _channels(station, draft)) and now.isdisjoint(_channels(station, issued)):
+                yield f"the other links of {station} have moved to LI {min(now)}"
+        if link.status != "confirmed":
+            yield from _changes_of_legs(link, issued, draft)
         return
     half_way = is_half_taken_up(link, later)
     if link.status != "confirmed":
@@ -91,6 +121,13 @@ def _changes(link: LinkResult, issued: Results, draft: Results) -> Iterator[str]
         yield from _changes_of_value(link, later, issued, draft)
 
 
+def _channels(station: str, results: Results) -> set[int]:
+    in_use = [other for other in results.links if other.first_mjd is not None]
+    return {each.li for each in in_use if station in (each.loc, each.rem)} | {
+        leg.li for leg in results.legs if station in (leg.loc, leg.rem)
+    }
+
+
 def _changes_of_fields(link: LinkResult, later: LinkResult, issued: Results, draft: Results) -> Iterator[str]:
     for station, old_ns, new_ns in esdvar_changes(link, later, old_may_be_halved=esdvar_may_be_halved(link, issued)):
         if not measures_esdvar(station, link, [issued, draft]):
@@ -100,12 +137,16 @@ def _changes_of_fields(link: LinkResult, later: LinkResult, issued: Results, dra
 
 
 def _changes_of_value(link: LinkResult, later: LinkResult, issued: Results, draft: Results) -> Iterator[str]:
-    """A draft's first days give no CALR yet, but they show what became of the legs."""
     if link.calr_ns is not None and later.calr_ns is not None:
         moved_ns = abs(later.calr_ns - link.calr_ns)
         if moved_ns >= max(JUMP_NS, 3 * hypot(link.u_wander_ns or 0, later.u_wander_ns or 0)):
             yield f"the new CALR differs by {moved_ns:.1f} ns"
-        return
+    else:
+        yield from _changes_of_legs(link, issued, draft)
+
+
+def _changes_of_legs(link: LinkResult, issued: Results, draft: Results) -> Iterator[str]:
+    """A draft that gives the link no CALR still shows what became of its legs."""
     rests_on = {leg.id: leg for leg in issued.legs if leg.id in (link.leg_loc, link.leg_rem, *link.chain)}
     for leg in (leg for leg in draft.legs if leg.id in rests_on):
         if leg.doubts:
