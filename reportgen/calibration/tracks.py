@@ -9,7 +9,7 @@ from reportgen.basics.periods import DAY_S, Period
 from reportgen.basics.wording import count, listing
 from reportgen.calibration.copies import CONTENT, reconcile
 from reportgen.calibration.lone_lines import two_names
-from reportgen.formats.itu.reader import Lines
+from reportgen.formats.itu.reader import LINE, Lines
 from reportgen.records.provenance import Problem
 
 # `a` is the station first in the alphabet. `row_a` and `row_b` index the lines; −1 where S = 6 needs no second one.
@@ -39,10 +39,11 @@ _ONE_WAY_S = 0.1
 
 @dataclass
 class Tracks:
-    """`lone` holds (station, other station, LI) of the lines that found no partner."""
+    """`lone_lines` are those that found no partner, and `lone` holds their (station, other station, LI)."""
 
     table: Array = field(default_factory=lambda: np.empty(0, TRACK))
     problems: list[Problem] = field(default_factory=list)
+    lone_lines: Array = field(default_factory=lambda: np.empty(0, LINE))
     lone: set[tuple[str, str, int]] = field(default_factory=set)
     n_lines: int = 0
     n_ranging: int = 0
@@ -110,6 +111,7 @@ def _one_line_each(lines: Lines, rows: Array, key: Array, tracks: Tracks) -> Arr
 
 def _report_lone(lines: Lines, rows: Array, tracks: Tracks) -> None:
     tracks.problems += lines.report("unpaired", rows, "no usable line from the other station")
+    tracks.lone_lines = rows
     ends = set(zip(rows["loc"].tolist(), rows["rem"].tolist(), rows["li"].tolist(), strict=True))
     tracks.lone = {(lines.stations[loc], lines.stations[rem], li) for loc, rem, li in ends}
 

@@ -50,7 +50,7 @@ def build(project: Project, allow_missing: bool = False) -> Path:
         if not allow_missing:
             losses.require_published_drafts(project, inputs.catalog, drafts, issued=months.keys())
         drafting.forget_others()
-        sealed = issue_due(project, drafts, months, inputs.catalog, today())
+        sealed = issue_due(project, drafts, months, inputs, today())
         months = dict(sorted((months | {month: [stored] for month, stored in (drafts | sealed).items()}).items()))
         newest = {month: revisions[-1] for month, revisions in months.items()}
         warn_of_changed_inputs(

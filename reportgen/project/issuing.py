@@ -9,7 +9,6 @@ from reportgen.archive.store import Stored
 from reportgen.basics.errors import InputError
 from reportgen.basics.periods import mjd_of, moment_of, months_of, parse_month, period_of, today
 from reportgen.basics.wording import count, listing, printable
-from reportgen.formats.itu.catalog import Catalog
 from reportgen.month.assembly import assemble
 from reportgen.month.inputs import Inputs
 from reportgen.project import losses
@@ -90,14 +89,14 @@ def _differs(sealed: Record, draft: Record) -> bool:
 
 
 def issue_due(
-    project: Project, drafts: Mapping[str, Stored], issued: Mapping[str, list[Stored]], catalog: Catalog, day: date
+    project: Project, drafts: Mapping[str, Stored], issued: Mapping[str, list[Stored]], inputs: Inputs, day: date
 ) -> dict[str, Stored]:
     """Seal the drafts that ended `issue_after_days` ago. One that plainly lacks something is left as it is."""
     after_days = project.settings.issue_after_days
     if after_days is None:
         return {}
     newest, sealed = [revisions[-1] for revisions in issued.values()], {}
-    readiness = Readiness(project.settings, catalog, newest, Memory.of(project).failed_mjds)
+    readiness = Readiness(project.settings, inputs, newest, Memory.of(project).failed_mjds)
     for month, draft in drafts.items():
         if mjd_of(day) - draft.results.last_mjd < max(after_days, 1):
             continue

@@ -70,6 +70,12 @@ def check_revision(project: Project, last: Stored, draft: Record, allow_missing:
         log.warning(f"{count(len(gone), 'file')} of the last revision of {month} cannot be found: {listing(gone)}.")
 
 
+def stations_with_tracks(provenance: Provenance, renamed: Mapping[str, str]) -> set[str]:
+    """By today's names."""
+    with_tracks = (link_id for link_id, n_by_day in provenance.coverage.items() if any(n_by_day))
+    return {station for link_id in with_tracks for station in new_link_id(link_id, renamed).split("-")[:2]}
+
+
 def _months_of_what_is_not_data(catalog: Catalog, scheme: str) -> list[str]:
     """Version 0.1 published drafts that were made of stray lines or backups alone."""
     left_out = (*catalog.with_stray_lines, *catalog.passed_over)
@@ -116,9 +122,18 @@ class _Succession:
         unused = differences.of_inputs(self._before.inputs, self.provenance.inputs).missing
         return [name for name in unused if not is_backup(name) and not (self.project.root / name).exists()]
 
+    @cached_property
+    def _emptied(self) -> list[str]:
+        """A transfer that failed, or a full disk, leaves the names behind."""
+        paths = {file.name: self.project.root / file.name for file in self._before.inputs if file.size}
+        return [name for name, path in paths.items() if path.is_file() and not path.stat().st_size]
+
     @property
     def _cause(self) -> str:
-        return f"; {count(len(self.gone), 'file')} cannot be found: {listing(self.gone, 3)}" if self.gone else ""
+        causes = {"cannot be found": self.gone, "became empty": self._emptied}
+        return "".join(
+            f"; {count(len(names), 'file')} {cause}: {listing(names, 3)}" for cause, names in causes.items() if names
+        )
 
     @property
     def lost_tracks(self) -> str | None:
@@ -127,13 +142,10 @@ class _Succession:
         n_old, n_new = (sum(map(sum, provenance.coverage.values())) for provenance in (old, new))
         if n_new < _LEAST_SHARE * n_old and new.n_lines < old.n_lines:
             return f"have {n_new} of its {n_old} tracks{self._cause}"
-        if self.gone and (silent := self._stations(old) - self._stations(new)):
+        before, after = (stations_with_tracks(provenance, self.project.settings.renamed) for provenance in (old, new))
+        if (self.gone or self._emptied) and (silent := before - after):
             return f"lose all tracks of {listing(sorted(silent))}{self._cause}"
         return None
-
-    def _stations(self, provenance: Provenance) -> set[str]:
-        with_tracks = (link_id for link_id, n_by_day in provenance.coverage.items() if any(n_by_day))
-        return {station for link_id in with_tracks for station in self._as_named_now(link_id).split("-")[:2]}
 
     def _as_named_now(self, link_id: str) -> str:
         return new_link_id(link_id, self.project.settings.renamed)

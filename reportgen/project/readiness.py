@@ -1,18 +1,19 @@
 """Whether a month that is due may be sealed with no one looking, and if not, what it lacks."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 from reportgen.archive.store import Stored
 from reportgen.basics.periods import Period
 from reportgen.basics.settings.project import Settings
 from reportgen.basics.wording import count, link_name, listing, ranges
 from reportgen.calibration.satellite import window_of
-from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.itu.problems import describe, how_to_mend
+from reportgen.month.inputs import Inputs
+from reportgen.project.absences import Absences
+from reportgen.project.losses import stations_with_tracks
 from reportgen.project.notices import how_to_get_files
 from reportgen.records.provenance import Problem, Provenance
 from reportgen.records.results import Bridge, Results
@@ -34,7 +35,7 @@ class Readiness:
     """`issued` holds the newest revision of each issued month. On `failed_mjds`, `fetch` could not get some file."""
 
     settings: Settings
-    catalog: Catalog
+    inputs: Inputs
     issued: Sequence[Stored]
     failed_mjds: Sequence[int]
 
@@ -43,13 +44,14 @@ class Readiness:
         results, provenance = draft.results, draft.provenance()
         lack = (
             _faulty_files(provenance.problems)
-            or _lines_lost_by_slips(provenance, n_labs=len(set(results.labs.values())))
+            or _lines_lost_by_slips(provenance, results)
             or self._failed_downloads(provenance.spans)
             or self._days_of_bridges(provenance.spans[1:], results)
             or _unbridged(results)
             or _values(results)
             or self._thinner_bridges(results)
             or self._own_days(provenance.spans[0], is_first)
+            or self._other_sides(results, provenance)
         )
         # Without a leg there is nothing to issue, by hand either.
         return f"{lack}. To seal it as it is: reportgen issue {results.month}" if lack and results.legs else lack
@@ -57,7 +59,7 @@ class Readiness:
     @cached_property
     def _days(self) -> set[int]:
         """Those of which data/ has a file, from any laboratory."""
-        return set(self.catalog.days)
+        return set(self.inputs.catalog.days)
 
     def _failed_downloads(self, spans: Sequence[Period]) -> str | None:
         """A laboratory whose server was down would look silent."""
@@ -74,11 +76,37 @@ class Readiness:
         if is_first:
             days = range(min(self._days.intersection(days)), days.stop)
         lacking = [day for day in days if day not in self._days]
-        present = [days.start - 1, *sorted(self._days.intersection(days)), days.stop]
-        longest_gap = max(after - before - 1 for before, after in pairwise(present))
-        if self._yet_to_come(month) or len(lacking) > len(days) / 2 or longest_gap > _LONGEST_OUTAGE_DAYS:
+        if self._yet_to_come(month) or _are_too_many(lacking, len(days)):
             return f"while {count(len(lacking), 'day')} of it {self._have_no_file(lacking)}"
         return None
+
+    def _other_sides(self, results: Results, provenance: Provenance) -> str | None:
+        """Where partners report a station's tracks, it was not down, and its side can still be had."""
+        if not any(problem.kind == "unpaired" for problem in provenance.problems):
+            return None
+        month, earlier = provenance.spans[0], self._last_issued_before(results.month)
+        heard_before = stations_with_tracks(earlier.provenance(), self.settings.renamed) if earlier else None
+        absences = Absences.of(self.inputs, month, self.settings.method, heard_before)
+        if (n_lines := absences.n_unmatched.total()) > _tolerable_lines(provenance, results):
+            names = listing(sorted({station for station, _ in absences.files}))
+            return (
+                f"while files of {names} give no track, though {count(n_lines, 'line')} of the partners wait for them: "
+                f"{listing(sorted(set(absences.files.values())), 2)}. `reportgen check data` says why. "
+                "Have them corrected, or remove them if nothing was measured"
+            )
+        pivot_stations = {leg.rem for leg in results.legs if not leg.chain}
+        spoilt = absences.spoilt_days(pivot_stations)
+        days = [day for day in self._days if month.holds(day)]
+        if _are_too_many(spoilt, len(days)):
+            names = listing(sorted(set().union(*spoilt.values())))
+            return (
+                f"while the files of {names} are missing on {count(len(spoilt), 'day')} on which partners report "
+                f"those links (MJD {listing(ranges(sorted(spoilt)))}). {how_to_get_files(self.settings, min(spoilt))}"
+            )
+        return None
+
+    def _last_issued_before(self, month: str) -> Stored | None:
+        return next((stored for stored in reversed(self.issued) if stored.results.month < month), None)
 
     def _days_of_bridges(self, windows: Sequence[Period], results: Results) -> str | None:
         """Every month after a change of satellite takes its bridged values from the same days."""
@@ -95,13 +123,15 @@ class Readiness:
 
     def _thinner_bridges(self, results: Results) -> str | None:
         """One laboratory's files or the GNSS link may lack days too, and the bridged value would move with them."""
-        earlier = [stored.results for stored in self.issued if stored.results.month < results.month]
-        n_issued = {_key(bridge): _n_tracks(bridge) for month in earlier[-1:] for bridge in month.bridges}
+        if (last := self._last_issued_before(results.month)) is None:
+            return None
+        earlier = last.results
+        n_issued = {_key(bridge): _n_tracks(bridge) for bridge in earlier.bridges}
         for bridge in results.bridges:
             if _n_tracks(bridge) < _LEAST_OF_A_BRIDGE * n_issued.get(_key(bridge), 0):
                 return (
                     f"while the bridge of {bridge.loc}–{bridge.rem} has {_n_tracks(bridge)} of the "
-                    f"{n_issued[_key(bridge)]} tracks that it had in {earlier[-1].month}. Put back the ITU and GNSS "
+                    f"{n_issued[_key(bridge)]} tracks that it had in {earlier.month}. Put back the ITU and GNSS "
                     f"files of the days around MJD {bridge.at_mjd:g}"
                 )
         return None
@@ -124,6 +154,15 @@ class Readiness:
         return f"{'has' if len(days) == 1 else 'have'} no file (MJD {listing(ranges(days))}). {remedy}"
 
 
+def _are_too_many(lacking: Collection[int], n_days: int) -> bool:
+    in_a_row = any(all(day + n in lacking for n in range(_LONGEST_OUTAGE_DAYS + 1)) for day in lacking)
+    return in_a_row or len(lacking) > n_days / 2
+
+
+def _tolerable_lines(provenance: Provenance, results: Results) -> float:
+    return _MUCH_OF_A_LABORATORY * provenance.n_lines / len(set(results.labs.values()))
+
+
 def _key(bridge: Bridge) -> tuple[str, str, float]:
     return bridge.loc, bridge.rem, bridge.at_mjd
 
@@ -140,14 +179,14 @@ def _faulty_files(problems: Sequence[Problem]) -> str | None:
     return None
 
 
-def _lines_lost_by_slips(provenance: Provenance, n_labs: int) -> str | None:
+def _lines_lost_by_slips(provenance: Provenance, results: Results) -> str | None:
     """A laboratory that is silent may stay so. One whose files are there, but wrong, can still be had."""
     n_lines = Counter[str]()
     for problem in provenance.problems:
         n_lines[problem.kind] += len(problem.lines)
     # Under two names, a station's lines and as many of its partners' are unpaired.
     lost = {kind: n_lines[kind] for kind in _SLIPS} | {"name": n_lines["unpaired"] // 2 if n_lines["name"] > 2 else 0}
-    if sum(lost.values()) <= _MUCH_OF_A_LABORATORY * provenance.n_lines / n_labs:
+    if sum(lost.values()) <= _tolerable_lines(provenance, results):
         return None
     worst = max(lost, key=lost.__getitem__)
     example = next(problem for problem in provenance.problems if problem.kind == worst)

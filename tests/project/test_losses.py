@@ -107,3 +107,12 @@ def test_a_revision_that_loses_values_has_to_be_asked_for(project):
     told = run("issue", "2008-04", "--reason", "Stricter", cwd=project, status=1).stderr
     assert "would give no CALR for CH01–IT02, CH01–OP01 and IT02–OP01" in told
     assert "revision 2" in run("issue", "2008-04", "--reason", "Stricter", "--allow-missing", cwd=project).stdout
+
+
+def test_a_station_is_not_lost_because_its_files_became_empty(tmp_path):
+    write(tmp_path / "data", network([f"{lab}01" for lab in (*"ABCDEFGHIJ", "PTB")]), Period(54557, 54558))
+    run("build", cwd=tmp_path)
+    for path in tmp_path.glob("data/a/*"):
+        path.write_text("")
+    for command in (["build"], ["issue", "2008-04"]):
+        assert "lose all tracks of A01; 2 files became empty" in run(*command, cwd=tmp_path, status=1).stderr

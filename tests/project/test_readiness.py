@@ -4,7 +4,7 @@ import re
 import shutil
 
 import pytest
-from support import AROUND_THE_CHANGE, CHANGE, changing, edit_lines, network, rows, run, write
+from support import AROUND_THE_CHANGE, CHANGE, FIVE, changing, edit_lines, network, rows, run, write
 
 from reportgen.basics.periods import Period
 from reportgen.project.fetch.memory import Memory
@@ -113,3 +113,59 @@ def test_gaps_between_months_and_after_the_last_are_reported(tmp_path):
     told = by_calendar(tmp_path)
     assert "There is a gap between 2008-02 and 2008-04: 2008-03 has no report" in told
     assert "There is a gap after 2008-04: 2008-05 has no report" in told
+
+
+def without_files(root, labs, days):
+    for lab in labs:
+        for mjd in days:
+            (root / f"data/{lab.lower()}/TW{lab}54.{mjd % 1000}").unlink()
+
+
+@pytest.mark.parametrize(
+    ("labs", "days", "lack"),
+    [
+        (["PTB"], range(54590, 54618), "PTB04 are missing on 28 days on which partners report those links (MJD 54590-"),
+        (["CH", "IT"], range(54590, 54618), "CH01 and IT02 are missing on 28 days"),
+        (["PTB"], range(54590, 54597), None),
+        (["CH"], range(54587, 54618), None),
+    ],
+    ids=["the pivot", "much of the network", "the pivot for a week", "one laboratory"],
+)
+def test_a_month_waits_for_files_that_most_tracks_need(tmp_path, labs, days, lack):
+    write(tmp_path / "data", network(FIVE), Period(54584, 54617))
+    without_files(tmp_path, labs, days)
+    told = by_calendar(tmp_path)
+    assert (tmp_path / "archive/2008-05").exists() == (lack is None)
+    assert lack is None or f"2008-05 is due, but stays a draft while the files of {lack}" in told
+
+
+def test_laboratories_that_the_last_issued_month_lacked_too_are_not_awaited(tmp_path):
+    write(tmp_path / "data", network(FIVE), Period(54584, 54617))
+    without_files(tmp_path, ["CH", "IT"], range(54584, 54618))
+    assert "2008-04 is due, but stays a draft while the files of CH01 and IT02" in by_calendar(tmp_path)
+    run("issue", "2008-04", cwd=tmp_path)
+    assert "Issued 2008-05" in by_calendar(tmp_path)
+
+
+def emptied(folder, pattern="*"):
+    for path in folder.glob(pattern):
+        path.write_text("")
+
+
+@pytest.mark.parametrize(
+    ("spoil", "is_held"),
+    [
+        (emptied, True),
+        (lambda folder: edit_lines(folder, lambda f: [*f[:4], f[4][:4] + "30", *f[5:]]), True),
+        (lambda folder: emptied(folder, "*.558"), False),
+        (lambda folder: edit_lines(folder, lambda f: [*f[:6], "9" * 15, *f[7:]]), False),
+        (lambda folder: (emptied(folder), edit_lines(folder.parent, lambda f: None if f[1] == "OP01" else f)), False),
+    ],
+    ids=["empty", "other times", "one day empty", "nothing received", "down, as its partners show"],
+)
+def test_a_month_waits_for_a_laboratory_whose_files_give_no_track(project, spoil, is_held):
+    spoil(project / "data/op")
+    # Three partners have twelve tracks a day each.
+    told = "stays a draft while files of OP01 give no track, though 180 lines of the partners wait for them: data/op/"
+    assert (told in by_calendar(project)) == is_held
+    assert (project / "archive/2008-04").exists() != is_held

@@ -13,7 +13,7 @@ from reportgen.basics.text import decode
 _DAY = re.compile(r"\n[^\S\n]*+[^\s*#]\S*+[^\S\n]++\S++[^\S\n]++\+?\d++[^\S\n]++\+?0*+(\d{5})[^\S\n]++\+?\d++[^\S\n]")
 _HEADER = re.compile(r"(?im)^[ \t]*+\*[ \t]*+(FORMAT[ \t]++\d++[ \t]*+$|EARTH-STAT\b|TW[A-Z]++\d\d\.\d{3}\b)")
 _TITLE = re.compile(r"(?im)^[ \t]*+\*[ \t]*+TW[A-Z]\w*?(\d\d)\.(\d{3})\b")
-_NAME = re.compile(r"(?i)(?:^|/)tw[a-z]\w*?(\d\d)\.(\d{3})(?:\.\w+)?$")
+_NAME = re.compile(r"(?i)(?:^|/)tw([a-z]\w*?)(\d\d)\.(\d{3})(?:\.\w+)?$")
 # A file whose name and title line were only copied from an earlier one is seldom further off than this.
 _FAR_DAYS = 90
 _OUTAGE_DAYS = 10
@@ -87,5 +87,11 @@ def _runs(days: list[int]) -> list[list[int]]:
 def day_in_name(name: str) -> int | None:
     """Which day a file was meant for. It never gives a line its day."""
     match = _NAME.search(name)
-    day = int(match[1] + match[2]) if match else 0
+    day = int(match[2] + match[3]) if match else 0
     return day if FIRST_MJD <= day <= LAST_MJD else None
+
+
+def owner_in_name(name: str) -> str | None:
+    """The laboratory or station that a file is named after, for one that has no line to tell."""
+    match = _NAME.search(name)
+    return match[1].upper() if match else None
