@@ -42,7 +42,7 @@ def build(project: Project, allow_missing: bool = False) -> Path:
         inputs.catalog.tell_of_passed_over()
         inputs.gnss.tell_of_passed_over()
         if not allow_missing:
-            losses.require_linked_folders(project, inputs.catalog)
+            losses.require_linked_folders(project, inputs)
         issued = [revisions[-1].results for revisions in months.values()]
         drafting = Drafts(project, inputs, pool)
         drafts = _compute_drafts(drafting, issued, publisher)

@@ -37,7 +37,7 @@ def issue(project: Project, month: str, reason: str, allow_missing: bool) -> str
         inputs.catalog.tell_of_passed_over()
         inputs.gnss.tell_of_passed_over()
         if not allow_missing:
-            losses.require_linked_folders(project, inputs.catalog)
+            losses.require_linked_folders(project, inputs)
         draft = _draft(project, month, inputs, pool, bool(earlier))
         if earlier and not _differs(earlier[-1].record(), draft):
             return f"{month} is already issued as revision {len(earlier)}, and nothing has changed. Nothing was done."

@@ -16,6 +16,7 @@ from reportgen.basics.periods import months_of
 from reportgen.basics.wording import count, link_name, listing
 from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.sources import is_backup
+from reportgen.month.inputs import Inputs
 from reportgen.project.folder import Project
 from reportgen.records.provenance import Provenance
 from reportgen.records.record import Record
@@ -30,10 +31,11 @@ _IF_MEANT = "If that is meant, add --allow-missing."
 _PUT_BACK = f"Put the files back, or mount the share that holds them. {_IF_MEANT}"
 
 
-def require_linked_folders(project: Project, catalog: Catalog) -> None:
+def require_linked_folders(project: Project, inputs: Inputs) -> None:
     """A link that leads nowhere is most often a share that is not mounted. One to a day's file is only reported."""
-    unreadable = (Path(entry.path) for entry in catalog.undated if entry.error)
-    links = sorted({project.data, *unreadable, *project.data.glob("gnss/*")})
+    unreadable = [entry.path for entry in inputs.catalog.undated if entry.error]
+    unreadable += [entry.path for entry in inputs.gnss.entries if entry.error and not entry.days]
+    links = sorted({project.data, *map(Path, unreadable)})
     if broken := [link for link in links if link.is_symlink() and not link.exists()]:
         told = [f"{link} is a link to {os.readlink(link)}, which is not there." for link in broken]
         raise InputError(

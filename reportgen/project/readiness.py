@@ -44,6 +44,7 @@ class Readiness:
         results, provenance = draft.results, draft.provenance()
         lack = (
             _faulty_files(provenance.problems)
+            or self._unopened_gnss_files(provenance.spans)
             or _lines_lost_by_slips(provenance, results)
             or self._failed_downloads(provenance.spans)
             or self._days_of_bridges(provenance.spans[1:], results)
@@ -60,6 +61,13 @@ class Readiness:
     def _days(self) -> set[int]:
         """Those of which data/ has a file, from any laboratory."""
         return set(self.inputs.catalog.days)
+
+    def _unopened_gnss_files(self, spans: Sequence[Period]) -> str | None:
+        """Such a file might have put a leg in doubt. One that was opened, and makes no sense, is only reported."""
+        entries = self.inputs.gnss.within(spans).entries
+        if names := [entry.name for entry in entries if entry.error and not entry.sha256]:
+            return f"while {listing(names)} cannot be read. Put a whole copy in its place, or remove it"
+        return None
 
     def _failed_downloads(self, spans: Sequence[Period]) -> str | None:
         """A laboratory whose server was down would look silent."""

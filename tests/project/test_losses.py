@@ -61,9 +61,9 @@ def test_a_month_is_not_issued_with_less_than_its_draft(published):
     assert "revision 1" in run("issue", "2008-05", "--allow-missing", cwd=published).stdout
 
 
-@pytest.mark.parametrize("link", ["archive", "data/gnss", "data/gnss/OP", "data/references.csv"])
+@pytest.mark.parametrize("link", ["archive", "data/gnss", "data/gnss/OP", "data/gnss/ppp/2008", "data/references.csv"])
 def test_any_link_to_a_share_that_is_away_stops_the_build(project, link):
-    (project / link).parent.mkdir(exist_ok=True)
+    (project / link).parent.mkdir(parents=True, exist_ok=True)
     (project / link).symlink_to("away")
     assert f"{link} is a link to away, which is not there" in run("build", cwd=project, status=1).stderr
 

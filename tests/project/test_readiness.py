@@ -169,3 +169,13 @@ def test_a_month_waits_for_a_laboratory_whose_files_give_no_track(project, spoil
     told = "stays a draft while files of OP01 give no track, though 180 lines of the partners wait for them: data/op/"
     assert (told in by_calendar(project)) == is_held
     assert (project / "archive/2008-04").exists() != is_held
+
+
+@pytest.mark.parametrize(
+    ("name", "is_held"), [("OP/GZOP0154.558.gz", True), ("OP-PTB.csv.gz", True), ("OP/GZOP0154.700.gz", False)]
+)
+def test_a_month_waits_for_its_gnss_files_that_cannot_be_opened(project, name, is_held):
+    (project / "data/gnss/OP").mkdir(parents=True)
+    (project / "data/gnss" / name).write_bytes(b"\x1f\x8b cut short")
+    assert (f"stays a draft while data/gnss/{name} cannot be read" in by_calendar(project)) == is_held
+    assert (project / "archive/2008-04").exists() != is_held
