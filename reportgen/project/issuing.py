@@ -17,7 +17,7 @@ from reportgen.project.fetch.memory import Memory
 from reportgen.project.fetch.old_names import rename_old_downloads
 from reportgen.project.folder import Project
 from reportgen.project.index import find_inputs
-from reportgen.project.notices import report_findings, report_problems
+from reportgen.project.notices import report_findings, report_problems, warn_that_fetch_forgets
 from reportgen.project.readiness import Readiness
 from reportgen.project.workers import Workers, workers
 from reportgen.records.record import Record
@@ -102,6 +102,8 @@ def issue_due(
             continue
         if lack := readiness.lack(draft, is_first=month == min([*issued, *drafts])):
             log.warning(f"{month} is due, but stays a draft {lack}.")
+            if all(month < other for other in (*issued, *sealed)):
+                warn_that_fetch_forgets(month, project.settings)
         else:
             sealed[month] = project.archive.seal(draft.record(), "", day)
             log.info(f"Issued {month}, which ended {count(mjd_of(day) - draft.results.last_mjd, 'day')} ago.")

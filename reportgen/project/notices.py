@@ -92,6 +92,16 @@ def warn_of_gaps(months: Sequence[str], settings: Settings, day: date) -> None:
             log.warning(f"There is a gap {where}: {gap} no report, for lack of tracks in data/. {remedy}.")
 
 
+def warn_that_fetch_forgets(held_month: str, settings: Settings) -> None:
+    """Of a month before the first issued one, the archive has no trace. Only from_mjd says that it is wanted."""
+    if settings.fetch.urls and settings.fetch.from_mjd is None:
+        log.warning(
+            f"No month before {held_month} is issued, so `fetch` will stop asking for it once it is no longer recent, "
+            "and a fresh checkout will then publish the site without it. To keep it, put "
+            f"from_mjd = {period_of(held_month, settings.months).first_mjd} under [fetch] in the settings."
+        )
+
+
 def how_to_get_files(settings: Settings, first_mjd: int) -> str:
     return "Put the files in data/" + (f", or run `reportgen fetch --from {first_mjd}`" if settings.fetch.urls else "")
 

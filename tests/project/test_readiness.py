@@ -179,3 +179,10 @@ def test_a_month_waits_for_its_gnss_files_that_cannot_be_opened(project, name, i
     (project / "data/gnss" / name).write_bytes(b"\x1f\x8b cut short")
     assert (f"stays a draft while data/gnss/{name} cannot be read" in by_calendar(project)) == is_held
     assert (project / "archive/2008-04").exists() != is_held
+
+
+@pytest.mark.parametrize("from_mjd", ["", "from_mjd = 54557"])
+def test_a_first_month_that_is_held_back_needs_from_mjd_to_be_fetched_again(project, from_mjd):
+    told = by_calendar(project, f'[fetch]\nurls = ["http://127.0.0.1/{{MJD}}"]\n{from_mjd}')
+    assert "2008-04 is due, but stays a draft" in told
+    assert ("To keep it, put from_mjd = 54557 under [fetch]" in told) == (not from_mjd)
