@@ -16,6 +16,7 @@ from reportgen.basics.arrays import Array
 from reportgen.basics.names import lab_of
 from reportgen.basics.periods import LAST_MJD
 from reportgen.basics.wording import count, listing
+from reportgen.formats.itu.content import OWN_DAY_SHARE
 from reportgen.formats.itu.reader import Lines
 from reportgen.records.provenance import Problem
 from reportgen.records.results import Calibration
@@ -31,15 +32,15 @@ CONTENT = {
     "calr_ns": ("CALR", ".3f"),
     "esdvar_ns": ("ESDVAR", ".3f"),
 }
-# A file has a day as its own if that has this share of the lines of its fullest day. Less has run past midnight.
-_OWN_DAY_SHARE = 0.25
 # Below this share of the shorter file, tracks in common are only the overlap of two parts of a day.
 _COPY_SHARE = 0.5
+# A day's file may run into the day before and the day after.
+_MOST_DAYS_APART = 2
 
 
 @dataclass(frozen=True, eq=False)
 class _Copy:
-    """One laboratory's lines of one day under one header, in the order of their tracks' `keys`."""
+    """One laboratory's lines of one day under one header, or of a whole file, in the order of their tracks' `keys`."""
 
     lines: Lines
     rows: Array
@@ -103,6 +104,21 @@ class _Comparison:
             self._lines_of_one(a, b, found, here=True)
             self._lines_of_one(b, a, found, here=False)
 
+    def compare_joined(self, a: _Copy, b: _Copy, in_use: Array) -> None:
+        """Day by day, nothing shows that one of two files of many days lacks a day. `in_use` marks the rows at stake.
+
+        Days beyond the other file's ends are no difference, since a joined file grows.
+        """
+        if len(np.intersect1d(a.keys, b.keys)) < _COPY_SHARE * min(len(a.keys), len(b.keys)):
+            return
+        for one, other in ((a, b), (b, a)):
+            mjd, first, last = one.table["mjd"], other.table["mjd"].min(), other.table["mjd"].max()
+            inside = ((mjd > first) | (mjd.min() == first)) & ((mjd < last) | (mjd.max() == last)) & in_use[one.rows]
+            if self.disputed:
+                inside &= ~np.isin(one.keys, np.concatenate(self.disputed))
+            found = self.by_files[a.table["file"][0], b.table["file"][0]]
+            self._lines_of_one(_Copy(self.lines, one.rows[inside], one.keys[inside]), other, found, here=one is a)
+
     def _fields(self, a: _Copy, b: _Copy, in_a: Array, in_b: Array, found: _Differences) -> None:
         here, there = a.table[in_a], b.table[in_b]
         for name, (title, form) in CONTENT.items():
@@ -158,14 +174,22 @@ def reconcile(lines: Lines, rows: Array, key: Array) -> tuple[Array, list[Proble
 
     `key` is equal for lines of one track and side, and the rows are in its order.
     """
+    repeated = key[rows[1:]] == key[rows[:-1]]
+    if not repeated.any():
+        return rows, []
     comparison = _Comparison(lines)
-    for copies in _days_with_copies(lines, rows, key):
+    for copies in _days_with_copies(lines, rows, key, repeated):
         alike = defaultdict(list)
         for copy in copies:
             alike[copy.signature].append(copy)
         for some, others in combinations(alike.values(), 2):
             for two in product(some, others):
                 comparison.compare(*sorted(two, key=lambda copy: copy.rows.min()))
+    in_use = np.zeros(len(key), bool)
+    in_use[rows] = True
+    for files in _joined_files(lines, key):
+        for a, b in combinations(files, 2):
+            comparison.compare_joined(a, b, in_use)
     if comparison.disputed:
         rows = rows[~np.isin(key[rows], np.concatenate(comparison.disputed))]
     if comparison.outranked:
@@ -173,14 +197,10 @@ def reconcile(lines: Lines, rows: Array, key: Array) -> tuple[Array, list[Proble
     return rows, comparison.problems()
 
 
-def _days_with_copies(lines: Lines, rows: Array, key: Array) -> list[list[_Copy]]:
+def _days_with_copies(lines: Lines, rows: Array, key: Array, repeated: Array) -> list[list[_Copy]]:
     """For each laboratory's day that has a track under two headers, what each header has of it."""
-    repeated = key[rows[1:]] == key[rows[:-1]]
-    if not repeated.any():
-        return []
     table, header = lines.table, _header_numbers(lines)
-    labs = np.unique([lab_of(station, {}) for station in lines.stations], return_inverse=True)[1]
-    lab_day = labs[table["loc"]].astype("i8") * (LAST_MJD + 1) + table["mjd"]
+    lab_day = _lab_numbers(lines) * (LAST_MJD + 1) + table["mjd"]
     with_copies = lab_day[rows[1:][repeated & (header[rows[1:]] != header[rows[:-1]])]]
     rows = rows[np.isin(lab_day[rows], with_copies) & _on_own_day(header, table["mjd"])[rows]]
     rows = rows[np.lexsort((header[rows], lab_day[rows]))]
@@ -191,6 +211,24 @@ def _days_with_copies(lines: Lines, rows: Array, key: Array) -> list[list[_Copy]
     return list(days.values())
 
 
+def _joined_files(lines: Lines, key: Array) -> list[list[_Copy]]:
+    """For each laboratory, its lines in each file of more days than a day's file can run into."""
+    table, labs = lines.table, _lab_numbers(lines)
+    rows = np.lexsort((key, table["file"], labs))
+    ends = np.flatnonzero((np.diff(labs[rows]) != 0) | (np.diff(table["file"][rows]) != 0)) + 1
+    files = defaultdict(list)
+    for part in np.split(rows, ends):
+        if np.ptp(table["mjd"][part]) > _MOST_DAYS_APART:
+            files[labs[part[0]]].append(_Copy(lines, part, key[part]))
+    return list(files.values())
+
+
+def _lab_numbers(lines: Lines) -> Array:
+    """For each line, the laboratory that wrote it."""
+    labs = np.unique([lab_of(station, {}) for station in lines.stations], return_inverse=True)[1]
+    return np.asarray(labs[lines.table["loc"]], "i8")
+
+
 def _header_numbers(lines: Lines) -> Array:
     """For each line, the header that it stands under, counted through all files. Copies may be joined into one."""
     starts = [(file << 32) + line for file, header in enumerate(lines.headers) for line in (0, *header.later_starts)]
@@ -199,10 +237,15 @@ def _header_numbers(lines: Lines) -> Array:
 
 
 def _on_own_day(header: Array, mjd: Array) -> Array:
+    """Only its first and last day can be ones that a header's lines have merely run into."""
     _, day, n_of_day = np.unique(header * (LAST_MJD + 1) + mjd, return_inverse=True, return_counts=True)
     fullest = np.zeros(header.max() + 1, int)
     np.maximum.at(fullest, header, n_of_day[day])
-    return np.asarray(n_of_day[day] >= _OWN_DAY_SHARE * fullest[header])
+    first, last = np.full_like(fullest, LAST_MJD), np.zeros_like(fullest)
+    np.minimum.at(first, header, mjd)
+    np.maximum.at(last, header, mjd)
+    is_between = (first[header] < mjd) & (mjd < last[header])
+    return np.asarray(is_between | (n_of_day[day] >= OWN_DAY_SHARE * fullest[header]))
 
 
 def _caution(cal: Calibration | None) -> tuple[bool, bool, float, str, int]:

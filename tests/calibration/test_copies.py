@@ -110,3 +110,29 @@ WELCOME = {
 def test_files_that_rightly_share_a_day(texts):
     network = network_of(*texts)
     assert (faults(network), n_tracks(network)) == ([], {"CH01-OP01": 12, "OP01-PTB04": 12})
+
+
+def joined(times_by_day, *, headers):
+    """OP's days from MJD 54554 on. Its partners report MJD 54557 alone."""
+    days = [day(times=times).replace("54557", str(mjd)) for mjd, times in enumerate(times_by_day, 54554) if times]
+    return days[0] + "".join(text if headers else text.split("\n", 2)[2] for text in days[1:])
+
+
+@pytest.mark.parametrize("headers", [False, True])
+@pytest.mark.parametrize(("n_days", "kept"), [(6, 0), (6, 2), (4, 2)], ids=["a day", "most of one", "of the last"])
+def test_tracks_that_are_withdrawn_from_a_joined_file(headers, n_days, kept):
+    whole = [TIMES] * n_days
+    corrected = [*whole[:3], TIMES[:kept], *whole[4:]]
+    texts = [joined(days, headers=headers) for days in (whole, corrected)]
+    for copies in permutations(texts):
+        network = network_of(*copies)
+        [problem] = faults(network)
+        assert f"({2 * (12 - kept)} tracks)" in problem.detail
+        assert n_tracks(network) == ({"CH01-OP01": kept, "OP01-PTB04": kept} if kept else {})
+
+
+@pytest.mark.parametrize("headers", [False, True])
+def test_a_joined_file_may_grow_and_run_past_midnight(headers):
+    month = joined([TIMES] * 4, headers=headers) + line("OP01", "CH01", mjd=54558) + "\n"
+    for other in (joined([TIMES] * 7, headers=headers), day().replace("54557", "54558")):
+        assert faults(network_of(month, other)) == []

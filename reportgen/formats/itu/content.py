@@ -17,6 +17,8 @@ _NAME = re.compile(r"(?i)(?:^|/)tw([a-z]\w*?)(\d\d)\.(\d{3})(?:\.\w+)?$")
 # A file whose name and title line were only copied from an earlier one is seldom further off than this.
 _FAR_DAYS = 90
 _OUTAGE_DAYS = 10
+# A day with less than this share of the lines of its file's fullest day may only have run past midnight.
+OWN_DAY_SHARE = 0.25
 
 
 def text_of(name: str, content: bytes) -> str:
