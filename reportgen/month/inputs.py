@@ -9,6 +9,7 @@ from pathlib import Path
 
 from reportgen.basics.periods import ALL_TIME, Period, period_of
 from reportgen.basics.settings.method import Method
+from reportgen.calibration import bare_headers
 from reportgen.calibration.links import Network, form_network
 from reportgen.calibration.satellite import Bridging, bridge_changes, changes_up_to, window_of
 from reportgen.formats.gnss.series import Ends, GnssSeries
@@ -119,9 +120,13 @@ class Inputs:
 
     def network(self, period: Period, method: Method) -> tuple[Lines, Network]:
         lines = catalog.read(self.catalog.within(period), method.renamed, self.rules)
-        if period != ALL_TIME:
+        read = [lines]
+        if period != ALL_TIME and self.catalog.undated:
             # A file that gives no day may have been meant for any.
-            lines.problems.extend(self.catalog.undated_problems())
+            read.append(catalog.read(self.catalog.undated, method.renamed))
+            lines.problems.extend(read[-1].problems)
+        if self.rules > 1:
+            lines.problems.extend(problem for files in read for problem in bare_headers.contradicting(files, lines))
         return lines, form_network(lines, period, method)
 
     def fingerprint(self, month: str, method: Method) -> str:

@@ -184,6 +184,8 @@ def _faulty_files(problems: Sequence[Problem]) -> str | None:
         return f"while {listing(unreadable)} cannot be read"
     if copies := [problem for problem in problems if problem.kind == "copies"]:
         return f"while it has {count(len(copies), 'pair')} of files for one day that differ. Remove the wrong copies"
+    if bare := next((problem for problem in problems if problem.kind == "bare header"), None):
+        return f"while a header has no data lines: {describe(bare, 3)}. {how_to_mend(bare.kind).rstrip('.')}"
     return None
 
 

@@ -186,3 +186,15 @@ def test_a_first_month_that_is_held_back_needs_from_mjd_to_be_fetched_again(proj
     told = by_calendar(project, f'[fetch]\nurls = ["http://127.0.0.1/{{MJD}}"]\n{from_mjd}')
     assert "2008-04 is due, but stays a draft" in told
     assert ("To keep it, put from_mjd = 54557 under [fetch]" in told) == (not from_mjd)
+
+
+@pytest.mark.parametrize(
+    ("name", "u_ns"), [("TWOP54.558.header", "4.000"), ("new header.txt", "4.000"), ("TWOP54.558.header", "1.000")]
+)
+def test_a_month_waits_while_a_header_without_lines_gives_another_calibration(project, name, u_ns):
+    header = re.findall(r"(?m)^\*.*\n", (project / "data/op/TWOP54.558").read_text())
+    (project / "data/op" / name).write_text("".join(header).replace("1.000 ns", f"{u_ns} ns"))
+    told = by_calendar(project)
+    assert (f"stays a draft while a header has no data lines: data/op/{name}, line" in told) == (u_ns == "4.000")
+    assert (f"\n  data/op/{name}, line" in told) == (u_ns == "4.000")
+    assert (project / "archive/2008-04").exists() == (u_ns == "1.000")

@@ -30,6 +30,10 @@ KINDS = {
         "Remove the wrong one. Until then, only lines on which both agree are used, with the less certain CAL line.",
         unit="pair",
     ),
+    "bare header": Kind(
+        "Headers without data lines that give another calibration, not used",
+        "Put the corrected header into the files that have the data lines, and remove this one.",
+    ),
     "swapped": Kind("LOC and REM swapped, left out", "Put the file's own station first, as LOC."),
     "hhmm": Kind("Times without seconds, left out", "Write STTIME as hhmmss: 14:07 is 140700."),
     "stray": Kind("Lines far from their file's days, left out", "Correct the MJD, or delete the line."),
