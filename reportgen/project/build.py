@@ -78,6 +78,7 @@ def build(project: Project, allow_missing: bool = False) -> Path:
 def _compute_drafts(drafts: Drafts, issued: list[Results], publisher: Publisher) -> dict[str, Stored]:
     if not (waiting := drafts.waiting(issued)):
         notices.report_problems(drafts.inputs.catalog.undated_problems())
+    notices.report_thin_months(drafts.inputs.catalog, drafts.project.settings.months, issued)
     computed = drafts.compute(waiting, issued, meanwhile=publisher.warm_up)
     for month, found in drafts.problems.items():
         if month not in computed:

@@ -9,7 +9,7 @@ from reportgen.archive import store
 from reportgen.archive.store import Stored
 from reportgen.basics import storage
 from reportgen.basics.errors import ArchiveError
-from reportgen.basics.periods import months_of, period_of
+from reportgen.basics.periods import period_of
 from reportgen.basics.resources import code_digest
 from reportgen.basics.settings.method import Method
 from reportgen.diagnosis.history import carried_into, with_carried
@@ -35,7 +35,7 @@ class Drafts:
     _used: set[Path] = field(default_factory=set)
 
     def waiting(self, issued: Sequence[Results]) -> list[str]:
-        in_data = months_of(self.inputs.catalog.days, self.project.settings.months)
+        in_data = self.inputs.catalog.months(self.project.settings.months)
         return sorted({*in_data} - {results.month for results in issued})
 
     def compute(

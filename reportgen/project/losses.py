@@ -78,11 +78,11 @@ def stations_with_tracks(provenance: Provenance, renamed: Mapping[str, str]) -> 
     return {station for link_id in with_tracks for station in new_link_id(link_id, renamed).split("-")[:2]}
 
 
-def _months_of_what_is_not_data(catalog: Catalog, scheme: str) -> list[str]:
-    """Version 0.1 published drafts that were made of stray lines or backups alone."""
+def _months_of_what_is_not_data(catalog: Catalog, scheme: str) -> set[str]:
+    """Version 0.1 published drafts that were made of backups, stray lines or a few from another month's files alone."""
     left_out = (*catalog.with_stray_lines, *catalog.passed_over)
     days = {day for entry in left_out for day in (entry.days if entry.passed_over else entry.stray_days)}
-    return months_of(days, scheme)
+    return {*months_of(days, scheme), *set(months_of(catalog.days, scheme)).difference(catalog.months(scheme))}
 
 
 def _loss_since_drafts(project: Project, results: Results, provenance: Provenance) -> str | None:

@@ -6,10 +6,11 @@ from datetime import date
 from itertools import pairwise
 
 from reportgen.archive.store import Stored
-from reportgen.basics.periods import mjd_of, month_number, period_of, shift_month, today
+from reportgen.basics.periods import mjd_of, month_number, months_of, period_of, shift_month, today
 from reportgen.basics.settings.project import Settings
 from reportgen.basics.wording import listing, ranges
 from reportgen.formats.itu import problems
+from reportgen.formats.itu.catalog import Catalog
 from reportgen.month.inputs import Inputs
 from reportgen.records.provenance import Problem
 from reportgen.records.results import Results
@@ -48,6 +49,16 @@ def report_left_out(month: str, found: list[Problem]) -> None:
     places = [problems.describe(problem, 3) for problem in found if problem.kind == "unpaired"]
     where = f" {listing(places, 3)}." if places else ""
     log.warning(f"{month} is left out: no track has a usable line from both of its stations.{where}")
+
+
+def report_thin_months(catalog: Catalog, scheme: str, issued: Sequence[Results]) -> None:
+    known = {*catalog.months(scheme), *(results.month for results in issued)}
+    for month in sorted(set(months_of(catalog.days, scheme)) - known):
+        files = listing((entry.name for entry in catalog.within(period_of(month, scheme))), 3)
+        log.warning(
+            f"{month} is left out: its only lines are a few in files of another month's days ({files}). "
+            "Correct their MJD, unless those files run past midnight."
+        )
 
 
 def report_findings(results: Results) -> None:

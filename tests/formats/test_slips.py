@@ -5,9 +5,10 @@ import re
 import shutil
 
 import pytest
-from support import edit_lines, line, run
+from support import edit_lines, line, network, rows, run, write
 
 import reportgen
+from reportgen.basics.periods import Period
 from reportgen.formats.itu import catalog
 from reportgen.formats.sources import is_backup
 
@@ -122,3 +123,15 @@ def test_a_missing_cal_line_is_told_once_for_its_ci(project):
     run("build", cwd=project)
     for text in (told, (project / "public/reports/2008-04/problems.csv").read_text()):
         assert re.findall(r"no CAL line for.*PTB04", text) == ["no CAL line for CI 106 in 10 files of OP01 and PTB04"]
+
+
+def test_a_few_lines_in_another_months_file_make_no_month(tmp_path):
+    write(tmp_path / "data", network(), Period(54584, 54586))
+    with (tmp_path / "data/ch/TWCH54.586").open("a") as file:
+        file.write(line("CH01", "PTB04", tw="0.000000001000", mjd=54587, s=6) + "\n")
+    told = run("build", cwd=tmp_path).stderr
+    assert "2008-05 is left out: its only lines are a few in files of another month's days (data/ch/TWCH54.586)" in told
+    assert not (tmp_path / "public/reports/2008-05").exists()
+    assert ("CH01", "OP01") in rows((tmp_path / "public/latest/calr.csv").read_text())
+    write(tmp_path / "data", network(), Period(54587, 54587))
+    assert "Built 2 months" in run("build", cwd=tmp_path).stderr

@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from reportgen.basics.errors import InputError, LimitError
-from reportgen.basics.periods import ALL_TIME, Period
+from reportgen.basics.periods import ALL_TIME, Period, months_of, period_of
 from reportgen.basics.text import decode
 from reportgen.basics.wording import count, listing
 from reportgen.formats.gnss.marks import gnss_format
 from reportgen.formats.itu import reader as itu
-from reportgen.formats.itu.content import day_in_name, days_in, stray_days, text_of
+from reportgen.formats.itu.content import day_in_name, days_in, stray_days, text_of, thin_days
 from reportgen.formats.itu.slips import without_slips
 from reportgen.formats.sources import Source, is_backup, is_packed, unpack, walk
 from reportgen.records.provenance import Input, Problem
@@ -25,6 +25,8 @@ from reportgen.records.results import FORMAT
 log = logging.getLogger(__name__)
 
 _SNIFFED_BYTES = 1 << 16
+# More days than these with few lines are a thinner schedule, and no slip.
+_MOST_THIN_DAYS = 3
 BACKUP = "backup"
 
 
@@ -32,6 +34,7 @@ class Entry(NamedTuple):
     """An ITU file, or something that should have been one. `path` on disk is called `label`, and holds `name`.
 
     What cannot be read at all has no `sha256`. `stray_days` are slips in some line's MJD, and not among `days`.
+    `thin_days` are those of the `days` that have only a few lines.
     `passed_over` says why the file is not used: it is a backup, or has the GNSS format of that name.
     """
 
@@ -44,6 +47,7 @@ class Entry(NamedTuple):
     error: str = ""
     stray_days: tuple[int, ...] = ()
     passed_over: str = ""
+    thin_days: tuple[int, ...] = ()
 
     def as_format_1_took_it(self) -> "Entry":
         return self._replace(days=tuple(sorted(self.days + self.stray_days)), passed_over="")
@@ -104,7 +108,8 @@ def _entry(path: str, label: str, source: Source) -> Entry | None:
     if not days:
         return entry
     stray = stray_days(name, text, days)
-    return entry._replace(days=tuple(day for day in days if day not in stray), stray_days=tuple(stray))
+    days = [day for day in days if day not in stray]
+    return entry._replace(days=tuple(days), stray_days=tuple(stray), thin_days=tuple(thin_days(text, days)))
 
 
 def _day_by_name(name: str) -> tuple[int, ...]:
@@ -178,6 +183,15 @@ class Catalog:
     @property
     def days(self) -> list[int]:
         return sorted(self._by_day)
+
+    def months(self, scheme: str) -> list[str]:
+        """Those that the files make. A few lines in files of another month's days make none."""
+        full = {day for day, own in self._by_day.items() if any(day not in self.entries[i].thin_days for i in own)}
+        months = set(months_of(full, scheme))
+        for month in set(months_of(self._by_day, scheme)) - months:
+            if sum(map(period_of(month, scheme).holds, self._by_day)) > _MOST_THIN_DAYS:
+                months.add(month)
+        return sorted(months)
 
     def undated_problems(self) -> list[Problem]:
         """What is wrong with the files that belong to no month, since nothing in them gives a day."""

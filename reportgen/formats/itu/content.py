@@ -49,12 +49,25 @@ def stray_days(name: str, text: str, days: list[int]) -> list[int]:
     return [day for day in days if day not in own and _distance(day, own) > min(len(own), _OUTAGE_DAYS)]
 
 
+def thin_days(text: str, days: list[int]) -> list[int]:
+    """Those of the file's `days` that have few lines: it has run past midnight, or an MJD is a little off."""
+    if len(days) < 2:
+        return []
+    n_lines = _lines_by_day(text)
+    least = OWN_DAY_SHARE * max(n_lines[day] for day in days)
+    return [day for day in days if n_lines[day] < least]
+
+
+def _lines_by_day(text: str) -> Counter[int]:
+    return Counter(map(int, _DAY.findall("\n" + text)))
+
+
 def _own_days(text: str, runs: list[list[int]], named: int | None) -> list[int]:
     """The runs of days that the file is named or titled after, or that have over half the lines of its fullest day.
 
     Far from every title line, a run needs more lines than one mistyped day could give it.
     """
-    n_lines = Counter(map(int, _DAY.findall("\n" + text)))
+    n_lines = _lines_by_day(text)
     titles = _titles(text).intersection(n_lines)
     fullest = max(n_lines[day] for run in runs for day in run)
     own = []
