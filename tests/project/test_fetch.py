@@ -247,6 +247,19 @@ def test_secrets_come_from_the_environment_and_go_nowhere_else(tmp_path, http):
     assert "1 unchanged" in fetch(tmp_path, env=secrets | {"TOKEN": "new"}, **options).stdout
 
 
+def test_a_token_with_a_field_in_it_is_a_secret_too(tmp_path, http):
+    told = fetch(tmp_path, http.base, labs='["CH", "UNSO"]', layout=f"{LAYOUT}?token=s3cret-{{lab}}").stderr
+    assert "/ch/TWCH54.557?token=s3cret-ch" in [request.path for request in http.requests]
+    assert list(hashes(tmp_path / "data")) == ["fetched/127.0.0.1/ch/TWCH54.557/token_ch"]
+    assert "has a password or token in it" in told
+    assert "s3cret" not in told + (tmp_path / ".reportgen/fetch.json").read_text()
+    (folder := tmp_path / "data/fetched/127.0.0.1/ch/TWCH54.557").joinpath("token_ch").rename(
+        folder / "token_s3cret-ch"
+    )
+    assert "1 unchanged" in fetch(tmp_path, http.base, layout=f"{LAYOUT}?token=s3cret-{{lab}}").stdout
+    assert [path.name for path in folder.iterdir()] == ["token_ch"]
+
+
 def test_templates_that_differ_only_in_their_fixed_query_share_no_file(tmp_path, http):
     fetch(tmp_path, http.base, layout=f'{LAYOUT}?station=1", "{http.base}/{LAYOUT}?station=2')
     assert set(hashes(tmp_path / "data")) == {f"fetched/127.0.0.1{end}/ch/TWCH54.557" for end in ("", "-2")}

@@ -19,6 +19,7 @@ _PLAIN_FIELDS = {"{MJD/1000}": "{thousands}", "{MJD%1000}": "{rest}"}
 FIELD = re.compile(r"\{(lab|LAB|year|yy|month|day|MJD|thousands|rest)\}")
 _PARTS = re.compile(r"(\w+)://(?:([^/?#]*)@)?([^/?#]*)([^?#]*)\??([^#]*)")
 _SECRET_NAME = re.compile(r"(?i)token|key|secret|pass|pwd|sig|auth|credential")
+_SHORT = 6
 
 Fields = Mapping[str, str]
 
@@ -65,9 +66,16 @@ def scrubbed(text: str, secrets: Iterable[str]) -> str:
     for spelling in sorted(spellings, key=len, reverse=True):
         # A short value, such as the 1 of ?raw=1, is also a part of harmless words and numbers.
         text = re.sub(
-            rf"(?<![\w.]){re.escape(spelling)}(?!\w)" if len(spelling) < 6 else re.escape(spelling), "…", text
+            rf"(?<![\w.]){re.escape(spelling)}(?!\w)" if len(spelling) < _SHORT else re.escape(spelling), "…", text
         )
     return text
+
+
+def _secrets_beside_fields(parameter: str) -> list[str]:
+    """What is written out around the fields of a parameter that is named like a secret. A variable is hidden anyway."""
+    name, _, value = parameter.partition("=")
+    pieces = FIELD.split(VARIABLE.sub("{lab}", value))[::2] if _SECRET_NAME.search(name) else []
+    return [secret for piece in pieces if (secret := piece.strip("-_./:"))]
 
 
 @dataclass(frozen=True)
@@ -101,7 +109,7 @@ class Address:
 
     def shown(self, fields: Fields) -> str:
         """For the log."""
-        query = f"?{'&'.join(self.varying)}" if self.varying else ""
+        query = f"?{self._bare_query}" if self.varying else ""
         return fill(f"{self.scheme}://{self.host}{self._bare_path}{query}", fields)
 
     @property
@@ -119,6 +127,20 @@ class Address:
         return [parameter for parameter in self._parameters if FIELD.search(parameter)]
 
     @property
+    def _bare_query(self) -> str:
+        """The varying parameters. Of one such as token=abc-{lab}, only the fields are kept."""
+        bare = []
+        for parameter in self.varying:
+            name, _, value = parameter.partition("=")
+            fields = "-".join(field[0] for field in FIELD.finditer(value))
+            bare.append(f"{name}={fields}" if _secrets_beside_fields(parameter) else parameter)
+        return "&".join(bare)
+
+    @property
+    def _varying_secrets(self) -> list[str]:
+        return [secret for parameter in self.varying for secret in _secrets_beside_fields(parameter)]
+
+    @property
     def is_daily(self) -> bool:
         return not {"day", "MJD", "rest"}.isdisjoint(FIELD.findall(self.path + self.query))
 
@@ -134,21 +156,22 @@ class Address:
     def local_parts(self) -> list[str]:
         """Host, path and varying query, as the folders and name of the local copy."""
         host = self.hostname if "{" in self.hostname else self.hostname.lower()
-        return [
-            name for part in (host, *self._bare_path.split("/"), "&".join(self.varying)) if (name := file_name(part))
-        ]
+        return [name for part in (host, *self._bare_path.split("/"), self._bare_query) if (name := file_name(part))]
 
     @property
     def secrets(self) -> list[str]:
         fixed = [parameter.split("=", 1)[-1] for parameter in self._parameters if parameter not in self.varying]
+        written = [self.userinfo.partition(":")[2], *fixed, *self._varying_secrets]
         variables = VARIABLE.findall(self.userinfo + self.path + self.query)
-        return [*map(with_variables, [self.userinfo.partition(":")[2], *fixed]), *map(from_environment, variables)]
+        return [*map(with_variables, written), *map(from_environment, variables)]
 
     @property
     def tokens(self) -> list[str]:
         """The values in the query that are secrets by their name, or by coming from the environment."""
         named = (parameter.partition("=") for parameter in self._parameters if parameter not in self.varying)
-        return [value for name, _, value in named if value and (_SECRET_NAME.search(name) or VARIABLE.search(value))]
+        fixed = [value for name, _, value in named if value and (_SECRET_NAME.search(name) or VARIABLE.search(value))]
+        # Shorter ones are more likely parts of a file's name, as in key={lab}/tw{lab}{MJD}.txt.
+        return fixed + [secret for secret in self._varying_secrets if len(secret) >= _SHORT]
 
     @property
     def spells_out_a_secret(self) -> bool:
