@@ -43,7 +43,7 @@ def without_mirrors(references: Iterable[Reference]) -> list[Reference]:
 def compare(
     references: Iterable[Reference], values: Sequence[tuple[str, Reference]], aliases: Mapping[str, str]
 ) -> tuple[list[Comparison], list[str]]:
-    """The comparisons, and a sentence for each reference that has none. `values` are (link's name, its value).
+    """The comparisons, and a sentence for each reference that should have one. `values` are (link's name, its value).
 
     difference = reference − value; tolerance = √(u_reference² + u_value²), at 1σ.
     """
@@ -53,19 +53,28 @@ def compare(
     rows, unmatched = [], []
     for reference in references:
         ends = (reference.loc, reference.rem)
-        matches = [
+        of_link = [
             (name, value, sign)
             for name, value in by_labs[frozenset(lab_of(end, aliases) for end in ends)]
             if (sign := direction(ends, (value.loc, value.rem), aliases))
-            and (not value.superseded if reference.li is None else value.li in (None, reference.li))
             and (None in (reference.month, value.month) or reference.month == value.month)
+        ]
+        matches = [
+            (name, value, sign)
+            for name, value, sign in of_link
+            if (not value.superseded if reference.li is None else value.li in (None, reference.li))
         ]
         # Of one pair's channels, the last is the one in use.
         matches = list(
             {(value.loc, value.rem, value.month): (name, value, sign) for name, value, sign in matches}.values()
         )
         title = f"The reference {reference.loc}–{reference.rem} ({signed(reference.calr_ns, 3)} ns)"
-        if not matches:
+        if not matches and of_link and reference.li is not None:
+            # A table of ours says that a channel was given up, so no later one is expected to have it.
+            if not reference.superseded:
+                channels = listing(sorted({value.li or 0 for _, value, _ in of_link}))
+                unmatched.append(f"{title} is for LI {reference.li}, but that link has a CALR only for LI {channels}.")
+        elif not matches:
             unmatched.append(
                 f"{title} matches no link that has a CALR to compare. If it should, check its loc and rem."
             )

@@ -137,3 +137,13 @@ def test_two_months_downloads_can_be_compared(tmp_path):
     tables = "public/reports/2008-04/calr.csv", "public/reports/2008-05/calr.json"
     table = rows(run("compare", *tables, "--format", "csv", cwd=tmp_path).stdout)
     assert (table["CH01", "OP01"]["difference_ns"], table["CH01", "IT02"]["difference_ns"]) == ("2.000", "0.000")
+
+
+def test_a_superseded_channel_need_not_be_in_the_other_table(tmp_path):
+    header = "loc,rem,calr_ns,u_ns,li,superseded\n"
+    (tmp_path / "a.csv").write_text(f"{header}CH01,OP01,5,1,10,true\nCH01,OP01,70,1,12,false\nCH01,IT02,9,1,10,false")
+    (tmp_path / "b.csv").write_text(f"{header}CH01,OP01,68,1,12,false\nCH01,IT02,30,1,12,false")
+    done = run("compare", "a.csv", "b.csv", "--format", "csv", cwd=tmp_path)
+    assert [row["difference_ns"] for row in rows(done.stdout).values()] == ["2.000"]
+    assert "CH01–OP01" not in done.stderr
+    assert "CH01–IT02 (+9.000 ns) is for LI 10, but that link has a CALR only for LI 12" in done.stderr
