@@ -95,7 +95,8 @@ def issue_due(
     after_days = project.settings.issue_after_days
     if after_days is None:
         return {}
-    newest, sealed = [revisions[-1] for revisions in issued.values()], {}
+    newest = [revisions[-1] for revisions in issued.values()]
+    sealed: dict[str, Stored] = {}
     readiness = Readiness(project.settings, inputs, newest, Memory.of(project).failed_mjds)
     for month, draft in drafts.items():
         if mjd_of(day) - draft.results.last_mjd < max(after_days, 1):
