@@ -108,7 +108,7 @@ class Readiness:
         if _are_too_many(spoilt, len(days)):
             names = listing(sorted(set().union(*spoilt.values())))
             return (
-                f"while the files of {names} are missing on {count(len(spoilt), 'day')} on which partners report "
+                f"while the lines of {names} are missing on {count(len(spoilt), 'day')} on which partners report "
                 f"those links (MJD {listing(ranges(sorted(spoilt)))}). {how_to_get_files(self.settings, min(spoilt))}"
             )
         return None

@@ -136,13 +136,13 @@ def test_a_month_waits_for_files_that_most_tracks_need(tmp_path, labs, days, lac
     without_files(tmp_path, labs, days)
     told = by_calendar(tmp_path)
     assert (tmp_path / "archive/2008-05").exists() == (lack is None)
-    assert lack is None or f"2008-05 is due, but stays a draft while the files of {lack}" in told
+    assert lack is None or f"2008-05 is due, but stays a draft while the lines of {lack}" in told
 
 
 def test_laboratories_that_the_last_issued_month_lacked_too_are_not_awaited(tmp_path):
     write(tmp_path / "data", network(FIVE), Period(54584, 54617))
     without_files(tmp_path, ["CH", "IT"], range(54584, 54618))
-    assert "2008-04 is due, but stays a draft while the files of CH01 and IT02" in by_calendar(tmp_path)
+    assert "2008-04 is due, but stays a draft while the lines of CH01 and IT02" in by_calendar(tmp_path)
     run("issue", "2008-04", cwd=tmp_path)
     assert "Issued 2008-05" in by_calendar(tmp_path)
 
