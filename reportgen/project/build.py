@@ -42,7 +42,7 @@ def build(project: Project, allow_missing: bool = False) -> Path:
         inputs.catalog.tell_of_passed_over()
         inputs.gnss.tell_of_passed_over()
         if not allow_missing:
-            losses.require_linked_folders(project, inputs.catalog)
+            losses.require_linked_folders(project, inputs)
         issued = [revisions[-1].results for revisions in months.values()]
         drafting = Drafts(project, inputs, pool)
         drafts = _compute_drafts(drafting, issued, publisher)
@@ -50,7 +50,7 @@ def build(project: Project, allow_missing: bool = False) -> Path:
         if not allow_missing:
             losses.require_published_drafts(project, inputs.catalog, drafts, issued=months.keys())
         drafting.forget_others()
-        sealed = issue_due(project, drafts, months, inputs.catalog, today())
+        sealed = issue_due(project, drafts, months, inputs, today())
         months = dict(sorted((months | {month: [stored] for month, stored in (drafts | sealed).items()}).items()))
         newest = {month: revisions[-1] for month, revisions in months.items()}
         warn_of_changed_inputs(
@@ -78,6 +78,7 @@ def build(project: Project, allow_missing: bool = False) -> Path:
 def _compute_drafts(drafts: Drafts, issued: list[Results], publisher: Publisher) -> dict[str, Stored]:
     if not (waiting := drafts.waiting(issued)):
         notices.report_problems(drafts.inputs.catalog.undated_problems())
+    notices.report_thin_months(drafts.inputs.catalog, drafts.project.settings.months, issued)
     computed = drafts.compute(waiting, issued, meanwhile=publisher.warm_up)
     for month, found in drafts.problems.items():
         if month not in computed:

@@ -9,7 +9,6 @@ from reportgen.archive.store import Stored
 from reportgen.basics.errors import InputError
 from reportgen.basics.periods import mjd_of, moment_of, months_of, parse_month, period_of, today
 from reportgen.basics.wording import count, listing, printable
-from reportgen.formats.itu.catalog import Catalog
 from reportgen.month.assembly import assemble
 from reportgen.month.inputs import Inputs
 from reportgen.project import losses
@@ -18,7 +17,7 @@ from reportgen.project.fetch.memory import Memory
 from reportgen.project.fetch.old_names import rename_old_downloads
 from reportgen.project.folder import Project
 from reportgen.project.index import find_inputs
-from reportgen.project.notices import report_findings, report_problems
+from reportgen.project.notices import report_findings, report_problems, warn_that_fetch_forgets
 from reportgen.project.readiness import Readiness
 from reportgen.project.workers import Workers, workers
 from reportgen.records.record import Record
@@ -38,7 +37,7 @@ def issue(project: Project, month: str, reason: str, allow_missing: bool) -> str
         inputs.catalog.tell_of_passed_over()
         inputs.gnss.tell_of_passed_over()
         if not allow_missing:
-            losses.require_linked_folders(project, inputs.catalog)
+            losses.require_linked_folders(project, inputs)
         draft = _draft(project, month, inputs, pool, bool(earlier))
         if earlier and not _differs(earlier[-1].record(), draft):
             return f"{month} is already issued as revision {len(earlier)}, and nothing has changed. Nothing was done."
@@ -90,19 +89,22 @@ def _differs(sealed: Record, draft: Record) -> bool:
 
 
 def issue_due(
-    project: Project, drafts: Mapping[str, Stored], issued: Mapping[str, list[Stored]], catalog: Catalog, day: date
+    project: Project, drafts: Mapping[str, Stored], issued: Mapping[str, list[Stored]], inputs: Inputs, day: date
 ) -> dict[str, Stored]:
     """Seal the drafts that ended `issue_after_days` ago. One that plainly lacks something is left as it is."""
     after_days = project.settings.issue_after_days
     if after_days is None:
         return {}
-    newest, sealed = [revisions[-1] for revisions in issued.values()], {}
-    readiness = Readiness(project.settings, catalog, newest, Memory.of(project).failed_mjds)
+    newest = [revisions[-1] for revisions in issued.values()]
+    sealed: dict[str, Stored] = {}
+    readiness = Readiness(project.settings, inputs, newest, Memory.of(project).failed_mjds)
     for month, draft in drafts.items():
         if mjd_of(day) - draft.results.last_mjd < max(after_days, 1):
             continue
         if lack := readiness.lack(draft, is_first=month == min([*issued, *drafts])):
             log.warning(f"{month} is due, but stays a draft {lack}.")
+            if all(month < other for other in (*issued, *sealed)):
+                warn_that_fetch_forgets(month, project.settings)
         else:
             sealed[month] = project.archive.seal(draft.record(), "", day)
             log.info(f"Issued {month}, which ended {count(mjd_of(day) - draft.results.last_mjd, 'day')} ago.")

@@ -6,10 +6,11 @@ from datetime import date
 from itertools import pairwise
 
 from reportgen.archive.store import Stored
-from reportgen.basics.periods import mjd_of, month_number, period_of, shift_month, today
+from reportgen.basics.periods import mjd_of, month_number, months_of, period_of, shift_month, today
 from reportgen.basics.settings.project import Settings
 from reportgen.basics.wording import listing, ranges
 from reportgen.formats.itu import problems
+from reportgen.formats.itu.catalog import Catalog
 from reportgen.month.inputs import Inputs
 from reportgen.records.provenance import Problem
 from reportgen.records.results import Results
@@ -48,6 +49,16 @@ def report_left_out(month: str, found: list[Problem]) -> None:
     places = [problems.describe(problem, 3) for problem in found if problem.kind == "unpaired"]
     where = f" {listing(places, 3)}." if places else ""
     log.warning(f"{month} is left out: no track has a usable line from both of its stations.{where}")
+
+
+def report_thin_months(catalog: Catalog, scheme: str, issued: Sequence[Results]) -> None:
+    known = {*catalog.months(scheme), *(results.month for results in issued)}
+    for month in sorted(set(months_of(catalog.days, scheme)) - known):
+        files = listing((entry.name for entry in catalog.within(period_of(month, scheme))), 3)
+        log.warning(
+            f"{month} is left out: its only lines are a few in files of another month's days ({files}). "
+            "Correct their MJD, unless those files run past midnight."
+        )
 
 
 def report_findings(results: Results) -> None:
@@ -90,6 +101,16 @@ def warn_of_gaps(months: Sequence[str], settings: Settings, day: date) -> None:
             where = f"between {before} and {after}" if after in months else f"after {before}"
             remedy = how_to_get_files(settings, period_of(first, settings.months).first_mjd)
             log.warning(f"There is a gap {where}: {gap} no report, for lack of tracks in data/. {remedy}.")
+
+
+def warn_that_fetch_forgets(held_month: str, settings: Settings) -> None:
+    """Of a month before the first issued one, the archive has no trace. Only from_mjd says that it is wanted."""
+    if settings.fetch.urls and settings.fetch.from_mjd is None:
+        log.warning(
+            f"No month before {held_month} is issued, so `fetch` will stop asking for it once it is no longer recent, "
+            "and a fresh checkout will then publish the site without it. To keep it, put "
+            f"from_mjd = {period_of(held_month, settings.months).first_mjd} under [fetch] in the settings."
+        )
 
 
 def how_to_get_files(settings: Settings, first_mjd: int) -> str:

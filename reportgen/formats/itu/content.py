@@ -13,10 +13,12 @@ from reportgen.basics.text import decode
 _DAY = re.compile(r"\n[^\S\n]*+[^\s*#]\S*+[^\S\n]++\S++[^\S\n]++\+?\d++[^\S\n]++\+?0*+(\d{5})[^\S\n]++\+?\d++[^\S\n]")
 _HEADER = re.compile(r"(?im)^[ \t]*+\*[ \t]*+(FORMAT[ \t]++\d++[ \t]*+$|EARTH-STAT\b|TW[A-Z]++\d\d\.\d{3}\b)")
 _TITLE = re.compile(r"(?im)^[ \t]*+\*[ \t]*+TW[A-Z]\w*?(\d\d)\.(\d{3})\b")
-_NAME = re.compile(r"(?i)(?:^|/)tw[a-z]\w*?(\d\d)\.(\d{3})(?:\.\w+)?$")
+_NAME = re.compile(r"(?i)(?:^|/)tw([a-z]\w*?)(\d\d)\.(\d{3})(?:\.\w+)?$")
 # A file whose name and title line were only copied from an earlier one is seldom further off than this.
 _FAR_DAYS = 90
 _OUTAGE_DAYS = 10
+# A day with less than this share of the lines of its file's fullest day may only have run past midnight.
+OWN_DAY_SHARE = 0.25
 
 
 def text_of(name: str, content: bytes) -> str:
@@ -47,12 +49,25 @@ def stray_days(name: str, text: str, days: list[int]) -> list[int]:
     return [day for day in days if day not in own and _distance(day, own) > min(len(own), _OUTAGE_DAYS)]
 
 
+def thin_days(text: str, days: list[int]) -> list[int]:
+    """Those of the file's `days` that have few lines: it has run past midnight, or an MJD is a little off."""
+    if len(days) < 2:
+        return []
+    n_lines = _lines_by_day(text)
+    least = OWN_DAY_SHARE * max(n_lines[day] for day in days)
+    return [day for day in days if n_lines[day] < least]
+
+
+def _lines_by_day(text: str) -> Counter[int]:
+    return Counter(map(int, _DAY.findall("\n" + text)))
+
+
 def _own_days(text: str, runs: list[list[int]], named: int | None) -> list[int]:
     """The runs of days that the file is named or titled after, or that have over half the lines of its fullest day.
 
     Far from every title line, a run needs more lines than one mistyped day could give it.
     """
-    n_lines = Counter(map(int, _DAY.findall("\n" + text)))
+    n_lines = _lines_by_day(text)
     titles = _titles(text).intersection(n_lines)
     fullest = max(n_lines[day] for run in runs for day in run)
     own = []
@@ -87,5 +102,11 @@ def _runs(days: list[int]) -> list[list[int]]:
 def day_in_name(name: str) -> int | None:
     """Which day a file was meant for. It never gives a line its day."""
     match = _NAME.search(name)
-    day = int(match[1] + match[2]) if match else 0
+    day = int(match[2] + match[3]) if match else 0
     return day if FIRST_MJD <= day <= LAST_MJD else None
+
+
+def owner_in_name(name: str) -> str | None:
+    """The laboratory or station that a file is named after, for one that has no line to tell."""
+    match = _NAME.search(name)
+    return match[1].upper() if match else None
