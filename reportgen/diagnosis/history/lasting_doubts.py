@@ -16,8 +16,8 @@ _CONTRADICTED = "a contradiction by the other direct calibrations"
 
 def check(results: Results, earlier: Sequence[Results], method: Method) -> Iterator[Evidence]:
     by_cause: dict[tuple[str, float | None], dict[str, list[Fault]]] = defaultdict(dict)
-    # Most legs have never been in doubt, and need no account.
     months = [*earlier, results]
+    # Where no station was ever in doubt, no account is needed.
     ever = {end for month in months for key in _lastingly_blamed(month) for end in pair_of(key).split("-")}
     for leg in (leg for leg in results.legs if not ever.isdisjoint((leg.loc, leg.rem))):
         account = account_of(leg, months, results.last_mjd + 0.999, method)
