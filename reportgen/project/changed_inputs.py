@@ -65,16 +65,18 @@ def warn_of_changed_inputs(issued: Iterable[Stored], inputs: Inputs, cache: Path
 
 def _tell_of_late_gnss(stored: Stored, inputs: Inputs) -> None:
     """Late GNSS files are no change. But they may show that a jump was a station's delay, and spoils later months."""
-    month = stored.results.month
-    for jump in (e for e in stored.results.evidence if e.kind == "clock" and e.undecided):
-        used, day = {file.name for file in stored.provenance().inputs}, int(jump.from_mjd or 0)
+    results, month = stored.results, stored.results.month
+    for jump in (e for e in results.evidence if e.kind == "clock" and e.undecided):
+        lab, day = jump.detail, int(jump.from_mjd or 0)
         of_that_day = inputs.gnss.within([Period(day, day)]).entries
-        of_the_lab = (e for e in of_that_day if jump.detail in re.split("[^A-Z0-9]+", f"{e.name} {e.lab}".upper()))
-        has_gnss = any(leg.gnss and stored.results.labs[leg.loc] == jump.detail for leg in stored.results.legs)
-        if not has_gnss and (late := [entry.name for entry in of_the_lab if entry.days and entry.name not in used]):
+        names = [e.name for e in of_that_day if e.days and lab in re.split("[^A-Z0-9]+", f"{e.name} {e.lab}".upper())]
+        if not names or any(leg.gnss and results.labs[leg.loc] == lab for leg in results.legs):
+            continue
+        used = {file.name for file in stored.provenance().inputs}
+        if late := [name for name in names if name not in used]:
             log.warning(
-                f"{month} was issued without knowing whether the clock or the station of {jump.detail} stepped on "
-                f"MJD {day}. {listing(late, 3)} may tell now. If it was the station, the values of {jump.detail} have "
+                f"{month} was issued without knowing whether the clock or the station of {lab} stepped on "
+                f"MJD {day}. {listing(late, 3)} may tell now. If it was the station, the values of {lab} have "
                 f'been off since. To find out: reportgen issue {month} --reason "..."'
             )
 

@@ -82,7 +82,7 @@ def _months_of_what_is_not_data(catalog: Catalog, scheme: str) -> set[str]:
     """Version 0.1 published drafts that were made of backups, stray lines or a few from another month's files alone."""
     left_out = (*catalog.with_stray_lines, *catalog.passed_over)
     days = {day for entry in left_out for day in (entry.days if entry.passed_over else entry.stray_days)}
-    return {*months_of(days, scheme), *set(months_of(catalog.days, scheme)).difference(catalog.months(scheme))}
+    return {*months_of(days, scheme), *catalog.thin_months(scheme)}
 
 
 def _loss_since_drafts(project: Project, results: Results, provenance: Provenance) -> str | None:

@@ -6,7 +6,7 @@ from datetime import date
 from itertools import pairwise
 
 from reportgen.archive.store import Stored
-from reportgen.basics.periods import mjd_of, month_number, months_of, period_of, shift_month, today
+from reportgen.basics.periods import mjd_of, month_number, period_of, shift_month, today
 from reportgen.basics.settings.project import Settings
 from reportgen.basics.wording import listing, ranges
 from reportgen.formats.itu import problems
@@ -52,8 +52,7 @@ def report_left_out(month: str, found: list[Problem]) -> None:
 
 
 def report_thin_months(catalog: Catalog, scheme: str, issued: Sequence[Results]) -> None:
-    known = {*catalog.months(scheme), *(results.month for results in issued)}
-    for month in sorted(set(months_of(catalog.days, scheme)) - known):
+    for month in sorted(set(catalog.thin_months(scheme)) - {results.month for results in issued}):
         files = listing((entry.name for entry in catalog.within(period_of(month, scheme))), 3)
         log.warning(
             f"{month} is left out: its only lines are a few in files of another month's days ({files}). "

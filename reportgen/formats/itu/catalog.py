@@ -185,13 +185,16 @@ class Catalog:
         return sorted(self._by_day)
 
     def months(self, scheme: str) -> list[str]:
-        """Those that the files make. A few lines in files of another month's days make none."""
-        full = {day for day, own in self._by_day.items() if any(day not in self.entries[i].thin_days for i in own)}
-        months = set(months_of(full, scheme))
-        for month in set(months_of(self._by_day, scheme)) - months:
-            if sum(map(period_of(month, scheme).holds, self._by_day)) > _MOST_THIN_DAYS:
-                months.add(month)
-        return sorted(months)
+        """Those that the files make."""
+        return sorted(set(months_of(self._by_day, scheme)).difference(self.thin_months(scheme)))
+
+    def thin_months(self, scheme: str) -> list[str]:
+        """Those whose only lines are a few in files of another month's days. They make no month."""
+        thin = {day for day, own in self._by_day.items() if all(day in self.entries[i].thin_days for i in own)}
+        days_by_month = {
+            month: set(filter(period_of(month, scheme).holds, self._by_day)) for month in months_of(thin, scheme)
+        }
+        return sorted(month for month, days in days_by_month.items() if days <= thin and len(days) <= _MOST_THIN_DAYS)
 
     def undated_problems(self) -> list[Problem]:
         """What is wrong with the files that belong to no month, since nothing in them gives a day."""
