@@ -131,20 +131,20 @@ class _Epochs:
         return cls(design, np.where(present, values_ns, 0), present)
 
     @cached_property
-    def _spells(self) -> tuple[Array, Array]:
-        """(the links present in each spell, each epoch's spell). Epochs in a row with the same links share matrices."""
-        is_first = np.concatenate([[True], (self.present[1:] != self.present[:-1]).any(axis=1)])
-        return self.present[is_first], np.cumsum(is_first) - 1
+    def _begins_a_spell(self) -> Array:
+        """Epochs in a row with the same links are a spell, and share their matrices."""
+        return np.concatenate([[True], (self.present[1:] != self.present[:-1]).any(axis=1)])
 
-    @property
+    @cached_property
     def spell(self) -> Array:
-        return self._spells[1]
+        """The number of each epoch's spell."""
+        return np.asarray(np.cumsum(self._begins_a_spell) - 1)
 
     def normal(self, weights: Array) -> Array:
         """AᵀWA in each spell."""
         n_links, n_labs = self.design.shape
         products = (self.design[:, :, None] * self.design[:, None, :]).reshape(n_links, -1)
-        return np.asarray((self._spells[0] * weights) @ products).reshape(-1, n_labs, n_labs)
+        return np.asarray((self.present[self._begins_a_spell] * weights) @ products).reshape(-1, n_labs, n_labs)
 
     @cached_property
     def connected(self) -> Array:

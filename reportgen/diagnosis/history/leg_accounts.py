@@ -100,8 +100,10 @@ def account_of(leg: LegResult, months: Sequence[Results], now_mjd: float, method
             if previous and _is_recalibrated(previous, own):
                 account = Account()
             if n_seen < index:
-                vouched_mjd = max(confirmed, own.calibration.mjd or 0, month.first_mjd * (own.origin == "settings"))
-                since_mjd = max(vouched_mjd, months[n_seen].first_mjd - 2 if n_seen else 0)
+                given_mjd = month.first_mjd if own.origin == "settings" else 0
+                # A step between two months is dated from the earlier one's last tracks.
+                unseen_mjd = months[n_seen].first_mjd - 2 if n_seen else 0
+                since_mjd = max(confirmed, own.calibration.mjd or 0, given_mjd, unseen_mjd)
                 account.moves += _of_its_stations(own, months[:index], since_mjd, now_mjd, method)
             if own is leg:
                 return account

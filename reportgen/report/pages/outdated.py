@@ -9,7 +9,7 @@ from reportgen.basics.periods import month_name
 from reportgen.basics.wording import link_name, listing, signed
 from reportgen.calibration.timelines import JUMP_NS, esdvar_changes, esdvar_may_be_halved
 from reportgen.calibration.tracks import ROUNDING_NS
-from reportgen.records.results import LinkResult, Results
+from reportgen.records.results import LegResult, LinkResult, Results
 
 
 @dataclass(frozen=True)
@@ -122,10 +122,8 @@ def _changes(link: LinkResult, issued: Results, draft: Results) -> Iterator[str]
 
 
 def _channels(station: str, results: Results) -> set[int]:
-    in_use = [other for other in results.links if other.first_mjd is not None]
-    return {each.li for each in in_use if station in (each.loc, each.rem)} | {
-        leg.li for leg in results.legs if station in (leg.loc, leg.rem)
-    }
+    in_use: list[LinkResult | LegResult] = [*results.legs, *(k for k in results.links if k.first_mjd is not None)]
+    return {each.li for each in in_use if station in (each.loc, each.rem)}
 
 
 def _changes_of_fields(link: LinkResult, later: LinkResult, issued: Results, draft: Results) -> Iterator[str]:
