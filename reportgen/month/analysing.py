@@ -17,7 +17,8 @@ from reportgen.diagnosis.checks.noise import own_noise_ns
 from reportgen.diagnosis.tw_minus_gnss import TwMinusGnss
 from reportgen.formats.itu.reader import Lines
 from reportgen.month.inputs import Inputs
-from reportgen.records.results import FORMAT, GnssCheck, InForceCheck, LegResult, Results
+from reportgen.records.gnss_check import GnssCheck
+from reportgen.records.results import FORMAT, InForceCheck, LegResult, Results
 from reportgen.records.rounding import known, rounded
 
 

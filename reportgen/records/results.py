@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from reportgen.records.evidence import Edges, Evidence, Severity
+from reportgen.records.gnss_check import GnssCheck
 
-FORMAT = 2
+FORMAT = 3
 
 TRIANGLE_CLOSURE = "TRIANGLE CLOSURE"
 
@@ -86,17 +87,6 @@ class InForceCheck:
 
 
 @dataclass(frozen=True)
-class GnssCheck:
-    """TW − GNSS of one leg, as UTC(loc) − UTC(rem). `u_ns` is the uncertainty of the mean, wander included."""
-
-    source: str
-    n: int
-    mean_ns: float
-    u_ns: float
-    std_ns: float
-
-
-@dataclass(frozen=True)
 class LinkResult:
     """One link's calibration, from the side of `loc`, the first of its stations in the alphabet.
 
@@ -143,6 +133,8 @@ class LinkResult:
     terms: dict[str, int] = field(default_factory=dict)
     u_wander_ns: float | None = None
     calr_at_end_ns: float | None = None
+    shift_ns: float | None = None
+    u_now_ns: float | None = None
 
     @property
     def pair(self) -> str:
@@ -172,6 +164,9 @@ class LegResult:
     gnss: GnssCheck | None = None
     doubts: list[str] = field(default_factory=list)
     chain: list[str] = field(default_factory=list)
+    shift_ns: float | None = None
+    u_now_ns: float | None = None
+    esdvar_to_log_ns: float | None = None
 
 
 @dataclass(frozen=True)

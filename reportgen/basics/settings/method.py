@@ -36,6 +36,9 @@ class Thresholds(Section):
     gnss_correlation: Annotated[float, Field(ge=0, le=1)] = 0.5
     noisy_factor: Positive = 2.5
     noisy_ns: Positive = 0.5
+    shift_ns: Positive = 2.0
+    gnss_shift_ns: Positive = 2.5
+    unwatched_ns: Annotated[float, Field(ge=0)] = 0.5
 
     @property
     def max_gap_s(self) -> float:

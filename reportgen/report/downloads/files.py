@@ -13,6 +13,7 @@ from reportgen.basics.wording import printable, ranges
 from reportgen.formats.itu import problems
 from reportgen.formats.tables import columns, output, workbook
 from reportgen.formats.tables.columns import Column
+from reportgen.formats.tables.leg_columns import LEGS
 from reportgen.records.record import Record
 from reportgen.records.results import Results, Status
 from reportgen.report.charts.histograms import operated_ps
@@ -60,14 +61,14 @@ def month_files(record: Record, rows: Sequence[output.Row]) -> Files:
         "closures.csv": _closures(record),
         "covariance.csv": output.to_csv(covariance, _covariance_rows(record)).encode(),
         "problems.csv": output.to_csv(columns.PROBLEMS, _problem_rows(record)).encode(),
-        "legs.csv": output.to_csv(columns.LEGS, leg_rows(results)).encode(),
+        "legs.csv": output.to_csv(LEGS, leg_rows(results)).encode(),
     }
     tables = {
         "calr": columns.MONTH_CALR,
         "closures": columns.CLOSURES,
         "covariance": covariance,
         "problems": columns.PROBLEMS,
-        "legs": columns.LEGS,
+        "legs": LEGS,
     }
     described = {f"{stem}.csv": table for stem, table in tables.items()}
     files |= _lab_tables(results, rows)
