@@ -31,7 +31,7 @@ def calibrate(
     # On a screen, a mark gets a column only if it is set, and the long reason comes last.
     last = [column.name for column in columns.CALR].index("reason")
     marks = [c for c in columns.CALR if c.type == "boolean" and any(row[c.name] for row in rows)]
-    shown = (*columns.CALR[:last], *marks, columns.CALR[last])
+    shown = (*columns.CALR[:last], *columns.ADVICE, *marks, columns.CALR[last])
     print_table(shown if form is Format.table else columns.CALR, rows, form)
 
 

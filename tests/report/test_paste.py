@@ -79,10 +79,10 @@ def test_both_sides_wait_for_what_a_draft_has_outdated(tmp_path, event, days, to
     april, may = months(tmp_path, links, days)
     assert task(april).paste.fields_kept == "301 1  -202.250    40.000"
     for side in (task(april, may), task(april, may, loc="CH01", rem="OP01")):
-        assert (side.action, side.paste, side.to_use_ns) == ("wait", None, None)
+        assert (side.kind, side.paste, side.row["action"], side.row["use_ns"]) == ("wait", None, "wait", None)
         assert side.why.startswith(f"In the draft of May 2008, {told}")
         assert side.why.endswith("Wait until May 2008 is issued.")
-    assert task(april, may, loc="CH01", rem="IT02").action == "new"
+    assert task(april, may, loc="CH01", rem="IT02").kind == "implement"
 
 
 def logs_esdvar_at_midnight(links):
@@ -111,7 +111,7 @@ def test_a_link_without_tracks_in_the_draft_is_outdated_by_its_stations_other_li
     links[LINK].to_mjd = MAY
     side = task(*months(tmp_path, links))
     assert told in side.why
-    assert (side.action, bool(side.paste)) == (("new", True) if told.startswith("no") else ("wait", False))
+    assert (side.kind, bool(side.paste)) == (("implement", True) if told.startswith("no") else ("wait", False))
 
 
 @pytest.mark.parametrize("days", [1, 3])
@@ -131,7 +131,7 @@ def test_a_value_that_is_in_force_since_is_done_and_one_side_alone_is_not(tmp_pa
 
     declare(links[LINK], cal_type="TRIANGLE CLOSURE", ci=301, from_mjd=MAY)
     done = task(*months(tmp_path / "both", links))
-    assert (done.action, done.paste) == ("done", None)
+    assert (done.kind, done.paste, done.row["action"], done.row["use_ns"]) == ("done", None, "keep", -202.25)
 
 
 def test_an_esdvar_that_is_measured_for_every_track_is_left_to_the_station(tmp_path):
@@ -150,9 +150,9 @@ def test_the_mean_of_two_sides_is_no_value_to_keep(tmp_path):
     april, _ = months(tmp_path, network(), 1)
     sides = [Declared("CH01", 301, 202.0), Declared("OP01", 301, -202.5)]
     own = task(changed(april, status="confirmed", in_force_ns=202.25, disagreement=sides))
-    assert (own.to_use_ns, own.in_force_ns, own.row["in_force_ns"]) == (None, -202.5, -202.5)
+    assert (own.row["use_ns"], own.in_force_ns, own.row["in_force_ns"]) == (-202.5, -202.5, -202.5)
     sealed = task(replace(changed(april, status="confirmed", in_force_ns=202.25, disagreement=sides), format=1))
-    assert (sealed.to_use_ns, sealed.in_force_ns, sealed.row["in_force_ns"]) == (None, -202.5, -202.25)
+    assert (sealed.row["use_ns"], sealed.in_force_ns, sealed.row["in_force_ns"]) == (-202.5, -202.5, -202.25)
 
 
 def test_the_page_gives_the_esdvar_of_s_6_lines_and_says_what_to_wait_for(tmp_path):

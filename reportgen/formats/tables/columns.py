@@ -26,7 +26,7 @@ MARKS = (SIMULATED, DRAFT)
 MONTH = Column("month", "string", "The month, as YYYY-MM.")
 REVISION = Column("revision", "integer", "The month's revision, from 1. Empty for a draft.")
 
-CALR = (
+_RESULT = (
     LOC,
     REM,
     LI,
@@ -39,7 +39,7 @@ CALR = (
     in_ns("u_ns", "Standard uncertainty of the CALR (1σ), from both legs and ε."),
     in_ns("u_b_ns", "The uncertainty to state: the next multiple of the step (1 ns unless set) above u."),
     in_ns("in_force_ns", "CALR(loc, rem) in the files of loc at the link's last track."),
-    Column("status", "string", "new (implement it), confirmed (keep what is in force), review or insufficient."),
+    Column("status", "string", "The month's verdict: new, confirmed, review or insufficient. To act, read action."),
     Column("reason", "string", "Why the link has that status."),
     Column("method", "string", "triangle closure, or bridged for a leg that was carried across a change of satellite."),
     Column("leg_loc", "string", "The leg that was used for loc. Empty for the pivot."),
@@ -47,14 +47,30 @@ CALR = (
     Column("superseded", "boolean", "True if the stations left this channel within the period. Use their other row."),
     SIMULATED,
 )
+ADVICE = (
+    Column(
+        "action",
+        "string",
+        "What loc is to do: implement, keep, wait, review or none. In latest/ and labs/ it follows later drafts.",
+    ),
+    in_ns("use_ns", "The CALR(loc, rem) to have in the files of loc. Empty unless the action is implement or keep."),
+    in_ns(
+        "shift_ns",
+        "The value to use minus the right one, as far as the link's level since its calibration shows. "
+        "Under review, it is that of the CALR in force, or else of the new one. Empty while the action is wait.",
+    ),
+    in_ns("u_now_ns", "Standard uncertainty of that value today, with its shift and the years that nothing watched."),
+)
+CALR = (*_RESULT, *ADVICE)
 MONTH_CALR = (
-    *CALR,
+    *_RESULT,
     DRAFT,
     MONTH,
     REVISION,
     in_ns("eps_corrected_ns", "ε corrected for correlation between closures. It does not enter u."),
     in_ns("as_operated_ns", "Mean closure with the CALR in force, from loc's side. Near zero while that CALR holds."),
     in_ns("noise_ns", "The link's own noise, apart from its legs'. Empty where the network is too small to tell."),
+    *ADVICE,
 )
 CLOSURES = (
     LOC,

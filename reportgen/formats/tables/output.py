@@ -5,12 +5,15 @@ import io
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import itemgetter
-from typing import Any
+from typing import Any, Literal
 
 from reportgen.formats.tables.columns import Column
-from reportgen.records.results import LinkResult
+from reportgen.records.results import LinkResult, Status
 
 Row = Mapping[str, Any]
+Action = Literal["implement", "keep", "wait", "review", "none"]
+
+_ACTIONS: dict[Status, Action] = {"new": "implement", "confirmed": "keep", "review": "review", "insufficient": "none"}
 
 
 def calr_rows(links: Iterable[LinkResult], *, own_sides: bool = True, **marks: object) -> list[dict[str, Any]]:
@@ -20,21 +23,45 @@ def calr_rows(links: Iterable[LinkResult], *, own_sides: bool = True, **marks: o
     """
     rows: list[dict[str, Any]] = [_calr_row(link, sign) | marks for link in links for sign in (1, -1)]
     for row in rows if own_sides else []:
-        row["in_force_ns"] = unequal_sides_ns(row["link"]).get(row["loc"], row["in_force_ns"])
+        row["in_force_ns"] = own_in_force_ns(row["link"], row["loc"])
     return sorted(rows, key=lambda row: (row["loc"], row["rem"]))
 
 
-def unequal_sides_ns(link: LinkResult) -> dict[str, float]:
-    """Each station's CALR in force, if they are not opposite. The record then has their mean, which no file has."""
+def advice(link: LinkResult, station: str) -> dict[str, Any]:
+    """The columns that tell one of the link's stations what to do, by this one month.
+
+    `use_u_ns` is no column. It is the uncertainty that is stated with `use_ns`.
+    """
+    action = "none" if link.superseded else _ACTIONS[link.status]
+    use_ns = use_u_ns = None
+    if action == "implement":
+        use_ns, use_u_ns = _seen_from(station, link, link.calr_ns), link.u_b_ns
+    elif action == "keep":
+        use_ns, use_u_ns = own_in_force_ns(link, station), link.in_force.u_ns if link.in_force else None
+    return {
+        "action": action,
+        "use_ns": use_ns,
+        "use_u_ns": use_u_ns,
+        "shift_ns": _seen_from(station, link, link.shift_ns),
+        "u_now_ns": link.u_now_ns,
+    }
+
+
+def own_in_force_ns(link: LinkResult, station: str) -> float | None:
+    """The CALR in the station's own files. Where the two sides differ, the record has their mean, which no file has."""
     sides_ns = {side.station: side.calr_ns for side in link.disagreement if side.calr_ns is not None}
-    are_unequal = len(sides_ns) == 2 and sides_ns[link.loc] != -sides_ns[link.rem]
-    return sides_ns if are_unequal and link.in_force_ns is not None else {}
+    if len(sides_ns) == 2 and link.in_force_ns is not None:
+        return sides_ns[station]
+    return _seen_from(station, link, link.in_force_ns)
+
+
+def _seen_from(station: str, link: LinkResult, value_ns: float | None) -> float | None:
+    if value_ns is None:
+        return None
+    return (value_ns if station == link.loc else -value_ns) + 0.0  # The sum turns −0 into 0.
 
 
 def _calr_row(link: LinkResult, sign: int) -> dict[str, Any]:
-    def directed(value_ns: float | None) -> float | None:
-        return None if value_ns is None else sign * value_ns + 0.0
-
     (loc, rem), (leg_loc, leg_rem) = (link.loc, link.rem)[::sign], (link.leg_loc, link.leg_rem)[::sign]
     closure = link.closure
     return {
@@ -42,15 +69,15 @@ def _calr_row(link: LinkResult, sign: int) -> dict[str, Any]:
         "loc": loc,
         "rem": rem,
         "li": link.li,
-        "calr_ns": directed(link.calr_ns),
-        "calr_reset_ns": directed(link.calr_reset_ns),
+        "calr_ns": _seen_from(loc, link, link.calr_ns),
+        "calr_reset_ns": _seen_from(loc, link, link.calr_reset_ns),
         "esdvar_ns": link.esdvar_loc_ns if sign > 0 else link.esdvar_rem_ns,
         "std_ns": link.std_ns,
         "n": link.n,
         "eps_ns": link.eps_ns,
         "u_ns": link.u_ns,
         "u_b_ns": link.u_b_ns,
-        "in_force_ns": directed(link.in_force_ns),
+        "in_force_ns": _seen_from(loc, link, link.in_force_ns),
         "status": link.status,
         "reason": link.reason,
         "method": link.method,
@@ -58,8 +85,9 @@ def _calr_row(link: LinkResult, sign: int) -> dict[str, Any]:
         "leg_loc": leg_loc,
         "leg_rem": leg_rem,
         "eps_corrected_ns": closure and closure.eps_corrected_ns,
-        "as_operated_ns": directed(closure.operated_mean_ns) if closure else None,
+        "as_operated_ns": _seen_from(loc, link, closure.operated_mean_ns) if closure else None,
         "noise_ns": link.noise_ns,
+        **advice(link, loc),
     }
 
 

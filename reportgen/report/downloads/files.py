@@ -24,6 +24,20 @@ SIGN = (
     "+ REFDELAY_loc − REFDELAY_rem + CALR(loc, rem)"
 )
 _MEDIA = {"csv": "text/csv", "json": "application/json", "xlsx": workbook.MEDIA_TYPE}
+_NEVER_EMPTY = {
+    "loc",
+    "rem",
+    "li",
+    "n",
+    "status",
+    "reason",
+    "method",
+    "superseded",
+    "simulated",
+    "draft",
+    "month",
+    "action",
+}
 
 Files = dict[str, bytes]
 
@@ -153,15 +167,15 @@ def _field(column: Column) -> dict[str, str]:
 
 
 def json_schema() -> bytes:
-    always = ("loc", "rem", "li", "n", "status", "reason", "method", "superseded", "simulated", "draft", "month")
     properties: dict[str, dict[str, Any]] = {
         column.name: {
-            "type": column.type if column.name in always else [column.type, "null"],
+            "type": column.type if column.name in _NEVER_EMPTY else [column.type, "null"],
             "description": column.description + (f" In {column.unit}." if column.unit else ""),
         }
         for column in columns.MONTH_CALR
     }
     properties["status"]["enum"] = list(get_args(Status))
+    properties["action"]["enum"] = list(get_args(output.Action))
     schema = {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "CALR values of TWSTFT links",

@@ -1,4 +1,4 @@
-"""labs/: a page and downloads for each laboratory, from its own side."""
+"""labs/ and latest/: what each laboratory is to do now, as pages and as downloads."""
 
 import logging
 from collections import Counter
@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from reportgen.basics.names import direction, file_stem, parse_pair
-from reportgen.formats.tables.columns import MONTH_CALR
+from reportgen.formats.tables.columns import ADVICE, MONTH_CALR
 from reportgen.formats.tables.output import Row
+from reportgen.records.renaming import names_to_change
 from reportgen.records.results import Results
 from reportgen.report.downloads import files as downloads
 from reportgen.report.downloads.files import Files
 from reportgen.report.pages.history import History
-from reportgen.report.pages.paste import ACTIONS, Task, task_of
+from reportgen.report.pages.paste import TASKS, Task, task_of
 from reportgen.report.pages.rendering import forwarding_page, page
 
 log = logging.getLogger(__name__)
@@ -57,11 +58,30 @@ def lab_files(root: Path, history: History) -> Files:
     return {f"labs/{name}": content for name, content in (pages | tables | {"datapackage.json": package}).items()}
 
 
+def latest_files(latest: Results, history: History) -> Files:
+    """That month's rows under the names that it was issued with, and with the advice of the laboratories' pages."""
+    under_todays_names = next(results for results in history.months if results.month == latest.month)
+    tasks = _tasks(downloads.rows_of(under_todays_names), under_todays_names, history)
+    advised = {(task.row["loc"], task.row["rem"], task.row["li"]): task.row for task in tasks}
+    renamed = names_to_change(latest, history.settings.renamed)
+    rows = downloads.rows_of(latest)
+    for row in rows:
+        loc, rem = (renamed.get(station, station) for station in (row["loc"], row["rem"]))
+        row.update({column.name: advised[loc, rem, row["li"]][column.name] for column in ADVICE})
+    tables = downloads.calr_files("calr", latest, rows)
+    tables["datapackage.json"] = downloads.package("latest", [latest], tables, {"calr.csv": MONTH_CALR})
+    return {f"latest/{name}": content for name, content in tables.items()}
+
+
+def _tasks(rows: Sequence[Row], results: Results, history: History) -> list[Task]:
+    drafts = [later for later in history.months if later.month > results.month]
+    return [task_of(row, results, drafts, history.settings.ci) for row in rows]
+
+
 def _lab(name: str, results: Results, rows: Sequence[Row], history: History) -> Lab:
     stations = [station for station, own in results.labs.items() if own == name]
-    drafts = [later for later in history.months if later.month > results.month]
-    tasks = [task_of(row, results, drafts, history.settings.ci) for row in rows if row["loc"] in stations]
-    return Lab(name, results, stations, tasks, Counter(task.action for task in tasks))
+    tasks = _tasks([row for row in rows if row["loc"] in stations], results, history)
+    return Lab(name, results, stations, tasks, Counter(task.kind for task in tasks))
 
 
 def _lab_page(root: Path, lab: Lab, history: History) -> bytes:
@@ -74,9 +94,9 @@ def _lab_page(root: Path, lab: Lab, history: History) -> bytes:
         lab.name,
         results=results,
         newest=history.months[-1],
-        tasks=sorted(lab.tasks, key=lambda task: list(ACTIONS).index(task.action)),
+        tasks=sorted(lab.tasks, key=lambda task: list(TASKS).index(task.kind)),
         counts=lab.counts,
-        actions=ACTIONS,
+        task_words=TASKS,
         addresses=history.addresses,
         legs=[leg for leg in results.legs if lab.name in (results.labs[leg.loc], results.pivot)],
         downloads={year: list(files) for year, files in by_year},

@@ -14,10 +14,13 @@ from reportgen.records.results import LegResult, LinkResult, Results
 
 @dataclass(frozen=True)
 class Outdated:
-    """`done` says that the laboratories have put a sound CALR in force since, so that there is nothing to wait for."""
+    """Why a month's advice on a link no longer holds.
+
+    `settled` is the link in a draft where a sound CALR has been put in force since. There is then nothing to wait for.
+    """
 
     text: str
-    done: bool = False
+    settled: LinkResult | None = None
 
 
 def outdated_by(drafts: Sequence[Results], link: LinkResult, issued: Results) -> Outdated | None:
@@ -25,7 +28,9 @@ def outdated_by(drafts: Sequence[Results], link: LinkResult, issued: Results) ->
     for draft in reversed(drafts):
         name = month_name(draft.month)
         if _is_settled(link, draft):
-            return Outdated(f"In the draft of {name}, a new CALR is in force and holds.", done=True)
+            return Outdated(
+                f"In the draft of {name}, a new CALR is in force and holds.", settled=same_link(link, draft)
+            )
         if change := next(_changes(link, issued, draft), None):
             return Outdated(f"In the draft of {name}, {change}. Wait until {name} is issued.")
     if link.status != "confirmed" and (stations := _changed_esdvar_unseen(link, [issued, *drafts])):

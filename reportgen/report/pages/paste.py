@@ -6,21 +6,22 @@ from dataclasses import dataclass
 from reportgen.basics.names import direction, parse_pair
 from reportgen.calibration.timelines import esdvar_may_be_halved
 from reportgen.formats.itu import writer as itu_writer
-from reportgen.formats.tables.output import Row, unequal_sides_ns
+from reportgen.formats.tables.output import Row, advice, own_in_force_ns
 from reportgen.records.results import Calibration, Declared, LinkResult, Results
 from reportgen.report.old_advice import without_advice
 from reportgen.report.pages.outdated import is_half_taken_up, measures_esdvar, outdated_by, same_link
 
-# The most urgent first.
-ACTIONS = {
+# A page's words for the actions, the most urgent first. "done" is a kind of keep, and "superseded" a kind of none.
+TASKS = {
     "review": "Look into it",
-    "new": "Implement",
+    "implement": "Implement",
     "wait": "Wait",
-    "insufficient": "No value yet",
-    "confirmed": "Keep",
+    "none": "No value yet",
+    "keep": "Keep",
     "done": "Done",
     "superseded": "Old channel",
 }
+_WAIT = {"action": "wait", "use_ns": None, "use_u_ns": None, "shift_ns": None, "u_now_ns": None}
 
 
 @dataclass(frozen=True)
@@ -41,15 +42,16 @@ class Paste:
 
 @dataclass(frozen=True)
 class Task:
-    """One link from a laboratory's side. `in_force_ns` is what its own lines say.
+    """One link from a laboratory's side, as its page shows it and as its downloads give it.
 
-    `disagreement` has both sides' last lines where they differ, from the newest month that has the link.
+    `row` is the month's row with the advice that later drafts leave, and `kind` a key of TASKS. `in_force_ns` is what
+    the station's own lines say. `disagreement` has both sides' last lines where they differ, from the newest month
+    that has the link.
     """
 
     row: Row
-    action: str
+    kind: str
     why: str
-    to_use_ns: float | None
     in_force_ns: float | None
     disagreement: list[Declared]
     paste: Paste | None
@@ -61,18 +63,19 @@ def task_of(row: Row, results: Results, drafts: Sequence[Results], numbers: Mapp
     newest = next(filter(None, (same_link(link, draft) for draft in reversed(drafts))), link)
     # No text for a value in force that holds, a mean across a step or an old channel.
     has_text = link.status in ("new", "review") and not link.doubted and not link.superseded
-    action: str = "superseded" if link.superseded else link.status
+    kind = "superseded" if link.superseded else row["action"]
     why = without_advice(link.reason)
-    if (has_text or action == "confirmed") and (outdated := outdated_by(drafts, link, results)):
-        action, why, has_text = "done" if outdated.done else "wait", outdated.text, False
-    sides_ns = unequal_sides_ns(link)
-    to_keep_ns = None if sides_ns else row["in_force_ns"]
+    if (has_text or kind == "keep") and (outdated := outdated_by(drafts, link, results)):
+        why, has_text = outdated.text, False
+        if outdated.settled:
+            kind, row = "done", {**row, **advice(outdated.settled, row["loc"])}
+        else:
+            kind, row = "wait", {**row, **_WAIT}
     return Task(
         row,
-        action,
+        kind,
         why,
-        to_use_ns={"new": row["calr_ns"], "confirmed": to_keep_ns}.get(action),
-        in_force_ns=sides_ns.get(row["loc"], row["in_force_ns"]),
+        in_force_ns=own_in_force_ns(link, row["loc"]),
         disagreement=[] if link.superseded else newest.disagreement,
         paste=_paste(row, newest, [results, *drafts], numbers) if has_text else None,
     )

@@ -20,7 +20,7 @@ BODY_START = '<div class="rg">'
 # A leg's state, or a laboratory's task, looks like the status that is nearest to it.
 _STATUS_CLASSES = {status: status for status in wording.STATUS_SIGNS} | {
     **{"in doubt": "review", "checked": "confirmed", "unchecked": "insufficient"},
-    **{"wait": "review", "done": "confirmed"},
+    **{"implement": "new", "keep": "confirmed", "done": "confirmed", "wait": "review", "none": "insufficient"},
 }
 _LINE_BREAK = re.compile(r"\n\s*")
 

@@ -16,7 +16,7 @@ from reportgen.basics import resources
 from reportgen.basics.periods import moment_of
 from reportgen.basics.settings.project import Settings
 from reportgen.basics.wording import printable
-from reportgen.formats.tables import columns, gnss_columns
+from reportgen.formats.tables import columns, gnss_columns, leg_columns
 from reportgen.records.results import Results
 from reportgen.report.downloads import feed
 from reportgen.report.downloads import files as downloads
@@ -26,7 +26,7 @@ from reportgen.report.pages.events import Event
 from reportgen.report.pages.history import History
 from reportgen.report.pages.history_pages import history_files
 from reportgen.report.pages.home_page import dashboard
-from reportgen.report.pages.lab_pages import lab_files, month_of_each_lab
+from reportgen.report.pages.lab_pages import lab_files, latest_files, month_of_each_lab
 from reportgen.report.pages.month_pages import Neighbours
 from reportgen.report.pages.places import place_files
 from reportgen.report.pages.rendering import page
@@ -108,8 +108,6 @@ class Site:
     def _front_files(self) -> Files:
         newest = self.months[-1]
         latest = next((results for results in reversed(self.months) if not results.draft), newest)
-        tables = downloads.calr_files("calr", latest, downloads.rows_of(latest))
-        tables["datapackage.json"] = downloads.package("latest", [latest], tables, {"calr.csv": columns.MONTH_CALR})
         verdicts = [(results, verdict_of(results)) for results in reversed(self.months)]
         every_record = [stored for revisions in self.records.values() for stored in revisions]
         home = dashboard(self.months, self.records[newest.month][-1].record().series) | {
@@ -120,7 +118,7 @@ class Site:
             "first_month": self.months[0].month,
             "simulated": self.simulated,
         }
-        return {f"latest/{name}": content for name, content in tables.items()} | {
+        return latest_files(latest, self.history) | {
             "index.md": page(self.root, "home.html", "", "Home", **home),
             "reports/index.md": page(
                 self.root, "reports.html", "reports/", "Reports", months=verdicts, simulated=self.simulated
@@ -132,6 +130,7 @@ class Site:
                 "Data dictionary",
                 columns=columns,
                 gnss_columns=gnss_columns,
+                leg_columns=leg_columns,
                 simulated=self.simulated,
             ),
             "calr.schema.json": downloads.json_schema(),
