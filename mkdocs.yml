@@ -4,10 +4,10 @@ INHERIT: site/.reportgen.yml
 docs_dir: site
 site_dir: public  # for `mkdocs` itself: reportgen always builds public/
 use_directory_urls: false  # so that the site works from file://
-extra_css:
-  - assets/reportgen/report.css
-extra_javascript:
-  - assets/reportgen/keyboard.js
+
+# The inherited file names reportgen's style and script. A list here replaces its list, so to add your own, write:
+#   extra_css: [assets/reportgen/report.css, yours.css]
+#   extra_javascript: [assets/reportgen/keyboard.js, yours.js]
 
 theme:
   name: material

@@ -1,5 +1,6 @@
 """From site/ to public/, against what MkDocs builds by itself."""
 
+import json
 import os
 import shutil
 import stat
@@ -10,6 +11,7 @@ from mkdocs.config import load_config
 from support import REPOSITORY, hashes
 
 from reportgen.basics.errors import ReportgenError
+from reportgen.report.publishing import assets
 from reportgen.report.publishing.generated import PAGE_MARK, GeneratedFolder
 from reportgen.report.publishing.publisher import MARK, Publisher
 
@@ -37,6 +39,7 @@ def configure(root, more="", nav="[index.md]"):
 def root(tmp_path, monkeypatch):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1300000000")
     inherited = b"site_name: Links\nsite_url: https://example.org/\n"
+    inherited += f"extra_css: [{json.dumps(assets.hashed(assets.STYLE))}]\n".encode()
     GeneratedFolder(tmp_path / "site").write({".reportgen.yml": inherited, MARK: b"ours"})
     (tmp_path / "site/index.md").write_text(f"# Mine\n[a page]({APRIL}/calr.md) and [a file]({APRIL}/labs/OP.csv)")
     write_month(tmp_path, "2008-04", "April")

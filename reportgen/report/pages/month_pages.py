@@ -24,6 +24,7 @@ from reportgen.report.old_advice import for_readers
 from reportgen.report.pages import legs_page
 from reportgen.report.pages.events import Event
 from reportgen.report.pages.rendering import page, render
+from reportgen.report.publishing.assets import short_hash
 from reportgen.report.publishing.generated import GeneratedFolder
 
 PAGES = {
@@ -81,10 +82,12 @@ def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, sha
     record, budget = replace(record, results=results), budgets(results)
     closures = {link.id: histograms.closures(record.series.triangles[link.id]) for link in results.triangles}
     sides = {link.id: {link.id: -1} | budget[link.id].leg_signs for link in results.triangles}
-    for link in results.triangles:
-        files[f"triangles/{link.id}.js"] = triangle_data.script(record, link, sides[link.id], closures[link.id])
+    data = {
+        link.id: triangle_data.script(record, link, sides[link.id], closures[link.id]) for link in results.triangles
+    }
     if record.series.residuals:
-        files["triangles/legs.js"] = triangle_data.legs_script(record)
+        data["legs"] = triangle_data.legs_script(record)
+    files |= {f"triangles/{name}.js": script for name, script in data.items()}
     shared = shared | {"labs": sorted(set(results.labs.values()))}
     contexts: dict[str, dict[str, Any]] = {
         "index": {
@@ -94,7 +97,7 @@ def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, sha
             "matrix": network.matrix(results),
         },
         "calr": _calr_context(record, rows, list(budget.values())),
-        "closures": _closures_context(record, closures, sides),
+        "closures": _closures_context(record, closures, sides) | {"data_hash": short_hash(data.values())},
         "legs": legs_page.context(record),
         "print": {},
         "comparison": _comparison_context(record),

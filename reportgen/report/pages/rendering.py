@@ -14,6 +14,7 @@ from reportgen.basics import resources, wording
 from reportgen.basics.errors import ReportgenError
 from reportgen.basics.names import file_stem
 from reportgen.basics.periods import moment_of, month_name
+from reportgen.report.publishing.assets import with_hashes
 from reportgen.report.publishing.generated import PAGE_MARK
 
 BODY_START = '<div class="rg">'
@@ -22,6 +23,7 @@ _STATUS_CLASSES = {status: status for status in wording.STATUS_SIGNS} | {
     **{"in doubt": "review", "checked": "confirmed", "unchecked": "insufficient"},
     **{"implement": "new", "keep": "confirmed", "done": "confirmed", "wait": "review", "none": "insufficient"},
 }
+_LINE_BREAK_IN_A_TABLE = re.compile(r"\n\s*(?=</?t[dhr]\b)")
 _LINE_BREAK = re.compile(r"\n\s*")
 
 
@@ -111,7 +113,8 @@ def render(project_root: Path, template: str, **context: Any) -> str:
 def page(project_root: Path, template: str, address: str, title: str, **context: Any) -> bytes:
     """`address` is the page's path in site/. Templates get `root`, the way from there to the site's top."""
     html = render(project_root, template, root="../" * address.count("/"), title=title, **context)
-    body = wording.printable(_LINE_BREAK.sub(" ", html))
+    one_line = _LINE_BREAK.sub(" ", _LINE_BREAK_IN_A_TABLE.sub("", html))
+    body = wording.printable(with_hashes(one_line))
     front = f"---\n{PAGE_MARK}\ntitle: {json.dumps(str(escape(title)))}\nhide: [navigation, toc]\n---\n"
     return f"{front}\n{BODY_START}{body}</div>\n".encode()
 

@@ -6,7 +6,6 @@ import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.util import find_spec
 from pathlib import Path
 
 from markupsafe import escape
@@ -30,12 +29,11 @@ from reportgen.report.pages.lab_pages import lab_files, latest_files, month_of_e
 from reportgen.report.pages.month_pages import Neighbours
 from reportgen.report.pages.places import place_files
 from reportgen.report.pages.rendering import page
+from reportgen.report.publishing import assets
 from reportgen.report.publishing.generated import GeneratedFolder
 from reportgen.report.publishing.publisher import MARK
 
 log = logging.getLogger(__name__)
-
-_ASSETS = "assets/reportgen"
 
 
 @dataclass(frozen=True)
@@ -71,7 +69,7 @@ class Site:
     def _stale(self) -> dict[str, tuple[Neighbours, str]]:
         """Found once, since those months may be half written when the other pages are made."""
         names: list[str | None] = [None, *self.records, None]
-        code = resources.code_digest() + resources.digest_of(self.root / "templates")
+        code = resources.code_digest() + resources.digest_of(self.root / "templates") + assets.shared_hash()
         comings_and_goings: dict[str, list[Event]] = {month: [] for month in self.records}
         for event in self.history.events:
             if event.kind in ("new link", "lost link"):
@@ -139,26 +137,24 @@ class Site:
         }
 
     def _configuration(self) -> bytes:
-        """What mkdocs.yml inherits. The theme does not escape these, and shows the name on every page."""
+        """What mkdocs.yml inherits. The theme shows the site's name on every page, and does not escape it."""
         name = str(escape(printable(self.settings.title)))
         values = {
             "site_name": f"Simulated: {name}" if self.simulated else name,
             "site_url": self.settings.site_url,
             "copyright": "The data on this site is simulated. It calibrates no real link." if self.simulated else None,
+            "extra_css": [assets.hashed(assets.STYLE)],
+            "extra_javascript": [assets.hashed(assets.SCRIPT)],
         }
         return "".join(
             f"{key}: {json.dumps(value, ensure_ascii=False)}\n" for key, value in values.items() if value
         ).encode()
 
     def _assets(self) -> Files:
-        spec = find_spec("plotly")
-        assert spec is not None and spec.origin is not None
         files = {
-            "assets/generated/plotly.min.js": (Path(spec.origin).parent / "package_data/plotly.min.js").read_bytes(),
+            assets.PLOTLY: assets.plotly_script(),
             MARK: b"reportgen built this site, and replaces it at each build.\n",
         }
-        source = resources.ROOT / "site" / _ASSETS
-        # In a checkout they are in their place already.
-        if source != (self.root / "site" / _ASSETS).resolve():
-            files |= {f"{_ASSETS}/{path.name}": path.read_bytes() for path in sorted(source.iterdir())}
-        return files
+        # In a checkout, our own are in their place already.
+        is_checkout = (self.root / "site" / assets.FOLDER).resolve() == resources.ROOT / "site" / assets.FOLDER
+        return files if is_checkout else files | assets.own_files()

@@ -20,12 +20,12 @@ from mkdocs.structure.files import Files, InclusionLevel
 from mkdocs.theme import Theme
 
 from reportgen.basics.errors import ReportgenError, SettingsError
+from reportgen.report.publishing import assets
 from reportgen.report.publishing.last_site import LastSite, as_written
 from reportgen.report.publishing.short_cuts import RawBodies, obstacle
 
 log = logging.getLogger(__name__)
 
-_STYLE = "assets/reportgen/report.css"
 _SEARCH_LANGUAGES = "assets/javascripts/lunr/"
 _THEME_PARTS = ("header", "tabs", "tabs-item", "nav", "nav-item", "content", "footer", "language", "languages/en")
 
@@ -109,6 +109,7 @@ def build(root: Path, target: Path, backups: Collection[str], last_site: LastSit
     logger.handlers, logger.propagate = [_Relay(logging.WARNING)], False
     try:
         config = load_config(str(root / "mkdocs.yml"), site_dir=str(target))
+        _add_hashes(config)
         _check(config, root)
         if reason := obstacle(config):
             log.info(f"mkdocs.yml has {reason}, so MkDocs builds every page afresh.")
@@ -125,11 +126,19 @@ def build(root: Path, target: Path, backups: Collection[str], last_site: LastSit
         raise ReportgenError(f"MkDocs failed: {error} Check mkdocs.yml and your pages in site/.") from None
 
 
+def _add_hashes(config: MkDocsConfig) -> None:
+    """A mkdocs.yml with lists of its own, as those of 0.1 and 0.2 have, names our style and script without a hash."""
+    config.extra_css = [assets.hashed(name) if name == assets.STYLE else name for name in config.extra_css]
+    config.extra_javascript = [
+        assets.hashed(assets.SCRIPT) if script == assets.SCRIPT else script for script in config.extra_javascript
+    ]
+
+
 def _check(config: MkDocsConfig, root: Path) -> None:
     needs = {
         "docs_dir: site": Path(config.docs_dir).resolve() == (root / "site").resolve(),
         "use_directory_urls: false": not config.use_directory_urls,
-        f"extra_css: [{_STYLE}]": _STYLE in config.extra_css,
+        f"{assets.STYLE} under extra_css": assets.hashed(assets.STYLE) in config.extra_css,
     }
     if lacking := [line for line, holds in needs.items() if not holds]:
         raise SettingsError(

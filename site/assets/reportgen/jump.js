@@ -3,7 +3,7 @@
   "use strict";
   const header = document.querySelector(".md-header__inner");
   if (!header) return;
-  const here = document.currentScript.src, top = new URL("../../", here);
+  const here = new URL(document.currentScript.src), top = new URL("../../", here);
   const MOST_SHOWN = 9, FEW = 3;
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
@@ -12,15 +12,16 @@
     aria-autocomplete="list" aria-expanded="false" aria-controls="rg-places" autocomplete="off" autocapitalize="characters" spellcheck="false" enterkeyhint="go">
     <div hidden><ul id="rg-places" role="listbox" aria-label="Places"></ul><p role="status"></p></div>`;
   const [input, panel, list, note] = box.querySelectorAll("input, div, ul, p");
-  const style = make("link", { rel: "stylesheet", href: new URL("jump.css", here) });
+  const style = make("link", { rel: "stylesheet", href: new URL(`jump.css${here.search}`, here) });
   style.onload = () => header.querySelector(".md-header__title").after(box);
   document.head.append(style);
 
-  // fetch() fails on file://, so the list comes as a script.
+  // fetch() fails on file://, so the list comes as a script. It changes every month while old pages stay as they are,
+  // so no page can know its hash, and the time keeps it out of the browser's cache instead.
   let loading;
   const places = () => (loading ??= new Promise((resolve) => {
     window.reportgenPlaces = (rows) => resolve(rows.map(([name, kind, address, parts, also, days]) => ({ name, kind, address, parts, also, days })));
-    document.head.append(make("script", { src: new URL("assets/generated/places.js", top), onerror: () => resolve([]) }));
+    document.head.append(make("script", { src: new URL(`assets/generated/places.js?at=${Date.now()}`, top), onerror: () => resolve([]) }));
   }));
 
   // Each word needs a part of its own, in any order. A whole name counts for more than its beginning.

@@ -2,9 +2,8 @@
 (() => {
   "use strict";
   // Every release's mkdocs.yml names this script, so the jump box comes by way of it.
-  if (location.search !== "?part") {
-    document.head.append(Object.assign(document.createElement("script"), { src: new URL("jump.js", document.currentScript.src) }));
-  }
+  const here = new URL(document.currentScript.src);
+  document.head.append(Object.assign(document.createElement("script"), { src: new URL(`jump.js${here.search}`, here) }));
 
   const menu = document.querySelector(".md-header label[for=__drawer]");
   if (menu) {

@@ -91,6 +91,9 @@
     });
   }
 
+  // A download keeps its plain address for scripts to use. A reader must not get an earlier revision's from the cache.
+  for (const link of all("a[download]")) link.addEventListener("click", () => (link.search = `at=${Date.now()}`));
+
   const keepHash = () => {
     for (const link of all("a[data-keep-hash]")) link.href = link.getAttribute("href").split("#")[0] + location.hash;
   };

@@ -13,7 +13,10 @@
   const [asNew, asOperated] = document.getElementsByName("view");
   const ids = [...choose.options].map((option) => option.value);
   const loaded = new Map(), residualCaption = byId("residual-caption")?.textContent;
-  const first = choose.querySelector("[selected]")?.value ?? ids[0], seriesCode = loadScript(new URL("triangle-series.js", document.currentScript.src));
+  const first = choose.querySelector("[selected]")?.value ?? ids[0];
+  const here = new URL(document.currentScript.src), seriesCode = loadScript(new URL(`triangle-series.js${here.search}`, here));
+  // A page that a user has kept from an earlier version has no hash of its data.
+  const loadData = (name) => loadScript(`triangles/${name}.js?v=${panel.dataset.hash ?? Date.now()}`);
   let shown = null, asked = "", viewChosen = false, legs = null;
 
   // The reverse of charts/packing.py, without bit operations, which stop at 32 bits.
@@ -97,8 +100,8 @@
   async function show(id) {
     choose.value = id;
     try {
-      if (!loaded.has(id)) await loadScript(`triangles/${id}.js`);
-      if (!legs && blamedLegs(loaded.get(id)).length) await loadScript("triangles/legs.js");
+      if (!loaded.has(id)) await loadData(id);
+      if (!legs && blamedLegs(loaded.get(id)).length) await loadData("legs");
       await seriesCode;
     } catch {
       choose.value = shown?.id ?? id;
