@@ -25,9 +25,9 @@ from reportgen.calibration import bridging
 from reportgen.calibration.links import Link, form_network
 from reportgen.demo.gnss_files import cggtts_files
 from reportgen.demo.simulator import CARRIER_PHASE, CODE_ONLY, SimulatedLink, Simulator
-from reportgen.formats.gnss.series import GnssSeries
 from reportgen.formats.itu import reader
 from reportgen.formats.sources import Source
+from reportgen.gnss.series import GnssSeries
 from reportgen.records.results import Calibration
 
 LIMITS = Thresholds()
@@ -142,7 +142,7 @@ def bridges(n=400):
 COUNTING_BUILD = """
 import sys
 from reportgen.cli import main
-from reportgen.formats.gnss import cggtts
+from reportgen.gnss import cggtts
 
 def read(name, text, parse=cggtts.read):
     with open("parsed", "a") as log:

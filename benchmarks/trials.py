@@ -13,10 +13,10 @@ from reportgen.basics.settings.method import Method
 from reportgen.calibration.links import form_network
 from reportgen.demo.simulator import CARRIER_PHASE, CODE_ONLY, Change, SimulatedLink, Simulator
 from reportgen.diagnosis.verdict import judged
-from reportgen.formats.gnss.series import GnssSeries
 from reportgen.formats.itu import reader as itu
 from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.sources import Source
+from reportgen.gnss.series import GnssSeries
 from reportgen.month.analysing import analyse, results_of
 from reportgen.month.inputs import Inputs
 from reportgen.records.results import TRIANGLE_CLOSURE, Finding, LinkResult, Results

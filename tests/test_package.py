@@ -17,6 +17,7 @@ LAYERS = [
     "records",
     "formats",
     "stats",
+    "gnss",
     "calibration",
     "diagnosis",
     "month",

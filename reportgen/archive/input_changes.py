@@ -5,7 +5,7 @@ import os
 from reportgen.archive import differences
 from reportgen.archive.differences import InputChanges
 from reportgen.formats.itu.catalog import only_grew
-from reportgen.month.gnss import sealing
+from reportgen.gnss import sealing
 from reportgen.month.inputs import Inputs
 from reportgen.records.provenance import Input, Provenance
 

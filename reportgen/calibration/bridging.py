@@ -1,21 +1,20 @@
 """A TW link against a GNSS link: bridging a change of satellite, and alignment."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from reportgen.basics.arrays import Array
 from reportgen.basics.errors import InputError
-from reportgen.basics.names import direction
 from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.method import Thresholds
 from reportgen.basics.wording import count, link_name, listing, when
 from reportgen.calibration.links import Link
 from reportgen.calibration.triangles import screen
 from reportgen.calibration.uncertainty import standard_error
-from reportgen.formats.gnss.series import GnssSeries
+from reportgen.gnss.series import GnssSeries
 from reportgen.records.results import FORMAT, Bridge, Calibration
 from reportgen.records.rounding import known, rounded
 from reportgen.records.series import BridgeSeries
@@ -55,12 +54,6 @@ class Offset:
         """How far the mean lies from the long-term level (1σ), wander included."""
         noise = estimate_noise(clean(self.t_s, self.values_ns), usual_wander_ns=usual_wander_ns(self.values_ns))
         return noise.u_mean_ns(len(self.t_s), float(self.t_s[-1] - self.t_s[0]) / DAY_S)
-
-
-def oriented(series: GnssSeries, link: Link, aliases: Mapping[str, str]) -> GnssSeries | None:
-    """The series as UTC(a) − UTC(b), or None if it is of other laboratories."""
-    sign = direction(series.ends, link.ends, aliases) if series.ends else 0
-    return None if not sign else series if sign > 0 else series.reversed()
 
 
 def require_direction(

@@ -15,8 +15,8 @@ from reportgen.calibration import bridging
 from reportgen.calibration.legs import find_legs, is_direct, overridden, touches_pivot
 from reportgen.calibration.links import Link, Network
 from reportgen.calibration.triangles import Triangle, close_all
-from reportgen.formats.gnss.series import Ends, GnssSeries
 from reportgen.formats.itu import problems
+from reportgen.gnss.series import Ends, GnssSeries
 from reportgen.records.provenance import Problem
 from reportgen.records.results import FORMAT, TRIANGLE_CLOSURE, Bridge, Calibration
 from reportgen.records.rounding import known
@@ -163,7 +163,7 @@ def _bridge_link(link: Link, old: Link, new: Link, window: _Window, gnss: GnssSu
     found = [
         series
         for given in gnss(labs, window_of(change), is_leg)
-        if (series := bridging.oriented(given, link, method.aliases)) and series.t_s[0] < new.t_s[0] < series.t_s[-1]
+        if (series := given.oriented(link.ends, method.aliases)) and series.t_s[0] < new.t_s[0] < series.t_s[-1]
     ]
     calibrated = window.with_closure_value(old) if found and np.isnan(old.calr_ns).all() else old
     if calibrated is None or not (is_leg or found):

@@ -20,7 +20,7 @@ from reportgen.diagnosis.jumps import LabJump, lab_jumps, logged_jumps
 from reportgen.diagnosis.moves import Examined, examine
 from reportgen.diagnosis.outlying import OutlyingTrack, outlying_tracks
 from reportgen.diagnosis.tw_minus_gnss import TwMinusGnss, compare_legs
-from reportgen.formats.gnss.series import GnssSeries
+from reportgen.gnss.series import GnssSeries
 from reportgen.stats.robust import clipped_mean
 
 

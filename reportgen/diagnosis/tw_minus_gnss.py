@@ -11,7 +11,7 @@ from reportgen.basics.settings.method import Method, Thresholds
 from reportgen.calibration.bridging import usual_wander_ns
 from reportgen.calibration.legs import Leg
 from reportgen.diagnosis.moves import Examined
-from reportgen.formats.gnss.series import GnssSeries
+from reportgen.gnss.series import GnssSeries
 from reportgen.stats.changes import Bins, Change, Model, search
 from reportgen.stats.interpolation import sample
 from reportgen.stats.jumps import breaks

@@ -12,16 +12,15 @@ from reportgen.basics.settings.method import Method
 from reportgen.calibration import bare_headers
 from reportgen.calibration.links import Network, form_network
 from reportgen.calibration.satellite import Bridging, bridge_changes, changes_up_to, window_of
-from reportgen.formats.gnss.series import Ends, GnssSeries
 from reportgen.formats.itu import catalog
 from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.itu.reader import Lines
 from reportgen.formats.tables import references
 from reportgen.formats.tables.typed import File
-from reportgen.month.gnss import sealing
-from reportgen.month.gnss.folder import GnssFolder
-from reportgen.month.gnss.from_series import directed
-from reportgen.month.gnss.links import GnssLinks
+from reportgen.gnss import sealing
+from reportgen.gnss.folder import GnssFolder
+from reportgen.gnss.links import GnssLinks, directed
+from reportgen.gnss.series import Ends, GnssSeries
 from reportgen.records.provenance import Input, Problem, Provenance
 from reportgen.records.results import FORMAT, Reference
 

@@ -11,7 +11,7 @@ from reportgen.calibration.changes import coverage
 from reportgen.calibration.links import Network
 from reportgen.calibration.satellite import Bridging
 from reportgen.formats.itu.reader import Lines
-from reportgen.month.gnss import sealing
+from reportgen.gnss import sealing
 from reportgen.month.inputs import Inputs
 from reportgen.records.provenance import BadTrack, Input, Provenance
 from reportgen.records.results import Reference

@@ -12,7 +12,7 @@ from reportgen.archive.store import Stored
 from reportgen.basics.periods import Period
 from reportgen.basics.remembering import remember, remembered
 from reportgen.basics.wording import count, listing
-from reportgen.month.gnss import sealing
+from reportgen.gnss import sealing
 from reportgen.month.inputs import Inputs
 from reportgen.records.provenance import Provenance
 

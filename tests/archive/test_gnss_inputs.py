@@ -12,8 +12,8 @@ from reportgen.archive.verification import verify_record
 from reportgen.basics.periods import Period
 from reportgen.demo.gnss_files import cggtts_files, series_text
 from reportgen.demo.simulator import Simulator
-from reportgen.formats.gnss import cggtts, series
 from reportgen.formats.itu.catalog import Catalog
+from reportgen.gnss import cggtts, series
 from reportgen.month.inputs import Inputs
 from reportgen.project.build import build
 from reportgen.project.folder import Project

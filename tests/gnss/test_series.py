@@ -5,8 +5,8 @@ import re
 import pytest
 
 from reportgen.basics.errors import InputError
-from reportgen.formats.gnss import series
 from reportgen.formats.tables.typed import File
+from reportgen.gnss import series
 
 TFEX = """# TFEXVER = "0.3"
 # AUTHOR = {author}

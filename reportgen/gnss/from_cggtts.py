@@ -8,12 +8,12 @@ from dataclasses import replace
 from reportgen.basics.names import lab_of
 from reportgen.basics.periods import DAY_S, Period
 from reportgen.basics.settings.method import Method
-from reportgen.calibration import receiver_link
-from reportgen.calibration.receivers import Laboratory
-from reportgen.formats.gnss.catalog import Entry
-from reportgen.formats.gnss.cggtts import Part
-from reportgen.formats.gnss.series import GnssSeries
-from reportgen.month.gnss.folder import PLACE, GnssFolder
+from reportgen.gnss import receiver_link
+from reportgen.gnss.catalog import Entry
+from reportgen.gnss.cggtts import Part
+from reportgen.gnss.folder import PLACE, GnssFolder
+from reportgen.gnss.receivers import Laboratory
+from reportgen.gnss.series import GnssSeries
 from reportgen.records.provenance import Problem
 
 # Folders that sort files by their kind, above those of the laboratories.

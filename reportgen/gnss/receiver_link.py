@@ -10,7 +10,7 @@ from reportgen.basics.errors import InputError
 from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.gnss import GnssOptions
 from reportgen.basics.wording import listing
-from reportgen.calibration.receivers import ENOUGH_TRACKS, Laboratory, Signal, View, track_keys
+from reportgen.gnss.receivers import ENOUGH_TRACKS, Laboratory, Signal, View, track_keys
 from reportgen.stats.interpolation import sample
 
 # The schedule's tracks are 16 minutes apart, and 28 once a day.

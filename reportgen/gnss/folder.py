@@ -11,10 +11,10 @@ from pathlib import Path
 from reportgen.basics.periods import Period
 from reportgen.basics.remembering import remember, remembered
 from reportgen.basics.wording import count, listing
-from reportgen.formats.gnss import catalog, cggtts
-from reportgen.formats.gnss.catalog import Entry
-from reportgen.formats.gnss.series import GnssSeries
 from reportgen.formats.sources import walk
+from reportgen.gnss import catalog, cggtts
+from reportgen.gnss.catalog import Entry
+from reportgen.gnss.series import GnssSeries
 from reportgen.records.provenance import Input, Problem
 from reportgen.records.results import FORMAT
 

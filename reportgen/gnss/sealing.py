@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 
 from reportgen.basics.periods import DAY_S, Period
-from reportgen.formats.gnss.catalog import Entry
-from reportgen.formats.gnss.series import GnssSeries, digest
-from reportgen.month.gnss.folder import GnssFolder
+from reportgen.gnss.catalog import Entry
+from reportgen.gnss.folder import GnssFolder
+from reportgen.gnss.series import GnssSeries, digest
 from reportgen.records.provenance import Input, Provenance
 
 KINDS = ("gnss", "gnss comparison")

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from reportgen.basics.wording import listing
-from reportgen.formats.gnss.series import GnssSeries
+from reportgen.gnss.series import GnssSeries
 from reportgen.stats.interpolation import sample
 from reportgen.stats.noise import white_noise_ns
 from reportgen.stats.robust import median

@@ -4,7 +4,7 @@ import hashlib
 import io
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import PurePath
@@ -13,14 +13,15 @@ import numpy as np
 
 from reportgen.basics.arrays import Array
 from reportgen.basics.errors import InputError
+from reportgen.basics.names import direction
 from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD, Period
 from reportgen.basics.wording import listing
-from reportgen.formats.gnss import tfex
 from reportgen.formats.gnss.marks import gnss_format
 from reportgen.formats.itu.content import text_of
 from reportgen.formats.sources import ZIP_MAGIC
 from reportgen.formats.tables.cells import is_empty
 from reportgen.formats.tables.typed import File, Table
+from reportgen.gnss import tfex
 from reportgen.records.results import FORMAT
 
 Ends = tuple[str, str]
@@ -69,6 +70,11 @@ class GnssSeries:
 
     def reversed(self) -> "GnssSeries":
         return replace(self, ns=-self.ns, ends=self.ends and (self.ends[1], self.ends[0]))
+
+    def oriented(self, ends: Ends, aliases: Mapping[str, str]) -> "GnssSeries | None":
+        """The series as the first of these stations or laboratories minus the second, or None if it is of others."""
+        sign = direction(self.ends, ends, aliases) if self.ends else 0
+        return None if not sign else self if sign > 0 else self.reversed()
 
     def select(self, mask: Array) -> "GnssSeries":
         return replace(self, t_s=self.t_s[mask], ns=self.ns[mask])

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from reportgen.basics.arrays import Array
 from reportgen.basics.errors import InputError
 from reportgen.basics.periods import DAY_S
-from reportgen.formats.gnss.cggtts import MEAN_OF_SATELLITES, TRACK, Part
+from reportgen.gnss.cggtts import MEAN_OF_SATELLITES, TRACK, Part
 from reportgen.records.provenance import Problem
 from reportgen.stats.robust import median, robust_std
 

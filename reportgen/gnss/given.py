@@ -1,7 +1,7 @@
 """The GNSS series that a command is given with --gnss."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,12 +9,10 @@ from reportgen.basics.errors import InputError
 from reportgen.basics.names import direction, parse_pair
 from reportgen.basics.settings.method import Method
 from reportgen.basics.wording import listing
-from reportgen.calibration import bridging, joining
-from reportgen.calibration.links import Link, Network
-from reportgen.formats.gnss import catalog, series
-from reportgen.formats.gnss.series import Ends, GnssSeries
 from reportgen.formats.sources import Source, is_backup, walk
 from reportgen.formats.tables.typed import File, NoTable
+from reportgen.gnss import catalog, joining, series
+from reportgen.gnss.series import Ends, GnssSeries
 
 log = logging.getLogger(__name__)
 
@@ -45,13 +43,13 @@ class GivenSeries:
         return found
 
     def of_link(
-        self, files: Sequence[Sequence[GnssSeries]], wanted: Ends, link: Link, network: Network, method: Method
+        self, files: Sequence[Sequence[GnssSeries]], wanted: Ends, link: Ends, labs: Mapping[str, str], method: Method
     ) -> GnssSeries:
         """The series as the link's a − b. `wanted` is the link as the user names it."""
         pieces, refusals = [], []
         for in_file in files:
-            chosen = self._with_ends(self._chosen(in_file, link, method), wanted, network, alone=len(files) == 1)
-            if oriented := bridging.oriented(chosen, link, method.aliases):
+            chosen = self._with_ends(self._chosen(in_file, link, method), wanted, labs, alone=len(files) == 1)
+            if oriented := chosen.oriented(link, method.aliases):
                 pieces.append((chosen, oriented))
             else:
                 refusals.append(
@@ -72,9 +70,9 @@ class GivenSeries:
             )
         return whole
 
-    def _chosen(self, in_file: Sequence[GnssSeries], link: Link, method: Method) -> GnssSeries:
+    def _chosen(self, in_file: Sequence[GnssSeries], link: Ends, method: Method) -> GnssSeries:
         name = in_file[0].files[0]
-        own = [one for one in in_file if one.ends and direction(one.ends, link.ends, method.aliases)] or in_file
+        own = [one for one in in_file if one.ends and direction(one.ends, link, method.aliases)] or in_file
         if self.column and not own[0].is_tfex:
             raise InputError(f"{name} is no TFEX file, and its values are in the column ns. Leave out --gnss-column.")
         label = self.column or (method.gnss_options.column if len(own) > 1 and own[0].is_tfex else None)
@@ -83,7 +81,7 @@ class GivenSeries:
         except InputError as error:
             raise InputError(f"{name}: {error}.") from None
 
-    def _with_ends(self, chosen: GnssSeries, wanted: Ends, network: Network, alone: bool) -> GnssSeries:
+    def _with_ends(self, chosen: GnssSeries, wanted: Ends, labs: Mapping[str, str], alone: bool) -> GnssSeries:
         # A header that names a system's time outweighs the flag. A file's name does not.
         if chosen.system_time and (chosen.is_tfex or not self.direction):
             raise InputError(
@@ -92,7 +90,7 @@ class GivenSeries:
             )
         if self.direction:
             return replace(chosen, ends=parse_pair(self.direction))
-        names_labs = chosen.ends and set(chosen.ends) <= {*network.labs, *network.labs.values()}
+        names_labs = chosen.ends and set(chosen.ends) <= {*labs, *labs.values()}
         if not chosen.is_tfex and not chosen.names_its_ends and not names_labs and alone:
             return replace(chosen, ends=wanted)
         if chosen.ends is None:

@@ -4,10 +4,9 @@ import pytest
 
 from reportgen.basics.errors import InputError
 from reportgen.basics.settings.gnss import GnssOptions
-from reportgen.calibration import receiver_link
-from reportgen.calibration.receivers import Laboratory
-from reportgen.formats.gnss import cggtts
 from reportgen.formats.gnss.cggtts_writer import SatelliteTrack, cggtts_text
+from reportgen.gnss import cggtts, receiver_link
+from reportgen.gnss.receivers import Laboratory
 
 DAY = 60000
 

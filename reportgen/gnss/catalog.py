@@ -9,12 +9,12 @@ from typing import Literal, NamedTuple
 
 from reportgen.basics.errors import InputError, LimitError
 from reportgen.basics.text import decode
-from reportgen.formats.gnss import cggtts, series
 from reportgen.formats.gnss.marks import gnss_format
-from reportgen.formats.gnss.series import GnssSeries
 from reportgen.formats.itu.content import days_in
 from reportgen.formats.sources import ZIP_MAGIC, Source, is_backup, unpack
 from reportgen.formats.tables.typed import File, NoTable
+from reportgen.gnss import cggtts, series
+from reportgen.gnss.series import GnssSeries
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".tfex")
 # These may as well be notes.

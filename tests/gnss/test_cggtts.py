@@ -5,8 +5,8 @@ import zipfile
 
 import pytest
 
-from reportgen.formats.gnss import catalog, cggtts
 from reportgen.formats.gnss.cggtts_writer import SatelliteTrack, cggtts_text
+from reportgen.gnss import catalog, cggtts
 
 TRACKS = [
     SatelliteTrack("G08", 60258, 600, 24.5, -28.1),
