@@ -11,6 +11,8 @@ from urllib.parse import parse_qs, urlsplit
 
 # Or else a proxy of the machine would get the requests.
 os.environ["no_proxy"] = "127.0.0.1"
+# Nor may the logins of whoever runs the tests be sent.
+os.environ["NETRC"] = os.devnull
 
 
 class Files(BaseHTTPRequestHandler):
@@ -77,7 +79,7 @@ def http_server(folder, certificate=None):
 
 
 @contextmanager
-def ftp_server(folder):
+def ftp_server(folder, encoding="utf-8"):
     """For anonymous, and for lab with the password p/w@rd. `replies` are given, by file name, in place of a file."""
     from pyftpdlib.authorizers import DummyAuthorizer
     from pyftpdlib.handlers import FTPHandler
@@ -86,6 +88,13 @@ def ftp_server(folder):
 
     class Handler(FTPHandler):
         authorizer, auth_failed_timeout = DummyAuthorizer(), 0.001
+        banner = "Bienvenue à l'Observatoire"
+
+        def push(self, text):
+            """Only the replies are in that encoding, and not the names of files."""
+            self.encoding = encoding
+            super().push(text)
+            self.encoding = "utf-8"
 
         def process_command(self, command, *arguments, **options):
             server.commands.append(command)

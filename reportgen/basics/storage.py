@@ -1,11 +1,16 @@
 """Writes that happen whole or not at all."""
 
+import contextlib
 import ctypes
+import glob
 import os
 import shutil
 import sys
+import uuid
 from collections.abc import Callable
 from pathlib import Path
+
+from reportgen.basics.errors import ReportgenError
 
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
 
@@ -50,28 +55,49 @@ def remove_folder(folder: Path) -> None:
         shutil.rmtree(folder)
 
 
+def discard(folder: Path) -> None:
+    """Free the folder's name, and remove it as far as can be. What is left, such as an open file, goes next time."""
+    with contextlib.suppress(OSError):
+        folder.rename(folder.with_name(f"{folder.name}-discarded-{uuid.uuid4().hex[:8]}"))
+    for remains in (folder, *folder.parent.glob(f"{glob.escape(folder.name)}-discarded-*")):
+        with contextlib.suppress(OSError):
+            shutil.rmtree(remains)
+
+
 def replace_folder(target: Path, new: Path, salvage: Callable[[Path], None] = lambda old: None) -> None:
     """Put `new` in the place of `target`: in one step where the system can, else in two that `recover` completes.
 
     `salvage` gets the old folder just before that is removed.
     """
-    if not target.exists():
-        new.rename(target)
-        return
-    if _exchange(target, new):
-        old = new
-    else:
-        old = target.rename(_set_aside(target))
-        new.rename(target)
+    try:
+        old = _swap(target, new)
+    except PermissionError as error:
+        recover(target)
+        raise ReportgenError(
+            f"{target} cannot be replaced ({error.strerror}), and stays as it was. Close every program that has a "
+            "file or folder in it open, such as a browser, a spreadsheet, a terminal or `reportgen serve`, and check "
+            f"that you may write to {target.parent}. Then run the command again."
+        ) from None
     salvage(old)
-    remove_folder(old)
+    discard(old)
+
+
+def _swap(target: Path, new: Path) -> Path:
+    """Returns where the old folder, if any, has gone."""
+    if _exchange(target, new):
+        return new
+    if target.exists():
+        target.rename(_set_aside(target))
+    new.rename(target)
+    return _set_aside(target)
 
 
 def recover(target: Path) -> None:
+    """Put the old folder back if `replace_folder` was interrupted between its two steps."""
     old = _set_aside(target)
     if old.exists() and not target.exists():
         old.rename(target)
-    remove_folder(old)
+    discard(old)
 
 
 def _set_aside(target: Path) -> Path:

@@ -3,13 +3,14 @@
 import bz2
 import gzip
 import io
+import logging
 import lzma
 import os
 import re
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from operator import attrgetter
 from pathlib import Path
@@ -17,6 +18,9 @@ from typing import IO, Any
 
 from reportgen.basics import limits
 from reportgen.basics.errors import InputError, LimitError
+from reportgen.basics.wording import count, listing
+
+log = logging.getLogger(__name__)
 
 ZIP_MAGIC = b"PK\x03\x04"
 _COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {
@@ -42,6 +46,18 @@ _BACKUP = re.compile(
     r"(?i).*(~|\.(bak|backup|bck|bkp|orig|rej|sw[nop]|save)(\.?\d+)?|___jb_\w+___)(\.(gz|bz2|xz))?"
     r"|#.*#|~\$.*|.*_(?-i:BACKUP|BASE|LOCAL|REMOTE)_\d+(\.\w+)?"
 )
+# What a file is called until it has arrived. The one group that matches is the name that it gets then.
+_TRANSFERS = (
+    # rclone, and ownCloud or Nextcloud
+    r"([^.].*)\.(?:[0-9a-f]{8}\.partial|ocTransferId\d+\.part)",
+    # Syncthing
+    r"[.~]syncthing[.~](.+)\.tmp",
+    # Browsers, and programs for FTP and SFTP
+    r"([^.].*)\.(?:part|partial|filepart|crdownload|opdownload|download|incomplete|inprogress|uploading|te?mp)",
+    # rsync adds six random letters. Only the day in a file's name tells that from any other hidden file.
+    r"\.([^_].*\d\d\.\d{3}(?:\.\w+)?)\.[a-z0-9]{6}",
+)
+_TRANSFER = re.compile("|".join(_TRANSFERS), re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -58,8 +74,28 @@ def is_backup(path: str) -> bool:
     return _BACKUP.fullmatch(os.path.basename(path)) is not None
 
 
+def is_transfer(path: str) -> bool:
+    """Whether the file's name says that it is still being copied or downloaded."""
+    return _TRANSFER.fullmatch(os.path.basename(path)) is not None
+
+
+def final_name(path: str) -> str:
+    """The path that a transfer will have once it is done. Any other path is returned as it is."""
+    name = os.path.basename(path)
+    match = _TRANSFER.fullmatch(name)
+    return path.removesuffix(name) + "".join(match.groups("")) if match else path
+
+
+def tell_of_leftovers(names: Collection[str]) -> None:
+    """Warn of the backups and the transfers in progress among these files."""
+    if backups := [name for name in names if is_backup(name)]:
+        log.warning(f"Passed over {count(len(backups), 'backup')} from an editor or patch: {listing(backups, 3)}.")
+    if transfers := [name for name in names if is_transfer(name)]:
+        log.warning(f"Passed over {count(len(transfers), 'unfinished transfer')}: {listing(transfers, 3)}.")
+
+
 def walk(root: Path, but: Path | None = None) -> list[str]:
-    """Paths of the files at any depth, sorted. Hidden files and folders are passed over, and so is the folder `but`."""
+    """Paths of the files at any depth, sorted, without the folder `but`. Of hidden files, only transfers are listed."""
     if not root.exists():
         raise InputError(f"{root} does not exist. Give a folder of ITU files, or the files themselves.")
     if not root.is_dir():
@@ -73,7 +109,7 @@ def walk(root: Path, but: Path | None = None) -> list[str]:
         seen.add(real)
         with os.scandir(folder) as entries:
             for entry in sorted(entries, key=attrgetter("name")):
-                if entry.name.startswith("."):
+                if entry.name.startswith(".") and not is_transfer(entry.name):
                     continue
                 if entry.is_dir():
                     folders.append(entry.path)

@@ -54,7 +54,7 @@ def itu_files_among_gnss(project: Project, recorded: Sequence[Input]) -> list[En
     # A name may be that of an archive's member.
     labels = {label.as_posix() for name in map(PurePosixPath, names) for label in (name, *name.parents)}
     files = [(str(project.root / label), label) for label in labels if (project.root / label).is_file()]
-    return [entry.as_format_1_took_it() for file in files for entry in scan(*file) if entry.name in names]
+    return [entry.as_read_by(rules=1) for file in files for entry in scan(*file) if entry.name in names]
 
 
 def _list(data: Path) -> list[Listed]:

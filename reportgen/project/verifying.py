@@ -15,6 +15,7 @@ from reportgen.month.inputs import Inputs
 from reportgen.project.folder import Project
 from reportgen.project.index import find_inputs, itu_files_among_gnss
 from reportgen.project.workers import Workers, workers
+from reportgen.records.results import FORMAT
 
 
 def verify(project: Project, month: str | None, say: Callable[[str], None]) -> bool:
@@ -57,8 +58,8 @@ def _with_inputs(records: list[Stored], project: Project, pool: Workers) -> list
     for stored in records:
         provenance = stored.provenance()
         own = inputs.within(provenance.spans, [file.name for file in provenance.inputs])
-        if stored.results.format == 1:
-            entries = inputs.catalog.as_format_1_read(provenance.spans, provenance.inputs)
+        if stored.results.format < FORMAT:
+            entries = inputs.catalog.as_read_by(stored.results.format, provenance.spans, provenance.inputs)
             own = replace(own, catalog=Catalog(entries + itu_files_among_gnss(project, provenance.inputs)))
         calls.append((stored, own))
     return calls

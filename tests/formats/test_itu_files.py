@@ -295,6 +295,16 @@ def test_limits_on_sums(exact, monkeypatch, limit):
         reportgen.calibrate(shutil.make_archive(exact / "april", "gztar", exact / "data"))
 
 
+def test_too_many_lines_are_refused_before_any_is_parsed(project, monkeypatch):
+    # Four laboratories write twelve lines a day to each of three others, for five days.
+    monkeypatch.setattr(limits, "PERIOD_LINES", 720)
+    reportgen.calibrate(project / "data")
+    monkeypatch.setattr(limits, "PERIOD_LINES", 719)
+    monkeypatch.delattr(itu, "read")
+    with pytest.raises(LimitError, match="more than the limit of 719 lines"):
+        reportgen.calibrate(project / "data")
+
+
 def test_s_0_is_never_a_leg_and_the_message_says_why(project):
     edit_lines(project / "data", lambda f: [*f[:13], "0", *f[14:]] if f[13] == "1" else f)
     assert "S = 0 does not count: it needs Sagnac" in run("calibrate", "data", cwd=project, status=1).stderr

@@ -10,7 +10,7 @@ from support import edit_lines, line, network, rows, run, write
 import reportgen
 from reportgen.basics.periods import Period
 from reportgen.formats.itu import catalog
-from reportgen.formats.sources import is_backup
+from reportgen.formats.sources import final_name, is_backup, is_transfer
 
 CGGTTS = (
     "CGGTTS     GENERIC DATA FORMAT VERSION = 2E\nLAB = OP\n"
@@ -41,6 +41,39 @@ def test_names_of_backups(name):
 @pytest.mark.parametrize("name", ["a.766", "a.766.old", "a.766.corrected", "a.766 (1)", "orig/a.766", "x.bak/a.766"])
 def test_names_that_people_give(name):
     assert not is_backup(f"data/{name}")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "twop60.770.part",
+        "twop60.770.FILEPART",
+        "twop60.770.crdownload",
+        "twop60.770.tmp",
+        "twop60.770.5f0c1a2b.partial",
+        "twop60.770.ocTransferId4711.part",
+        ".twop60.770.Ab12Cd",
+        ".syncthing.twop60.770.tmp",
+    ],
+)
+def test_names_of_transfers(name):
+    assert is_transfer(f"data/{name}")
+    assert final_name(f"data/{name}") == "data/twop60.770"
+
+
+@pytest.mark.parametrize("name", ["april.part1", "april.part2.txt", "x.part/a.766", ".env.sample", "._twop60.770.part"])
+def test_names_that_are_no_transfers(name):
+    assert not is_transfer(f"data/{name}")
+    assert final_name(f"data/{name}") == f"data/{name}"
+
+
+@pytest.mark.parametrize("name", ["TWOP54.558.part", ".TWOP54.558.x7Gh2k", "april.zip.crdownload"])
+def test_a_transfer_is_passed_over_and_named(project, caplog, name):
+    clean = reportgen.calibrate(project / "data")
+    other = (project / "data/op/TWOP54.558").read_text().replace(" 0.26", " 0.27")
+    (project / "data/op" / name).write_bytes(b"PK\x03\x04 cut" if "zip" in name else other[:2500].encode())
+    assert reportgen.calibrate(project / "data").equals(clean)
+    assert caplog.messages[0] == f"Passed over 1 unfinished transfer: {project / 'data/op' / name}."
 
 
 def test_backups_and_gnss_files_are_passed_over_and_named(project, caplog):

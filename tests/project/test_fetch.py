@@ -196,6 +196,71 @@ def test_a_login_follows_a_redirect_only_on_its_own_server(tmp_path, remote, htt
     assert "redirects without end" in fetch(tmp_path, http.base, status=1).stderr
 
 
+def netrc(folder, text):
+    (folder / "netrc").write_text(text)
+    return {"NETRC": str(folder / "netrc"), "TOKEN": "t0ken"}
+
+
+OWN_NETRC = "machine 127.0.0.1 login me password n3trc"
+FROM_NETRC = f"Basic {base64.b64encode(b'me:n3trc').decode()}"
+BEARER = 'headers."127.0.0.1".Authorization = "Bearer ${TOKEN}"'
+
+
+@pytest.mark.parametrize(
+    ("text", "login", "options", "sent"),
+    [
+        (OWN_NETRC, "", {}, FROM_NETRC),
+        (OWN_NETRC, "", {"more": 'headers."127.0.0.1".Accept = "text/plain"'}, FROM_NETRC),
+        (OWN_NETRC, "user:s3cret", {}, LOGIN),
+        (OWN_NETRC, "", {"more": BEARER}, "Bearer t0ken"),
+        (OWN_NETRC, "", {"layout": LAYOUT + "?token=${TOKEN}"}, None),
+        ("default login me password n3trc", "", {}, None),
+        ("machine elsewhere.invalid login me password n3trc", "", {}, None),
+        ("machine 127.0.0.1 n3trc", "", {}, None),
+    ],
+    ids=["named", "harmless header", "login", "header", "query", "default", "another host", "damaged"],
+)
+def test_netrc_serves_only_a_host_that_it_names_and_the_settings_leave_open(tmp_path, http, text, login, options, sent):
+    http.answers = [(302, {"Location": "/elsewhere?file=ch/TWCH54.557"})]
+    done = fetch(tmp_path, logged_in(http, login) if login else http.base, env=netrc(tmp_path, text), **options)
+    assert [request.headers["Authorization"] for request in http.requests] == [sent] * 2
+    assert ("as .netrc says" in done.stderr) == (sent == FROM_NETRC)
+    assert "n3trc" not in done.stderr
+
+
+@pytest.mark.parametrize(("text", "sent"), [(OWN_NETRC, FROM_NETRC), ("default login me password n3trc", None)])
+def test_netrc_after_a_redirect_to_another_server(tmp_path, remote, http, text, sent):
+    with http_server(remote) as other:
+        http.answers = [(302, {"Location": f"{other.base}/ch/TWCH54.557"})]
+        fetch(tmp_path, http.base, env=netrc(tmp_path, text))
+    assert [request.headers["Authorization"] for request in other.requests] == [sent]
+
+
+def test_netrc_serves_ftp_too(tmp_path, ftp):
+    fetch(tmp_path, ftp.base, env=netrc(tmp_path, "machine 127.0.0.1 login lab password p/w@rd"))
+    assert "refuses the login" in fetch(tmp_path, ftp.base, env=netrc(tmp_path, OWN_NETRC), status=1).stderr
+
+
+def test_a_proxy_of_the_environment_is_used_for_http_and_not_for_ftp(tmp_path, remote, http, ftp):
+    with http_server(remote) as proxy:
+        through = {"http_proxy": proxy.base, "ftp_proxy": proxy.base, "no_proxy": "", "NO_PROXY": ""}
+        fetch(tmp_path, http.base, env=through)
+        fetch(tmp_path, ftp.base, env=through)
+        fetch(tmp_path, http.base, env=through | {"no_proxy": "127.0.0.1"})
+    assert [request.path for request in proxy.requests] == [f"{http.base}/ch/TWCH54.557"]
+    assert len(http.requests) == 1
+
+
+@pytest.mark.parametrize("encoding", ["latin-1", "utf-8"])
+def test_an_ftp_server_may_answer_in_any_encoding(tmp_path, remote, encoding):
+    (remote / "ch").rename(remote / "métrologie")
+    with ftp_server(remote, encoding) as ftp:
+        ftp.replies["TWCH54.558"] = "553 Accès refusé"
+        told = fetch(tmp_path, ftp.base, last=54558, layout=LAYOUT.replace("{lab}", "métrologie"), status=1).stderr
+    assert "553 Accès refusé" in told
+    assert list(local(tmp_path)) == ["TWCH54.557"]
+
+
 def test_https_checks_the_certificate_and_is_never_left_for_http(tmp_path, remote, http):
     trusted = {"SSL_CERT_FILE": str(certificate(tmp_path))}
     with http_server(remote, trusted["SSL_CERT_FILE"]) as https:

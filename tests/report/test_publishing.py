@@ -4,12 +4,14 @@ import json
 import os
 import shutil
 import stat
+from pathlib import Path
 
 import pytest
 from mkdocs.commands.build import build
 from mkdocs.config import load_config
 from support import REPOSITORY, hashes
 
+from reportgen.basics import storage
 from reportgen.basics.errors import ReportgenError
 from reportgen.report.publishing import assets
 from reportgen.report.publishing.generated import PAGE_MARK, GeneratedFolder
@@ -129,6 +131,66 @@ def test_public_keeps_its_mode_and_group_and_backups_stay_out_of_it(root, log):
     assert {path.stat().st_gid for path in (root / "public", root / f"public/{APRIL}/calr.html")} == {group}
     assert not [path for path in (root / "public").rglob("*") if path.is_file() and b"withdrawn" in path.read_bytes()]
     assert "Passed over 4 backups from an editor or patch: site/#index.md#" in log.text
+
+
+def test_transfers_conflict_copies_and_clutter_stay_out_of_public(root, log):
+    unwanted = [
+        "paper.pdf.part",
+        "paper.pdf.crdownload",
+        "index (conflicted copy 2025-05-01 101500).md",
+        f"{APRIL}/calr.sync-conflict-20250501-101500-ABCDEFG.csv",
+        "index-DESKTOP-4F7K2QP.md",
+        "notes (OP's conflicted copy 2025-05-01)/old.md",
+        f"{APRIL}/Thumbs.db",
+        "desktop.ini",
+    ]
+    for name in unwanted:
+        (root / "site" / name).parent.mkdir(exist_ok=True)
+        (root / "site" / name).write_text("withdrawn")
+    (root / "site/conflict-of-interest.md").write_text("mine")
+    (root / "public").mkdir()
+    (root / "public/Thumbs.db").touch()
+    assert "conflict-of-interest.html" in publish(root)
+    assert not [path for path in (root / "public").rglob("*") if path.is_file() and b"withdrawn" in path.read_bytes()]
+    assert [text.split(":")[0] for text in log.messages] == [
+        "Passed over 2 unfinished transfers",
+        "Passed over 4 conflict copies from synchronising folders",
+    ]
+
+
+def refuse(*_, **__):
+    raise PermissionError(13, "Access is denied")
+
+
+@pytest.mark.parametrize("in_one_step", [False, True])
+def test_a_page_that_cannot_be_removed_fails_no_build_and_goes_later(root, monkeypatch, in_one_step):
+    if not in_one_step:
+        monkeypatch.setattr(storage, "_exchange", lambda *_: False)
+    publish(root)
+    with monkeypatch.context() as windows:
+        unlink = os.unlink
+        windows.setattr(os, "unlink", lambda f, **k: (refuse if os.fspath(f).endswith(".html") else unlink)(f, **k))
+        for title in ("Second", "Third", "Fourth"):
+            write_month(root, "2008-04", title)
+            publish(root)
+            assert title in (root / f"public/{APRIL}/index.html").read_text()
+        assert list(root.glob(".public*"))
+    assert publish(root) == plain(root)
+    assert not list(root.glob(".public*"))
+
+
+@pytest.mark.parametrize("blocked", ["public", ".public.reportgen-new"])
+def test_a_swap_that_is_blocked_leaves_the_site_and_says_what_to_close(root, monkeypatch, blocked):
+    monkeypatch.setattr(storage, "_exchange", lambda *_: False)
+    before = publish(root)
+    write_month(root, "2008-04", "April, revised")
+    with monkeypatch.context() as windows:
+        rename = Path.rename
+        windows.setattr(Path, "rename", lambda path, to: (refuse if path.name == blocked else rename)(path, to))
+        with pytest.raises(ReportgenError, match=r"public cannot be replaced .* Close every program"):
+            publish(root)
+    assert hashes(root / "public") == before
+    assert publish(root) == plain(root) != before
 
 
 @pytest.mark.parametrize("name", ["site/notes.md", f"site/{APRIL}/pictures", "mkdocs.yml", "public"])

@@ -18,7 +18,7 @@ from reportgen.formats.gnss.marks import gnss_format
 from reportgen.formats.itu import reader as itu
 from reportgen.formats.itu.content import day_in_name, days_in, stray_days, text_of, thin_days
 from reportgen.formats.itu.slips import without_slips
-from reportgen.formats.sources import Source, is_backup, is_packed, unpack, walk
+from reportgen.formats.sources import Source, is_backup, is_packed, is_transfer, tell_of_leftovers, unpack, walk
 from reportgen.records.provenance import Input, Problem
 from reportgen.records.results import FORMAT
 
@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 _SNIFFED_BYTES = 1 << 16
 # More days than these with few lines are a thinner schedule, and no slip.
 _MOST_THIN_DAYS = 3
-BACKUP = "backup"
+BACKUP, TRANSFER = "backup", "transfer"
 
 
 class Entry(NamedTuple):
@@ -35,7 +35,8 @@ class Entry(NamedTuple):
 
     What cannot be read at all has no `sha256`. `stray_days` are slips in some line's MJD, and not among `days`.
     `thin_days` are those of the `days` that have only a few lines.
-    `passed_over` says why the file is not used: it is a backup, or has the GNSS format of that name.
+    `passed_over` says why the file is not used: it is a BACKUP or a TRANSFER, or has the GNSS format of that name.
+    `n_lines` counts the lines that are not the header's.
     """
 
     path: str
@@ -48,9 +49,13 @@ class Entry(NamedTuple):
     stray_days: tuple[int, ...] = ()
     passed_over: str = ""
     thin_days: tuple[int, ...] = ()
+    n_lines: int = 0
 
-    def as_format_1_took_it(self) -> "Entry":
-        return self._replace(days=tuple(sorted(self.days + self.stray_days)), passed_over="")
+    def as_read_by(self, rules: int) -> "Entry":
+        """The entry as an earlier archive format took it. Format 2 read transfers, and format 1 every file and line."""
+        if rules == 1:
+            return self._replace(days=tuple(sorted(self.days + self.stray_days)), passed_over="")
+        return self._replace(passed_over="") if rules == 2 and self.passed_over == TRANSFER else self
 
 
 def scan(path: str, label: str) -> list[Entry]:
@@ -59,7 +64,7 @@ def scan(path: str, label: str) -> list[Entry]:
         return _scan(path, label)
     except LimitError:
         head = _head(path)
-        if found := _gnss_format(decode(head)):
+        if found := TRANSFER if is_transfer(label) else _gnss_format(decode(head)):
             return [Entry(path, label, label, "", 0, (), passed_over=found)]
         if is_packed(head) or day_in_name(label) or days_in(decode(head)) is not None:
             raise
@@ -90,7 +95,10 @@ def _scan(path: str, label: str) -> list[Entry]:
             break
         if entry := _entry(path, label, source):
             entries.append(entry)
-    return [entry._replace(passed_over=BACKUP) if _is_backup(entry) else entry for entry in entries]
+    if not entries and is_transfer(label):
+        # Too little of it may have come to tell what it is.
+        entries = [Entry(path, label, label, "", 0, ())]
+    return [entry._replace(passed_over=kind) if (kind := _leftover(entry)) else entry for entry in entries]
 
 
 def _entry(path: str, label: str, source: Source) -> Entry | None:
@@ -109,7 +117,12 @@ def _entry(path: str, label: str, source: Source) -> Entry | None:
         return entry
     stray = stray_days(name, text, days)
     days = [day for day in days if day not in stray]
-    return entry._replace(days=tuple(days), stray_days=tuple(stray), thin_days=tuple(thin_days(text, days)))
+    return entry._replace(
+        days=tuple(days),
+        stray_days=tuple(stray),
+        thin_days=tuple(thin_days(text, days)),
+        n_lines=text.count("\n") - text.count("\n*"),
+    )
 
 
 def _day_by_name(name: str) -> tuple[int, ...]:
@@ -117,8 +130,12 @@ def _day_by_name(name: str) -> tuple[int, ...]:
     return (day,) if day else ()
 
 
-def _is_backup(entry: Entry) -> bool:
-    return is_backup(entry.label) or (entry.name != entry.label and is_backup(entry.name))
+def _leftover(entry: Entry, rules: int = FORMAT) -> str:
+    """BACKUP or TRANSFER, if by these rules the name of the file or of its archive keeps it from being read."""
+    names = {entry.label, entry.name}
+    if rules >= 2 and any(map(is_backup, names)):
+        return BACKUP
+    return TRANSFER if rules >= 3 and any(map(is_transfer, names)) else ""
 
 
 def _in_a_gnss_folder(path: str) -> bool:
@@ -152,24 +169,23 @@ class Catalog:
 
     def tell_of_passed_over(self, *, has_gnss_folder: bool = False) -> None:
         """With `has_gnss_folder`, GNSS files under a folder named gnss are in their place."""
+        tell_of_leftovers(sorted({name for entry in self.passed_over for name in (entry.label, entry.name)}))
         names = defaultdict(list)
         for entry in self.passed_over:
-            if entry.passed_over == BACKUP or not (has_gnss_folder and _in_a_gnss_folder(entry.name)):
+            if not _leftover(entry) and not (has_gnss_folder and _in_a_gnss_folder(entry.name)):
                 names[entry.passed_over].append(entry.name)
-        if backups := names.pop(BACKUP, None):
-            log.warning(f"Passed over {count(len(backups), 'backup')} from an editor or patch: {listing(backups, 3)}.")
         for gnss, files in names.items():
             log.warning(
                 f"Passed over {count(len(files), f'{gnss} file')} among the ITU files: {listing(files, 3)}. "
                 f"GNSS files belong in data/gnss/{'LAB/, a folder for each laboratory' if gnss == 'CGGTTS' else ''}."
             )
 
-    def as_format_1_read(self, spans: Sequence[Period], recorded: Sequence[Input]) -> list[Entry]:
-        """The files of a month that was issued in format 1, which took backups and stray lines for data."""
+    def as_read_by(self, rules: int, spans: Sequence[Period], recorded: Sequence[Input]) -> list[Entry]:
+        """The files of a month that was issued in an earlier format, with those that only that format took for data."""
         names = {file.name for file in recorded}
         moved = {file.sha256 for file in recorded if file.name not in self._by_name}
         restored = {
-            entry: entry.as_format_1_took_it()
+            entry: entry.as_read_by(rules)
             for entry in (*self.passed_over, *self.with_stray_lines)
             if entry.name in names or entry.sha256 in moved
         }
@@ -211,8 +227,9 @@ class Catalog:
 
 
 def read(entries: list[Entry], renamed: Mapping[str, str] | None = None, rules: int = FORMAT) -> itu.Lines:
-    """Format 1's `rules` took every file and line as it came."""
-    readable = [entry for entry in entries if not entry.error and (rules == 1 or not _is_backup(entry))]
+    """The lines of these files. Format 1's `rules` took every file and line as it came."""
+    readable = [entry for entry in entries if not entry.error and not _leftover(entry, rules)]
+    itu.check_lines(sum(entry.n_lines for entry in readable))
     lines = itu.read(_contents(readable), renamed)
     if rules > 1:
         lines = without_slips(lines, {entry.name: entry.stray_days for entry in readable if entry.stray_days})

@@ -92,6 +92,11 @@ def read(sources: Iterable[Source], renamed: Mapping[str, str] | None = None) ->
     return reader.finish()
 
 
+def check_lines(n_lines: int) -> None:
+    if n_lines > limits.PERIOD_LINES:
+        raise LimitError(f"One period has more than the limit of {limits.PERIOD_LINES} lines. Take a month at a time.")
+
+
 class _Reader:
     def __init__(self, renamed: Mapping[str, str]) -> None:
         self.renamed = renamed
@@ -123,10 +128,7 @@ class _Reader:
             self._split(texts[start : start + _BATCH_LINES], numbers[start : start + _BATCH_LINES])
             if len(self.texts) >= _BATCH_LINES:
                 self._flush()
-            if sum(map(len, self.tables)) + len(self.faults) > limits.PERIOD_LINES:
-                raise LimitError(
-                    f"One period has more than the limit of {limits.PERIOD_LINES} lines. Take a month at a time."
-                )
+            check_lines(sum(map(len, self.tables)) + len(self.faults))
 
     def finish(self) -> Lines:
         self._flush()

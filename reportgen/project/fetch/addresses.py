@@ -3,16 +3,21 @@
 The login, the variables of the environment and the fixed part of the query are all treated as secrets.
 """
 
+import logging
+import netrc
 import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Self
 from urllib.parse import quote, unquote
 
 from reportgen.basics.errors import SettingsError
 from reportgen.basics.periods import moment_of
 from reportgen.basics.settings.fetch import VARIABLE
+
+log = logging.getLogger(__name__)
 
 # The two fields whose own signs mean something in an address get plain names.
 _PLAIN_FIELDS = {"{MJD/1000}": "{thousands}", "{MJD%1000}": "{rest}"}
@@ -22,6 +27,8 @@ _SECRET_NAME = re.compile(r"(?i)token|key|secret|pass|pwd|sig|auth|credential")
 _SHORT = 6
 
 Fields = Mapping[str, str]
+# A user and a password.
+Login = tuple[str, str]
 
 
 def fields_of(lab: str, mjd: int) -> Fields:
@@ -53,6 +60,27 @@ def from_environment(name: str) -> str:
 
 def with_variables(text: str) -> str:
     return VARIABLE.sub(lambda variable: from_environment(variable[1]), text)
+
+
+def netrc_logins() -> dict[str, Login]:
+    """The logins of the user's .netrc, by host. Its `default` entry is left out, since it would go to any server."""
+    given = os.environ.get("NETRC")
+    paths = [Path(os.path.expanduser(name)) for name in ([given] if given else ["~/.netrc", "~/_netrc"])]
+    if (path := next(filter(os.path.isfile, paths), None)) is None:
+        return {}
+    try:
+        hosts = netrc.netrc(path).hosts
+    except (netrc.NetrcParseError, OSError, UnicodeError):
+        # The library's own message may have a password in it.
+        log.warning(f"{path} cannot be read as a .netrc file, so none of its logins is used.")
+        return {}
+    hosts.pop("default", None)
+    return {host.lower(): (user or account or "", password or "") for host, (user, account, password) in hosts.items()}
+
+
+def has_login(headers: Iterable[str]) -> bool:
+    """Whether one of these HTTP headers is a login or a token, to go by its name."""
+    return any(_SECRET_NAME.search(name) or name.lower() == "cookie" for name in headers)
 
 
 def file_name(part: str) -> str:
@@ -103,7 +131,7 @@ class Address:
         query = f"?{expanded(self.query, '')}" if self.query else ""
         return f"{self.scheme}://{expanded(self.host, ':[]')}{expanded(self.path, '/')}{query}"
 
-    def login(self, fields: Fields) -> tuple[str, str] | None:
+    def login(self, fields: Fields) -> Login | None:
         user, _, password = (with_variables(unquote(part)) for part in fill(self.userinfo, fields).partition(":"))
         return (user, password) if user or password else None
 
@@ -172,6 +200,10 @@ class Address:
         fixed = [value for name, _, value in named if value and (_SECRET_NAME.search(name) or VARIABLE.search(value))]
         # Shorter ones are more likely parts of a file's name, as in key={lab}/tw{lab}{MJD}.txt.
         return fixed + [secret for secret in self._varying_secrets if len(secret) >= _SHORT]
+
+    @property
+    def has_login(self) -> bool:
+        return bool(self.userinfo or self.tokens)
 
     @property
     def spells_out_a_secret(self) -> bool:

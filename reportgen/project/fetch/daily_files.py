@@ -16,7 +16,7 @@ from reportgen.basics.periods import mjd_of, today
 from reportgen.basics.settings.fetch import VARIABLE
 from reportgen.basics.wording import count, listing, ranges
 from reportgen.project.fetch import checks
-from reportgen.project.fetch.addresses import from_environment, scrubbed, with_variables
+from reportgen.project.fetch.addresses import Login, from_environment, has_login, netrc_logins, scrubbed, with_variables
 from reportgen.project.fetch.days import days_between, needed_days
 from reportgen.project.fetch.memory import Memory
 from reportgen.project.fetch.old_names import rename_old_downloads, warn_of_exposed_secrets
@@ -88,21 +88,33 @@ class _Fetcher:
     def __init__(self, project: Project, memory: Memory, files: Sequence[Wanted]) -> None:
         """Raises SettingsError, before anything is asked for, if the environment lacks a variable."""
         self.data, self.settings, self.memory, self.files = project.data, project.settings.fetch, memory, files
-        self._servers: dict[tuple[str, str, tuple[str, str] | None], Server] = {}
+        self._servers: dict[tuple[str, str, Login | None], Server] = {}
+        self._netrc = self._usable_netrc()
         self._server_of = {file.name: self._server(file) for file in files}
         headers = [text for table in self.settings.headers.values() for text in table.values()]
         self._secrets = [secret for address in {file.origin.address for file in files} for secret in address.secrets]
         self._secrets += [*headers, *map(from_environment, VARIABLE.findall(" ".join(headers)))]
+        self._secrets += [password for _, password in self._netrc.values()]
+
+    def _usable_netrc(self) -> dict[str, Login]:
+        """The logins of .netrc, without the hosts for which the settings give a login or a token."""
+        hosts = {urlsplit(file.url).hostname for file in self.files if file.origin.address.has_login}
+        hosts |= {urlsplit(f"//{host}").hostname for host, given in self.settings.headers.items() if has_login(given)}
+        logins = {host: login for host, login in netrc_logins().items() if host not in hosts}
+        if used := sorted(logins.keys() & {urlsplit(file.url).hostname or "" for file in self.files}):
+            log.info(f"Logging in to {listing(used)} as .netrc says.")
+        return logins
 
     def _server(self, file: Wanted) -> Server:
-        url, login = urlsplit(file.url), file.origin.address.login(file.fields)
+        url = urlsplit(file.url)
+        login = file.origin.address.login(file.fields) or self._netrc.get(url.hostname or "")
         key = url.scheme, url.netloc, login
         if key not in self._servers and url.scheme == "ftp":
             self._servers[key] = FtpServer(self.settings, login)
         elif key not in self._servers:
             given = self.settings.headers.get(url.netloc.lower()) or self.settings.headers.get(url.hostname or "", {})
             headers = {name: with_variables(text) for name, text in given.items()}
-            self._servers[key] = HttpServer(self.settings, login, headers)
+            self._servers[key] = HttpServer(self.settings, login, headers, self._netrc)
         return self._servers[key]
 
     def bring_all(self) -> list[Outcome]:

@@ -9,6 +9,8 @@ import time
 from urllib.parse import unquote, urlsplit
 
 from reportgen.basics.settings.fetch import Fetch
+from reportgen.basics.text import decode
+from reportgen.project.fetch.addresses import Login
 from reportgen.project.fetch.server import (
     Download,
     Interrupted,
@@ -25,8 +27,26 @@ _SAYS_MISSING = re.compile(r"(?i)no such|not found|not exist|n't exist|(cannot|c
 _SAYS_DENIED = re.compile(r"(?i)permission|denied|privilege|not (allowed|permitted|authori[sz]ed)|forbidden")
 
 
+class _AnyEncoding(ftplib.FTP):
+    """Sends UTF-8, and reads replies in that or in a code page. ftplib has one encoding for both, and is strict."""
+
+    def __init__(self, timeout_s: float) -> None:
+        # Latin-1 lets every byte through.
+        super().__init__(timeout=timeout_s, encoding="latin-1")
+
+    def putline(self, line: str) -> None:
+        super().putline(line.encode().decode("latin-1"))
+
+    def getline(self) -> str:
+        return _as_meant(super().getline())
+
+
+def _as_meant(latin_1: str) -> str:
+    return decode(latin_1.encode("latin-1"))
+
+
 class FtpServer(Server):
-    def __init__(self, settings: Fetch, login: tuple[str, str] | None) -> None:
+    def __init__(self, settings: Fetch, login: Login | None) -> None:
         super().__init__(settings, login)
         self._ftp: ftplib.FTP | None = None
         self._one_at_a_time = threading.Lock()
@@ -57,7 +77,7 @@ class FtpServer(Server):
             raise
 
     def _log_in(self, url: str) -> ftplib.FTP:
-        parts, ftp = urlsplit(url), ftplib.FTP(timeout=self.settings.timeout_s)
+        parts, ftp = urlsplit(url), _AnyEncoding(self.settings.timeout_s)
         try:
             ftp.connect(parts.hostname or "", parts.port or 21)
             ftp.login(*self.login or ())
@@ -95,8 +115,8 @@ class FtpServer(Server):
     def _listing(self, ftp: ftplib.FTP, folder: str) -> set[str]:
         if folder not in self._listings:
             self._listings[folder] = set()
-            with contextlib.suppress(ftplib.error_perm, ftplib.error_temp, UnicodeError):
-                self._listings[folder] = set(map(posixpath.basename, ftp.nlst(folder or ".")))
+            with contextlib.suppress(ftplib.error_perm, ftplib.error_temp):
+                self._listings[folder] = {posixpath.basename(_as_meant(name)) for name in ftp.nlst(folder or ".")}
             # A listing leaves the connection in text mode.
             ftp.voidcmd("TYPE I")
         return self._listings[folder]

@@ -16,6 +16,7 @@ from requests.auth import HTTPBasicAuth
 
 from reportgen.basics.settings.fetch import Fetch
 from reportgen.basics.version import __version__
+from reportgen.project.fetch.addresses import Login
 from reportgen.project.fetch.server import Download, Interrupted, NoDownload, Refused, Server, Unreachable, Version
 
 _CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
@@ -35,11 +36,15 @@ class _SystemCertificates(HTTPAdapter):
 
 
 class _Session(requests.Session):
-    """`private` are the headers from the settings, which follow a redirect only where the login does."""
+    """`private` are the headers from the settings, which follow a redirect only where the login does.
 
-    def __init__(self, private: Mapping[str, str]) -> None:
+    Left to itself, requests would put a login from .netrc in the place of ours. So it never gets to look there.
+    """
+
+    def __init__(self, private: Mapping[str, str], netrc: Mapping[str, Login]) -> None:
         super().__init__()
-        self._private = private
+        self._private, self._netrc = private, netrc
+        self.auth = lambda request: request
         self.max_redirects = 10
         self.headers.update({"User-Agent": f"reportgen/{__version__}", **private})
         self.mount("https://", _SystemCertificates())
@@ -54,28 +59,37 @@ class _Session(requests.Session):
         if urlsplit(old_url).scheme == "https" and urlsplit(new_url).scheme != "https":
             raise Refused("the server redirects from HTTPS to an address without encryption, which is not followed")
         if self.should_strip_auth(old_url, new_url):
-            for name in self._private:
+            for name in ("Authorization", *self._private):
                 prepared_request.headers.pop(name, None)
-        super().rebuild_auth(prepared_request, response)
+            if login := self._netrc.get(urlsplit(new_url).hostname or ""):
+                prepared_request.prepare_auth(_basic(login))
+
+
+def _basic(login: Login) -> HTTPBasicAuth:
+    return HTTPBasicAuth(*(part.encode() for part in login))
 
 
 class HttpServer(Server):
-    def __init__(self, settings: Fetch, login: tuple[str, str] | None, headers: Mapping[str, str]) -> None:
+    """`netrc` has the logins, by host, for the servers to which this one may redirect."""
+
+    def __init__(
+        self, settings: Fetch, login: Login | None, headers: Mapping[str, str], netrc: Mapping[str, Login]
+    ) -> None:
         super().__init__(settings, login)
-        self._headers = headers
+        self._headers, self._netrc = headers, netrc
         self._sessions: dict[int, _Session] = {}
 
     def _session(self) -> _Session:
         """Each thread keeps a connection of its own."""
         if (thread := threading.get_ident()) not in self._sessions:
-            self._sessions[thread] = _Session(self._headers)
+            self._sessions[thread] = _Session(self._headers, self._netrc)
         return self._sessions[thread]
 
     def _ask(self, url: str, known: Version) -> Download | NoDownload:
         try:
             with self._session().get(
                 url,
-                auth=HTTPBasicAuth(*(part.encode() for part in self.login)) if self.login else None,
+                auth=_basic(self.login) if self.login else None,
                 headers={condition: known[name] for name, condition in _CONDITIONS.items() if name in known},
                 timeout=self.settings.timeout_s,
                 stream=True,

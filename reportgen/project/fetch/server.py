@@ -14,6 +14,7 @@ from urllib3.exceptions import MaxRetryError
 from reportgen.basics import limits
 from reportgen.basics.errors import InputError
 from reportgen.basics.settings.fetch import Fetch
+from reportgen.project.fetch.addresses import Login
 
 log = logging.getLogger(__name__)
 
@@ -58,7 +59,7 @@ class Unreachable(Interrupted):
 class Server(ABC):
     """One host and login, for one run. Several threads may use it."""
 
-    def __init__(self, settings: Fetch, login: tuple[str, str] | None) -> None:
+    def __init__(self, settings: Fetch, login: Login | None) -> None:
         self.settings, self.login = settings, login
         self._failures = 0
         self._quiet_until = 0.0

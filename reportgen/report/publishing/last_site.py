@@ -43,13 +43,20 @@ class LastSite(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
             self._stamp.unlink(missing_ok=True)
             return
         new_site, inodes = config.site_dir, dict(self._unchanged(config.docs_dir, files, nav))
-        there: set[str] = set()
-        if _moved(self._spare, Path(new_site, "reports")):
-            there = _keep_only(new_site, "reports", {file.dest_uri: inode for file, inode in inodes.items()})
+        there = self._take_spare(new_site, {file.dest_uri: inode for file, inode in inodes.items()})
         for file in inodes:
             if (file.dest_uri in there or self._linked(file.dest_uri, new_site)) and file.page is None:
                 # Spares MkDocs a look at each download. Pages have to stay, for the sitemap.
                 file.inclusion = InclusionLevel.EXCLUDED
+
+    def _take_spare(self, new_site: str, inodes: Mapping[str, int]) -> set[str]:
+        """Moves the spare's files that have these names and inodes into the new site, and returns their names."""
+        try:
+            kept = set() if self._spare.is_symlink() else _keep_only(str(self._spare), "reports", inodes)
+        except OSError:
+            # There is no spare, or a file in it is open.
+            return set()
+        return kept if _moved(self._spare, Path(new_site, "reports")) else set()
 
     def _unchanged(self, site: str, files: Files, nav: Navigation) -> Iterator[tuple[File, int]]:
         """Each with the inode of its copy in the last site."""
@@ -78,7 +85,7 @@ class LastSite(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
 
     def retire(self, last_site: Path) -> None:
         """To be called once the new site is in its place, with the folder to which the last one has gone."""
-        storage.remove_folder(self._spare)
+        storage.discard(self._spare)
         if self._is_built_alike:
             _moved(last_site / "reports", self._spare)
 
@@ -95,20 +102,20 @@ def _moved(folder: Path, target: Path) -> bool:
     return False
 
 
-def _keep_only(site: str, folder: str, inodes: Mapping[str, int]) -> set[str]:
-    """Removes all from the folder but the files with these names and inodes. Returns their names."""
+def _keep_only(folder: str, address: str, inodes: Mapping[str, int]) -> set[str]:
+    """Removes all from the folder, which is `address` on the site, but these files. Returns their names."""
     kept = set()
-    with os.scandir(f"{site}/{folder}") as entries:
+    with os.scandir(folder) as entries:
         for entry in list(entries):
-            name = f"{folder}/{entry.name}"
+            name = f"{address}/{entry.name}"
             if entry.is_dir(follow_symlinks=False):
-                kept |= _keep_only(site, name, inodes)
+                kept |= _keep_only(entry.path, name, inodes)
             elif inodes.get(name) == entry.inode():
                 kept.add(name)
             else:
                 os.unlink(entry)
     if not kept:
-        os.rmdir(f"{site}/{folder}")
+        os.rmdir(folder)
     return kept
 
 

@@ -12,7 +12,7 @@ from reportgen.basics import storage
 from reportgen.basics.errors import ReportgenError
 from reportgen.basics.wording import listing
 from reportgen.report.pages.rendering import compile_templates
-from reportgen.report.publishing.site_files import broken_link, look_over
+from reportgen.report.publishing.site_files import broken_link, is_clutter, look_over
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ class Publisher:
         self.staging = self.public.with_name(f".{self.public.name}.reportgen-new")
         if not self.public.parent.exists():
             raise ReportgenError(f"{broken_link(root / 'public')} Mount the share, or mend the link.")
-        self._backups = look_over(root)
+        self._left_out = look_over(root)
         storage.recover(self.public)
         if self.public.exists() and not (self.public / MARK).exists() and not self._is_empty():
             raise ReportgenError(
@@ -36,7 +36,11 @@ class Publisher:
             )
 
     def _is_empty(self) -> bool:
-        return self.public.is_dir() and all(path.name.startswith(".") for path in self.public.iterdir())
+        return self.public.is_dir() and not self._visible_names()
+
+    def _visible_names(self) -> list[str]:
+        names = (path.name for path in self.public.glob("[!.]*"))
+        return sorted(name for name in names if not is_clutter(name))
 
     def warm_up(self) -> None:
         """Load MkDocs, its theme and our templates while there is nothing else to do."""
@@ -50,20 +54,20 @@ class Publisher:
         from reportgen.report.publishing.last_site import LastSite
 
         last_site = LastSite(self.public, self.cache)
-        storage.remove_folder(self.staging)
+        storage.discard(self.staging)
         try:
             self.staging.mkdir()
             self._keep_permissions()
             with _fixed_date(date):
-                mkdocs_run.build(self.root, self.staging, self._backups, last_site)
+                mkdocs_run.build(self.root, self.staging, self._left_out, last_site)
             if not (self.staging / MARK).exists():
                 raise ReportgenError(f"mkdocs.yml keeps {MARK} out of the site. Take it out of exclude_docs.")
             self._keep_hidden_files()
-            if dropped := sorted(p.name for p in self.public.glob("*") if not (self.staging / p.name).exists()):
+            if dropped := [name for name in self._visible_names() if not (self.staging / name).exists()]:
                 log.warning(f"No longer in public/: {listing(dropped)}. Files of your own belong in site/.")
             storage.replace_folder(self.public, self.staging, salvage=last_site.retire)
         finally:
-            storage.remove_folder(self.staging)
+            storage.discard(self.staging)
         last_site.remember()
         return self.public / "index.html"
 
