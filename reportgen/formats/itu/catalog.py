@@ -16,7 +16,7 @@ from reportgen.basics.text import decode
 from reportgen.basics.wording import count, listing
 from reportgen.formats.gnss.marks import gnss_format
 from reportgen.formats.itu import reader as itu
-from reportgen.formats.itu.content import day_in_name, days_in, stray_days, text_of, thin_days
+from reportgen.formats.itu.content import day_in_name, days_in, lines_by_day, stray_days, text_of, thin_days
 from reportgen.formats.itu.slips import without_slips
 from reportgen.formats.sources import Source, is_backup, is_packed, is_transfer, tell_of_leftovers, unpack, walk
 from reportgen.records.provenance import Input, Problem
@@ -36,7 +36,7 @@ class Entry(NamedTuple):
     What cannot be read at all has no `sha256`. `stray_days` are slips in some line's MJD, and not among `days`.
     `thin_days` are those of the `days` that have only a few lines.
     `passed_over` says why the file is not used: it is a BACKUP or a TRANSFER, or has the GNSS format of that name.
-    `n_lines` counts the lines that are not the header's.
+    `n_lines` counts the data lines.
     """
 
     path: str
@@ -109,19 +109,18 @@ def _entry(path: str, label: str, source: Source) -> Entry | None:
     entry = Entry(path, label, name, hashlib.sha256(source.content).hexdigest(), len(source.content), by_name)
     if found := _gnss_format(text):
         return entry._replace(days=(), passed_over=found)
-    days = days_in(text)
-    if days is None:
+    if not (n_lines := lines_by_day(text)):
+        if days_in(text) is not None:
+            return entry
         error = "it is named like an ITU file, but holds neither header nor data"
         return entry._replace(error=error) if by_name else None
-    if not days:
-        return entry
-    stray = stray_days(name, text, days)
-    days = [day for day in days if day not in stray]
+    stray = stray_days(name, text, n_lines)
+    days = [day for day in n_lines if day not in stray]
     return entry._replace(
         days=tuple(days),
         stray_days=tuple(stray),
-        thin_days=tuple(thin_days(text, days)),
-        n_lines=text.count("\n") - text.count("\n*"),
+        thin_days=tuple(thin_days(n_lines, days)),
+        n_lines=n_lines.total(),
     )
 
 

@@ -23,51 +23,51 @@ OWN_DAY_SHARE = 0.25
 
 def text_of(name: str, content: bytes) -> str:
     text = decode(content)
-    if text.count("\n") > limits.FILE_LINES:
+    if len(text) > limits.FILE_LINES and text.count("\n") > limits.FILE_LINES:
         raise LimitError(f"{name} has more than the limit of {limits.FILE_LINES} lines for one file. Split it.")
     return text if text.isascii() else text.replace("−", "-")
 
 
+def lines_by_day(text: str) -> Counter[int]:
+    """The number of data lines with each MJD, in the order of the days."""
+    by_text = Counter(_DAY.findall("\n" + text))
+    return Counter({int(day): by_text[day] for day in sorted(by_text) if FIRST_MJD <= int(day) <= LAST_MJD})
+
+
 def days_in(text: str) -> list[int] | None:
     """The MJDs of the data lines, or None if this is no ITU file."""
-    days = sorted(day for day in map(int, set(_DAY.findall("\n" + text))) if FIRST_MJD <= day <= LAST_MJD)
+    days = list(lines_by_day(text))
     return days if days or _HEADER.search(text) else None
 
 
-def stray_days(name: str, text: str, days: list[int]) -> list[int]:
-    """Those of the file's `days` that can only be slips in a line's MJD.
+def stray_days(name: str, text: str, n_lines: Counter[int]) -> list[int]:
+    """The days that can only be slips in a line's MJD. `n_lines` are the file's lines by day.
 
     A day next to the file's own is no slip, since a day's file may run past midnight. The more days a joined file
     has, the longer an outage may lie before a day with few lines.
     """
-    named = day_in_name(name)
+    named, days = day_in_name(name), list(n_lines)
     if named and _distance(named, days) > _FAR_DAYS and _titles(text) == {named}:
         return days
     if len(runs := _runs(days)) < 2:
         return []
-    own = set(_own_days(text, runs, named))
+    own = set(_own_days(text, n_lines, runs, named))
     return [day for day in days if day not in own and _distance(day, own) > min(len(own), _OUTAGE_DAYS)]
 
 
-def thin_days(text: str, days: list[int]) -> list[int]:
+def thin_days(n_lines: Counter[int], days: list[int]) -> list[int]:
     """Those of the file's `days` that have few lines: it has run past midnight, or an MJD is a little off."""
     if len(days) < 2:
         return []
-    n_lines = _lines_by_day(text)
     least = OWN_DAY_SHARE * max(n_lines[day] for day in days)
     return [day for day in days if n_lines[day] < least]
 
 
-def _lines_by_day(text: str) -> Counter[int]:
-    return Counter(map(int, _DAY.findall("\n" + text)))
-
-
-def _own_days(text: str, runs: list[list[int]], named: int | None) -> list[int]:
+def _own_days(text: str, n_lines: Counter[int], runs: list[list[int]], named: int | None) -> list[int]:
     """The runs of days that the file is named or titled after, or that have over half the lines of its fullest day.
 
     Far from every title line, a run needs more lines than one mistyped day could give it.
     """
-    n_lines = _lines_by_day(text)
     titles = _titles(text).intersection(n_lines)
     fullest = max(n_lines[day] for run in runs for day in run)
     own = []

@@ -1,6 +1,7 @@
 """The header lines of an ITU-R TF.1153 file that bear on a calibration."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
@@ -42,23 +43,29 @@ class Header:
     owners: set[str] = field(default_factory=set)
     # By the number of data lines above it, each block of comment lines: its first line's number, and its keywords.
     _blocks: dict[int, tuple[int, set[str]]] = field(default_factory=dict)
-    _seen: dict[tuple[int, int | None], Calibration] = field(default_factory=dict)
 
-    def read(self, number: int, line: str, n_data_lines: int) -> None:
-        simulated, keyword, owner, is_cal, calibration = _meaning(line[:500])
-        self.simulated |= simulated
-        if keyword:
-            self._blocks.setdefault(n_data_lines, (number, set()))[1].add(keyword)
-        if owner:
-            self.owners.add(owner)
-        if calibration:
-            self.calibrations.append((number, calibration))
-            if self._seen.setdefault((n_data_lines, calibration.ci), calibration) != calibration:
-                self.faults.append(
-                    (number, f"this header has another CAL {calibration.ci} already. The last one holds")
-                )
-        elif is_cal:
-            self.faults.append((number, "a CAL line needs a number, TYPE, MJD and EST. UNCERT. in ns"))
+    def read(self, lines: Iterable[str], first_number: int, n_data_lines: int) -> None:
+        """Take in a block of lines without data, which has `n_data_lines` above it."""
+        keywords: dict[str, int] = {}
+        by_ci: dict[int | None, Calibration] = {}
+        for number, line in enumerate(lines, first_number):
+            simulated, keyword, owner, is_cal, calibration = _meaning(line[:500])
+            self.simulated |= simulated
+            if keyword:
+                keywords.setdefault(keyword, number)
+            if owner:
+                self.owners.add(owner)
+            if calibration:
+                self.calibrations.append((number, calibration))
+                if calibration.ci not in by_ci:
+                    by_ci[calibration.ci] = calibration
+                elif calibration != by_ci[calibration.ci]:
+                    twice = f"this header has another CAL {calibration.ci} already. The last one holds"
+                    self.faults.append((number, twice))
+            elif is_cal:
+                self.faults.append((number, "a CAL line needs a number, TYPE, MJD and EST. UNCERT. in ns"))
+        if keywords:
+            self._blocks[n_data_lines] = min(keywords.values()), set(keywords)
 
     @property
     def later_starts(self) -> list[int]:

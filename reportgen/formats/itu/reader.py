@@ -1,8 +1,9 @@
 """Reading ITU-R TF.1153 daily files, many at once."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,8 @@ _NINES = [float(f"{'9' * whole}.{'9' * decimals}") for whole in range(4, 13) for
 _END = b"\x1a"
 _PADDING = " \x1a \x1a"
 _BATCH_LINES = 50_000
+# Header lines, comments and empty lines in a row, each with the line end before it.
+_NO_DATA = re.compile(r"((?:\n[^\S\n]*+(?:[*#].*|$))+)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -116,14 +119,13 @@ class _Reader:
         self.files.append(source.name)
         self.headers.append(header)
         texts: list[str] = []
-        numbers = []
-        for number, line in enumerate(text_of(source.name, source.content).split("\n"), 1):
-            first = line.lstrip()[:1]
-            if first == "*":
-                header.read(number, line, len(texts))
-            elif first and first != "#":
-                texts.append(line + _PADDING)
-                numbers.append(number)
+        numbers: list[int] = []
+        for first_number, lines, is_data in _blocks(text_of(source.name, source.content)):
+            if is_data:
+                texts += [line + _PADDING for line in lines]
+                numbers += range(first_number, first_number + len(lines))
+            else:
+                header.read(lines, first_number, len(texts))
         for start in range(0, len(texts), _BATCH_LINES):
             self._split(texts[start : start + _BATCH_LINES], numbers[start : start + _BATCH_LINES])
             if len(self.texts) >= _BATCH_LINES:
@@ -194,6 +196,15 @@ class _Reader:
                 "Check LOC and REM, or calibrate one network at a time."
             )
         return list(map(numbers.__getitem__, names))
+
+
+def _blocks(text: str) -> Iterator[tuple[int, list[str], bool]]:
+    """The text as blocks of lines: the first one's number, the lines, and whether they are data lines."""
+    number = 1
+    for block, is_data in zip(_NO_DATA.split("\n" + text), cycle((True, False))):
+        lines = block.split("\n")[1:]
+        yield number, lines, is_data
+        number += len(lines)
 
 
 def _load(texts: Iterable[str], dtype: Any, positions: list[int]) -> Array:
