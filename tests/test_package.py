@@ -15,6 +15,7 @@ import reportgen
 LAYERS = [
     "basics",
     "records",
+    "compat",
     "formats",
     "stats",
     "gnss",

@@ -15,6 +15,7 @@ from reportgen.basics import storage
 from reportgen.basics.errors import ArchiveError
 from reportgen.basics.fetched_names import without_queries
 from reportgen.basics.names import NAME
+from reportgen.compat.old_findings import with_topics
 from reportgen.records.provenance import Provenance
 from reportgen.records.record import Record
 from reportgen.records.results import FORMAT, Results
@@ -121,6 +122,8 @@ def _parse(kind: type[T], path: Path) -> T:
     if b"data/fetched/" in content:
         # Version 0.1 named fetched files after their whole address, with any token in it.
         content = without_queries(content.decode(errors="replace")).encode()
+    if kind is Results:
+        content = with_topics(content)
     try:
         part: T = _adapter(kind).validate_json(content)
     except ValidationError as error:

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from reportgen.basics.names import pair_of
 from reportgen.basics.periods import moment_of, month_name
 from reportgen.basics.wording import count, link_name, listing, signed, when
 from reportgen.calibration.comparison import reversed_signs
 from reportgen.calibration.legs import is_direct
-from reportgen.diagnosis.wordings import LEG, TRIANGLE, WITHOUT_VALUE, WORDINGS, Wording
+from reportgen.diagnosis.wordings import WITHOUT_VALUE, WORDINGS, Wording
 from reportgen.records.evidence import Evidence
 from reportgen.records.results import Finding, LinkResult, Results
 
@@ -25,7 +24,7 @@ class Sentences:
             kind=wording.finding or evidence.kind,
             severity=evidence.severity,
             text=_capitalised(wording.text.format_map(blanks)),
-            evidence=self._address(evidence, wording.page.format_map(blanks), touches),
+            topic=wording.topic,
             links=evidence.links,
             station=evidence.stations[0] if len(evidence.stations) == 1 else None,
             size_ns=evidence.size_ns,
@@ -54,28 +53,10 @@ class Sentences:
         offset, limit = f"{abs(row.check.offset_ns):.2f} ns", f"{row.check.limit_ns:.2f} ns"
         return f"the CALR in force holds: it is {offset} from {other} (limit {limit})"
 
-    def _address(self, evidence: Evidence, page: str, touches: Sequence[str]) -> str:
-        if page not in (TRIANGLE, LEG):
-            return page
-        triangles, ids = self.results.triangles, {leg.id for leg in self.results.legs}
-        legs = [f"legs.html#{key}" for key in evidence.links if key in ids]
-        own = [key for key in evidence.links if any(row.id == key for row in triangles)]
-        resting = [row for row in triangles if not row.terms.keys().isdisjoint(evidence.links)]
-        resting.sort(key=lambda row: (not _may_show(evidence, row), row.id not in touches, row.std_ns))
-        closures = [f"closures.html#{key}" for key in (*own, *(row.id for row in resting))]
-        return next(iter(legs + closures if page == LEG else closures + legs), "data.html#coverage")
-
 
 def _one_side(row: LinkResult) -> str:
     giving = [side.station for side in row.disagreement if side.calr_ns is not None]
     return f" (so far only {giving[0]}'s lines give a CALR, and both sides have to)" if len(giving) == 1 else ""
-
-
-def _may_show(evidence: Evidence, row: LinkResult) -> bool:
-    """A leg's fault shows best in the quietest triangle, but only in one that has closures at that time."""
-    if evidence.kind in ("outlier", "slight outliers", "pulled", "left out"):
-        return bool(row.closure and row.closure.n_marked + row.closure.n_left_out)
-    return evidence.from_mjd is None or (row.first_mjd or 0) < evidence.from_mjd < (row.last_mjd or 0)
 
 
 def _key(evidence: Evidence) -> str:
@@ -145,10 +126,6 @@ class _Blanks:
     @property
     def lab(self) -> str:
         return self.results.labs[self.station]
-
-    @property
-    def pair(self) -> str:
-        return pair_of(self.evidence.links[0])
 
     @property
     def candidate(self) -> str:

@@ -4,6 +4,24 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 Severity = Literal["action", "warning", "note"]
+# The part of a report that bears a finding out. "history" is that of its first link, and "events" of the network.
+Topic = Literal[
+    "triangle",
+    "noise",
+    "leg",
+    "legs",
+    "leg table",
+    "references",
+    "unmatched",
+    "bridges",
+    "coverage",
+    "problems",
+    "changes",
+    "inputs",
+    "settings",
+    "history",
+    "events",
+]
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ def under_new_names(results: Results, renamed: Mapping[str, str], aliases: Mappi
     """`renamed` gives today's name by the old one. Where a link's stations change places in the alphabet, its id is
     turned round and its values change sign.
 
-    Sentences and the addresses of evidence stay as they were issued, since the month's own pages keep the old names.
+    Sentences and a finding's `shown_on` stay as they were issued, since the month's own pages keep the old names.
     """
     names = _Names(names_to_change(results, renamed))
     if not names.renamed:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from reportgen.records.evidence import Edges, Evidence, Severity
+from reportgen.records.evidence import Edges, Evidence, Severity, Topic
 from reportgen.records.gnss_check import GnssCheck
 
 FORMAT = 3
@@ -171,16 +171,17 @@ class LegResult:
 
 @dataclass(frozen=True)
 class Finding:
-    """Something to know about the month. `links` are those it blames; `evidence` is an address within the report.
+    """Something to know about the month. `links` are those it blames, and `topic` says what bears it out.
 
     `size_ns` is the error of the first link's value, as a − b with its stations in alphabetical order. `touches` are
     the links whose value it puts in doubt. `advice` is for the coordinator, and goes to the log but on no page.
+    `shown_on` is the triangle or leg that shows it best, which the report chooses where it is empty.
     """
 
     kind: str
     severity: Severity
     text: str
-    evidence: str
+    topic: Topic
     links: list[str] = field(default_factory=list)
     station: str | None = None
     size_ns: float | None = None
@@ -188,6 +189,7 @@ class Finding:
     to_mjd: float | None = None
     touches: list[str] = field(default_factory=list)
     advice: str = ""
+    shown_on: str = ""
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,7 @@ def most_urgent(results: Results) -> LinkResult | None:
     attention, the CALR nearest to its limit leads, and where none is in force, the noisiest triangle.
     """
     urgent = [finding for finding in results.findings if finding.severity != "note"]
-    evidence = [finding.evidence.removeprefix("closures.html#") for finding in urgent]
+    evidence = [finding.shown_on if finding.topic == "triangle" else None for finding in urgent]
 
     def rank(link: LinkResult) -> tuple[bool, bool, int, float, float]:
         margin = margin_of(link)

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from support import APRIL, FOUR, SEVEN, blamed, by_id, declare, edit_lines, month_record, network, write
 
+from reportgen.report.pages.addresses import located
+
 
 def test_a_clean_month_blames_nothing(tmp_path):
     record = month_record(tmp_path, network(SEVEN, 0.3, daily_ns=0.2, loss=0.05))
@@ -18,7 +20,7 @@ def test_four_faults_are_each_laid_at_their_own_link(tmp_path):
     links["OP01-VSL01"].noise_ns = 1.4
     record = month_record(tmp_path, links)
     found = blamed(record)
-    assert [(f.kind, f.links, f.evidence.split("#")[1]) for f in found] == [
+    assert [(f.kind, f.links, located(f, record.results).shown_on) for f in found] == [
         (kind, [link], link)
         for kind, link in (
             ("step", "CH01-SP01"),

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from reportgen.basics.wording import link_name, signed
-from reportgen.records.results import LinkResult, Results
+from reportgen.records.results import Finding, LinkResult, Results
 from reportgen.report.attention import Margin, margin_of
+from reportgen.report.charts.marks import CLOSURE_TOPICS
 
 # The scale ends at this many of the widest limit, so that one gross error does not squash all the others.
 # Nor does a wide limit, unless its link has used half of it.
@@ -16,7 +17,7 @@ _MOST_LIMITS = 3
 class Column:
     """Places are in per cent of the height, from the top. `off_scale` is "above", "below" or empty.
 
-    `evidence` is an address within the month's report.
+    `cause` is the finding to lead to, where the link's own triangle does not show why it is under review.
     """
 
     link: LinkResult
@@ -24,7 +25,7 @@ class Column:
     band: tuple[float, float]
     off_scale: str
     text: str
-    evidence: str
+    cause: Finding | None
 
 
 @dataclass(frozen=True)
@@ -78,13 +79,13 @@ def _column(link: LinkResult, margin: Margin, half_ns: float, results: Results) 
     band = place(margin.centre_ns + limit_ns), place(margin.centre_ns - limit_ns)
     off_scale = "above" if margin.value_ns > half_ns else "below" if margin.value_ns < -half_ns else ""
     text = f"{link_name(link.id)}: {signed(margin.value_ns)} ns, {_limit_text(margin)}; {link.status}"
-    evidence = f"closures.html#{link.id}"
+    cause = None
     if link.status == "review" and margin.used <= 1:
         text += f", because {link.reason}"
         # What closure cannot see, such as a step against GNSS, has its evidence on another page.
-        cause = next((finding.evidence for finding in results.findings if link.id in finding.touches), evidence)
-        evidence = evidence if cause.startswith("closures.html") else cause
-    return Column(link, place(margin.value_ns), band, off_scale, text, evidence)
+        first = next((finding for finding in results.findings if link.id in finding.touches), None)
+        cause = first if first and first.topic not in CLOSURE_TOPICS else None
+    return Column(link, place(margin.value_ns), band, off_scale, text, cause)
 
 
 def _limit_text(margin: Margin) -> str:

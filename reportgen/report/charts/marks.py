@@ -11,6 +11,7 @@ from reportgen.records.evidence import Evidence
 from reportgen.records.results import Finding, LinkResult, Results
 
 Sides = Mapping[str, int]
+CLOSURE_TOPICS = ("triangle", "noise")
 
 # By kind of evidence: the form of its mark, and its name.
 _MARKS = {
@@ -40,7 +41,7 @@ class Mark:
 
 def concerns(finding: Finding, link: LinkResult, sides: Sides) -> bool:
     """Whether the finding belongs beside this link's triangle."""
-    if finding.evidence == f"closures.html#{link.id}" or link.id in (*finding.touches, *finding.links):
+    if (finding.topic, finding.shown_on) == ("triangle", link.id) or link.id in (*finding.touches, *finding.links):
         return True
     is_shown = finding.kind in _MARKS or finding.kind == "outlier" or finding.severity != "note"
     return is_shown and not sides.keys().isdisjoint(finding.links)
@@ -48,7 +49,7 @@ def concerns(finding: Finding, link: LinkResult, sides: Sides) -> bool:
 
 def blamed(link: LinkResult, sides: Sides, results: Results) -> list[str]:
     """The sides on which the findings beside this triangle lay a fault that closure shows."""
-    findings = [f for f in results.findings if f.evidence.startswith("closures.html") and concerns(f, link, sides)]
+    findings = [f for f in results.findings if f.topic in CLOSURE_TOPICS and concerns(f, link, sides)]
     return [side for side in sides if any(side in finding.links for finding in findings)]
 
 

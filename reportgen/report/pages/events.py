@@ -52,7 +52,7 @@ def events_of(
     told = _told_by_findings(months)
     moves = [*_moves(timelines, told, addresses), *_moves_against_gnss(timelines, told, addresses)]
     found = [
-        *_findings(months, moves),
+        *_findings(months, moves, addresses),
         *moves,
         *_alike(months, timelines),
         *_membership(months, timelines),
@@ -78,7 +78,7 @@ def _is_event(finding: Finding) -> bool:
     return finding.kind in _EVENT_OF and (finding.severity != "note" or finding.kind == "returned")
 
 
-def _findings(months: Sequence[Results], moves: Sequence[Event]) -> Iterator[Event]:
+def _findings(months: Sequence[Results], moves: Sequence[Event], addresses: Addresses) -> Iterator[Event]:
     """Steps and drifts that a month found by itself, each once: a doubt that is carried on repeats its dates, and a
     drift goes on from the month before or belongs to one that `moves` has."""
     seen = set()
@@ -94,7 +94,7 @@ def _findings(months: Sequence[Results], moves: Sequence[Event]) -> Iterator[Eve
                 is_news = (*pairs, str(finding.from_mjd), str(finding.to_mjd)) not in seen
                 seen.add((*pairs, str(finding.from_mjd), str(finding.to_mjd)))
             if is_news:
-                yield Event(results.month, kind, finding.text, pairs, f"reports/{results.month}/{finding.evidence}")
+                yield Event(results.month, kind, finding.text, pairs, addresses.of_finding(finding, results))
 
 
 def _told_by_findings(months: Sequence[Results]) -> set[tuple[str, str]]:

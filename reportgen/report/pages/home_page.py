@@ -9,13 +9,14 @@ from reportgen.report.attention import most_urgent
 from reportgen.report.charts import drawings, histograms, limits, network, quality
 from reportgen.report.headline import verdict_of
 from reportgen.report.old_advice import for_readers
+from reportgen.report.pages.addresses import with_located_findings
 
 _WORST_LINKS, _TREND_MONTHS = 16, 24
 
 
 def dashboard(months: Sequence[Results], newest_series: Series) -> dict[str, Any]:
     """What the first screen shows."""
-    newest, recent = for_readers(months[-1]), months[-_TREND_MONTHS:]
+    newest, recent = with_located_findings(for_readers(months[-1])), months[-_TREND_MONTHS:]
     worst = most_urgent(newest)
     closures = {worst.id: histograms.closures(newest_series.triangles[worst.id])} if worst else {}
     compared = next((results for results in reversed(months) if results.comparisons), None)

@@ -54,4 +54,4 @@ def _section(row: Row, record: Record) -> LegSection:
 
 def _is_told(finding: Finding, leg: LegResult) -> bool:
     """As an open doubt, or as the offsets against GNSS, whose evidence is this page as a whole."""
-    return finding.text.startswith(tuple(leg.doubts)) or finding.evidence == "legs.html"
+    return finding.text.startswith(tuple(leg.doubts)) or finding.topic == "legs"

@@ -13,7 +13,7 @@ from reportgen.basics.periods import DAY_S, month_name
 from reportgen.calibration.comparison import verdict as comparison_verdict
 from reportgen.formats.itu import problems
 from reportgen.records.record import Record
-from reportgen.records.results import Comparison, Finding
+from reportgen.records.results import Comparison
 from reportgen.report.attention import most_urgent
 from reportgen.report.budget import Budget, budgets
 from reportgen.report.charts import drawings, figures, histograms, limits, marks, network, triangle_data
@@ -22,6 +22,7 @@ from reportgen.report.downloads.files import Files
 from reportgen.report.headline import verdict_of
 from reportgen.report.old_advice import for_readers
 from reportgen.report.pages import legs_page
+from reportgen.report.pages.addresses import with_located_findings
 from reportgen.report.pages.events import Event
 from reportgen.report.pages.rendering import page, render
 from reportgen.report.publishing.assets import short_hash
@@ -76,9 +77,7 @@ def write_month(root: Path, revisions: list[Stored], neighbours: Neighbours, key
 def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, shared: dict[str, Any]) -> Files:
     rows = downloads.rows_of(record.results)
     files = downloads.month_files(record, rows)
-    results = for_readers(record.results)
-    if subfolder:
-        results = replace(results, findings=list(map(_from_a_subfolder, results.findings)))
+    results = with_located_findings(for_readers(record.results))
     record, budget = replace(record, results=results), budgets(results)
     closures = {link.id: histograms.closures(record.series.triangles[link.id]) for link in results.triangles}
     sides = {link.id: {link.id: -1} | budget[link.id].leg_signs for link in results.triangles}
@@ -108,11 +107,6 @@ def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, sha
         context = shared | contexts[name] | {"results": results, "name": name, "up": "../" if subfolder else ""}
         files[f"{name}.md"] = page(root, f"month/{name}.html", f"reports/{results.month}/{subfolder}", title, **context)
     return files
-
-
-def _from_a_subfolder(finding: Finding) -> Finding:
-    """Evidence outside the month is one folder further away."""
-    return replace(finding, evidence=f"../{finding.evidence}") if finding.evidence.startswith("../") else finding
 
 
 def _calr_context(record: Record, rows: list[dict[str, Any]], budget: list[Budget]) -> dict[str, Any]:

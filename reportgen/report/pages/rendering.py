@@ -1,4 +1,8 @@
-"""Jinja templates to pages. A page is front matter and one line of HTML, so users' text is never read as Markdown."""
+"""Jinja templates to pages. A page is front matter and one line of HTML, so users' text is never read as Markdown.
+
+A template's indentation means nothing. A line break is a space, except before a table's row or cell, and after a
+{% statement %}, where it is nothing. End a statement with +%} to keep its space.
+"""
 
 import contextlib
 import json
@@ -8,12 +12,14 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import jinja2.ext
 from markupsafe import Markup, escape
 
 from reportgen.basics import resources, wording
 from reportgen.basics.errors import ReportgenError
 from reportgen.basics.names import file_stem
 from reportgen.basics.periods import moment_of, month_name
+from reportgen.report.pages.addresses import evidence_address
 from reportgen.report.publishing.assets import with_hashes
 from reportgen.report.publishing.generated import PAGE_MARK
 
@@ -59,14 +65,19 @@ def _verbatim(text: str) -> Markup:
     return Markup(str(escape(text)).replace("\n", "&#10;"))
 
 
+class _WithoutIndentation(jinja2.ext.Extension):
+    def preprocess(self, source: str, name: str | None, filename: str | None = None) -> str:
+        return "\n".join(line.lstrip(" \t") for line in source.split("\n"))
+
+
 @cache
 def _environment(root: Path) -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader([root / "templates", resources.ROOT / "templates"]),
+        extensions=[_WithoutIndentation],
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
-        lstrip_blocks=True,
         auto_reload=False,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "sort_keys": True}
@@ -80,6 +91,7 @@ def _environment(root: Path) -> jinja2.Environment:
         "date": _date,
         "month": cache(month_name),
         "link": cache(wording.link_name),
+        "evidence_address": evidence_address,
         "stem": file_stem,
         "counted": wording.count,
         "listing": wording.listing,
