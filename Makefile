@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+ESLINT := npx --yes --package eslint@9.39.5 --package globals@17.15.0 eslint
 
 .PHONY: demo test lint benchmark
 
@@ -13,6 +14,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(ESLINT) --max-warnings 0 --no-error-on-unmatched-pattern site
 
 benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/speed.py
