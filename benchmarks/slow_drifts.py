@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from networks import DAILY_NS, WANDER_NS, WHITE_NS
 
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import DAY_S, Period, period_of, shift_month
 from reportgen.calibration.timelines import Timeline, timelines
 from reportgen.demo.noise import Noise
@@ -60,8 +61,8 @@ def monthly_means(case: Case, seed: int) -> list[tuple[float, float]]:
 
 
 def timeline_of(case: Case, means: list[tuple[float, float]]) -> Timeline:
-    link = LinkResult("A-B", "A", "B", 10, "new", "", first_mjd=0)
-    leg = LegResult("A-PTB", "A", "PTB", 10, 0, Calibration(), "files", 360, 1, None)
+    link = LinkResult(LinkId("A-B"), "A", "B", 10, "new", "", first_mjd=0)
+    leg = LegResult(LinkId("A-PTB"), "A", "PTB", 10, 0, Calibration(), "files", 360, 1, None)
     [timeline] = timelines(
         [
             replace(EMPTY, month=month, legs=[replace(leg, gnss=GnssCheck("", 360, ns, u_ns, 0))])

@@ -45,9 +45,3 @@ def signed(value: float, decimals: int = 2) -> str:
 
 def when(mjd: float) -> str:
     return f"MJD {mjd:.2f} ({moment_of(mjd):%Y-%m-%d %H:%M} UTC)"
-
-
-def link_name(link_id: str) -> str:
-    """CH01-IT02 as "CH01–IT02", and CH01-IT02-10 as "CH01–IT02 (LI 10)"."""
-    loc, rem, *li = link_id.split("-")
-    return f"{loc}–{rem}" + (f" (LI {li[0]})" if li else "")

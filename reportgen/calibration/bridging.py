@@ -10,7 +10,7 @@ from reportgen.basics.arrays import Array
 from reportgen.basics.errors import InputError
 from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.method import Thresholds
-from reportgen.basics.wording import count, link_name, listing, when
+from reportgen.basics.wording import count, listing, when
 from reportgen.calibration.links import Link
 from reportgen.calibration.triangles import screen
 from reportgen.calibration.uncertainty import standard_error
@@ -142,7 +142,7 @@ def offset(link: Link, tw_ns: Array, series: GnssSeries, limits: Thresholds, par
     gnss_ns = _at_tracks(series, link, limits)
     valid = ~np.isnan(tw_ns - gnss_ns)
     tw_ns, gnss_ns = tw_ns[valid], gnss_ns[valid]
-    name = f"{link_name(link.id)}{part}"
+    name = f"{link.id.label}{part}"
     if len(tw_ns) < limits.min_closures:
         raise InputError(
             f"{name} has {count(len(tw_ns), 'track')} with a value from {series.name}, "

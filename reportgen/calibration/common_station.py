@@ -4,18 +4,20 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from statistics import fmean, median
 
+from reportgen.basics.names import LinkId
+
 
 @dataclass(frozen=True)
 class Alike:
     """`size_ns` is the mean of these `links`, each seen from the station, which has `n_links` in all."""
 
     station: str
-    links: list[str]
+    links: list[LinkId]
     n_links: int
     size_ns: float
 
 
-def by_station(sizes_ns: Mapping[str, float], links: Collection[str]) -> list[Alike]:
+def by_station(sizes_ns: Mapping[LinkId, float], links: Collection[LinkId]) -> list[Alike]:
     """Stations with one size on three or more of their `links`, and on at least half. Sizes are a − b, by link id."""
     found, left = [], dict(sizes_ns)
     for station in sorted({end for key in sizes_ns for end in key.split("-")[:2]}):

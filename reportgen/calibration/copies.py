@@ -13,7 +13,7 @@ from itertools import combinations, product
 import numpy as np
 
 from reportgen.basics.arrays import Array
-from reportgen.basics.names import lab_of
+from reportgen.basics.names import LinkId, lab_of
 from reportgen.basics.periods import LAST_MJD
 from reportgen.basics.wording import count, listing
 from reportgen.formats.itu.content import OWN_DAY_SHARE
@@ -71,15 +71,15 @@ class _Differences:
     examples: dict[str, str] = field(default_factory=dict)
     n_tracks: Counter[str] = field(default_factory=Counter)
     lines_here: set[int] = field(default_factory=set)
-    pairs: set[str] = field(default_factory=set)
+    pairs: set[LinkId] = field(default_factory=set)
 
     def add(self, subject: str, example: str, lines: Lines, rows: Array, lines_here: Iterable[int]) -> None:
         """`rows` are those that the difference bears on."""
         self.examples.setdefault(subject, example)
         self.n_tracks[subject] += len(rows)
         self.lines_here.update(map(int, lines_here))
-        for ends in set(rows[["loc", "rem"]].tolist()):
-            self.pairs.add("-".join(lines.stations[end] for end in sorted(ends)))
+        for loc, rem in set(rows[["loc", "rem"]].tolist()):
+            self.pairs.add(LinkId.between(lines.stations[loc], lines.stations[rem]))
 
     def sentence(self) -> str:
         told = [f"{example} ({count(self.n_tracks[subject], 'track')})" for subject, example in self.examples.items()]

@@ -9,7 +9,7 @@ import numpy as np
 
 from reportgen.basics.arrays import Array
 from reportgen.basics.errors import InputError
-from reportgen.basics.names import direction, parse_pair
+from reportgen.basics.names import LinkId, direction, parse_pair
 from reportgen.basics.settings.method import LegSetting, Method
 from reportgen.basics.wording import listing
 from reportgen.calibration.links import Link, Network
@@ -90,7 +90,7 @@ def overridden(link: Link, method: Method) -> Link:
     return link
 
 
-def find_legs(network: Network, method: Method, bridged: dict[str, Link]) -> list[Leg]:
+def find_legs(network: Network, method: Method, bridged: dict[LinkId, Link]) -> list[Leg]:
     """`bridged` gives, by id, the links whose CALR comes from a change of satellite."""
     for entry in method.legs:
         if entry.calr_ns is not None and network.find(parse_pair(entry.link), method.aliases):

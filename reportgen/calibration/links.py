@@ -10,7 +10,7 @@ import numpy as np
 
 from reportgen.basics.arrays import Array
 from reportgen.basics.errors import InputError
-from reportgen.basics.names import direction, lab_of
+from reportgen.basics.names import LinkId, direction, lab_of
 from reportgen.basics.periods import DAY_S, Period
 from reportgen.basics.settings.method import Method
 from reportgen.basics.wording import listing
@@ -25,7 +25,7 @@ from reportgen.records.results import Calibration
 class Link:
     """Values are a − b, in order of time. `calibrations` holds (first track, calibration) for each calibrated run."""
 
-    id: str
+    id: LinkId
     a: str
     b: str
     li: int
@@ -91,7 +91,7 @@ class Network:
     problems: list[Problem]
 
     @cached_property
-    def _moves(self) -> dict[str, Link]:
+    def _moves(self) -> dict[LinkId, Link]:
         used = [link for link in self.links if len(link.tracks)]
         # Two channels that are in use side by side are no move.
         return {new.id: old for old, new in pairwise(used) if old.ends == new.ends and new.t_s[0] > old.t_s[-1] - DAY_S}
@@ -110,7 +110,7 @@ class Network:
     def find_pair(self, wanted: tuple[str, str], aliases: Mapping[str, str]) -> list[Link]:
         """The same, for exactly one pair of stations."""
         found = self.find(wanted, aliases)
-        pairs = sorted({"-".join(link.ends) for link in found})
+        pairs = sorted({link.id.pair for link in found})
         if not pairs:
             raise InputError(f"The data has no link {'-'.join(wanted)}. Its stations are {listing(self.labs, 50)}.")
         if len(pairs) > 1:
@@ -138,7 +138,7 @@ def form_network(lines: Lines, period: Period, method: Method) -> Network:
         parts.sort(key=lambda part: (part[1]["t_s"][-1:].tolist(), part[0]))
         for number, part in parts:
             # The pair's own name goes to the channel that was used last.
-            link_id = f"{a}-{b}" if number == parts[-1][0] else f"{a}-{b}-{number}"
+            link_id = LinkId.between(a, b, None if number == parts[-1][0] else number)
             links.append(Link(link_id, a, b, number, part, _calibrations(lines, part, problems)))
     labs = {station: lab_of(station, method.aliases) for station in sorted({s for pair in by_pair for s in pair})}
     return Network(links, labs, tracks, problems)

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.method import Method
 from reportgen.calibration import uncertainty
@@ -30,19 +31,19 @@ class CalibratedNetwork:
     method: Method
     bridging: Bridging
     legs: Sequence[Leg]
-    triangles: Mapping[str, Triangle]
+    triangles: Mapping[LinkId, Triangle]
 
     @cached_property
-    def leg_by_id(self) -> dict[str, Leg]:
+    def leg_by_id(self) -> dict[LinkId, Leg]:
         return {leg.link.id: leg for leg in self.legs}
 
     @cached_property
-    def sufficient(self) -> dict[str, Triangle]:
+    def sufficient(self) -> dict[LinkId, Triangle]:
         least = self.method.thresholds.min_closures
         return {key: triangle for key, triangle in self.triangles.items() if triangle.n >= least}
 
     @cached_property
-    def bridged_legs(self) -> dict[str, Leg]:
+    def bridged_legs(self) -> dict[LinkId, Leg]:
         """Legs whose CALR the laboratories have yet to put in their files."""
         return {
             key: leg

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.basics.errors import InputError
-from reportgen.basics.names import pair_of
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import DAY_S, Period
 from reportgen.basics.settings.method import Method, SatelliteChange
 from reportgen.calibration import bridging
@@ -36,15 +36,15 @@ class Bridging:
     `files` are the GNSS files that were used, and `problems` the copies of ITU files that differ in the `windows`.
     """
 
-    legs: dict[str, Link] = field(default_factory=dict)
-    by_id: dict[str, Bridge] = field(default_factory=dict)
-    offsets: dict[str, tuple[bridging.Offset, bridging.Offset]] = field(default_factory=dict)
-    doubts: dict[str, list[str]] = field(default_factory=dict)
-    unsigned: list[str] = field(default_factory=list)
+    legs: dict[LinkId, Link] = field(default_factory=dict)
+    by_id: dict[LinkId, Bridge] = field(default_factory=dict)
+    offsets: dict[LinkId, tuple[bridging.Offset, bridging.Offset]] = field(default_factory=dict)
+    doubts: dict[LinkId, list[str]] = field(default_factory=dict)
+    unsigned: list[LinkId] = field(default_factory=list)
     files: set[str] = field(default_factory=set)
     problems: list[Problem] = field(default_factory=list)
     windows: list[Period] = field(default_factory=list)
-    failures: list[tuple[str, str]] = field(default_factory=list)
+    failures: list[tuple[LinkId, str]] = field(default_factory=list)
     idle: list[SatelliteChange] = field(default_factory=list)
     blind: list[SatelliteChange] = field(default_factory=list)
 
@@ -145,7 +145,7 @@ class _Window:
         return touches_pivot(old, self.network, self.method.pivot) and any(is_direct(c) for _, c in old.calibrations)
 
     @cached_property
-    def _triangles(self) -> dict[str, Triangle]:
+    def _triangles(self) -> dict[LinkId, Triangle]:
         return close_all(self.network, find_legs(self.network, self.method, {}), self.method, None, self.rules)
 
     def with_closure_value(self, old: Link) -> Link | None:
@@ -187,7 +187,7 @@ def _bridge_link(link: Link, old: Link, new: Link, window: _Window, gnss: GnssSu
     out.doubts[link.id] = bridging.doubts(offsets, series, method.thresholds) + [
         f"Two copies of a day's file differ, and the bridge rests on that day: {problems.describe(problem, 3)}"
         for problem in window.disputed
-        if pair_of(link.id) in problem.pairs
+        if link.id.pair in problem.pairs
     ]
     if sign == "too quiet" and series.could_be_reversed:
         out.unsigned.append(link.id)

@@ -9,7 +9,7 @@ from math import hypot
 from statistics import median
 from typing import NamedTuple
 
-from reportgen.basics.names import pair_of
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import month_number
 from reportgen.basics.wording import signed
 from reportgen.records.results import LegResult, LinkResult, Results
@@ -34,7 +34,7 @@ class Point(NamedTuple):
 
     month: str
     last_mjd: int
-    id: str
+    id: LinkId
     li: int
     link: LinkResult | None
     leg: LegResult | None
@@ -205,7 +205,7 @@ class Stretch:
 class Timeline:
     """`drifts` are of the CALR. `gnss_drifts` and `gnss_jumps` are of a leg's TW − GNSS."""
 
-    pair: str
+    pair: LinkId
     stretches: list[Stretch]
 
     @cached_property
@@ -259,10 +259,10 @@ class Timeline:
 
 
 def timelines(months: Sequence[Results]) -> list[Timeline]:
-    by_pair: dict[str, dict[str, list[Point]]] = defaultdict(lambda: defaultdict(list))
+    by_pair: dict[LinkId, dict[str, list[Point]]] = defaultdict(lambda: defaultdict(list))
     for results in months:
         for point in _points(results):
-            by_pair[pair_of(point.id)][point.month].append(point)
+            by_pair[point.id.pair][point.month].append(point)
     return [Timeline(pair, _stretches(list(points.values()))) for pair, points in sorted(by_pair.items())]
 
 
@@ -270,7 +270,7 @@ def _as_a_minus_b(leg: LegResult, value_ns: float) -> float:
     return value_ns if leg.loc < leg.rem else 0.0 - value_ns
 
 
-def _stepped_within(results: Results) -> set[str]:
+def _stepped_within(results: Results) -> set[LinkId]:
     """The links and legs that jumped in the course of the month, not before it, and legs whose CALR changed."""
     legs = {leg.id for leg in results.legs}
     recalibrated = {change.link for change in results.changes if change.field == "CALR" and change.link in legs}
@@ -286,7 +286,7 @@ def _stepped_within(results: Results) -> set[str]:
 def _points(results: Results) -> Iterator[Point]:
     legs = {leg.id: leg for leg in results.legs}
     leg_values = {leg.id: (leg.loc, leg.rem, leg.li, leg.calr_ns) for leg in results.legs}
-    leg_ns: dict[str | None, float] = {leg.id: leg.calr_ns for leg in results.legs}
+    leg_ns: dict[LinkId | None, float] = {leg.id: leg.calr_ns for leg in results.legs}
     stepped = _stepped_within(results)
     for link in results.links:
         yield Point(

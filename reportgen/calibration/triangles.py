@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reportgen.basics.arrays import Array
-from reportgen.basics.names import parse_pair
+from reportgen.basics.names import LinkId, parse_pair
 from reportgen.basics.settings.method import Method, Thresholds
 from reportgen.calibration import uncertainty
 from reportgen.calibration.chains import Route, routes, terms_of
@@ -99,11 +99,11 @@ def common_epochs(network: Network, legs: list[Leg], method: Method) -> Array | 
 
 def close_all(
     network: Network, legs: list[Leg], method: Method, epochs_s: Array | None, rules: int = FORMAT
-) -> dict[str, Triangle]:
+) -> dict[LinkId, Triangle]:
     """By id, the triangle of every link that is not a leg and has any closure. `rules` is as in `Inputs`."""
     choices = {lab: routes(lab, legs, method.pivot) for lab in network.labs.values()}
     leg_ids = {leg.link.id for leg in legs}
-    triangles: dict[str, Triangle] = {}
+    triangles: dict[LinkId, Triangle] = {}
     for link in network.links:
         if link.id in leg_ids or not len(link.tracks):
             continue

@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.basics.arrays import Array
+from reportgen.basics.names import LinkId
 from reportgen.basics.settings.method import Thresholds
 from reportgen.stats.interpolation import sample
 from reportgen.stats.jumps import breaks
@@ -31,7 +32,7 @@ _VALUES_AT_ONCE = 1_000_000
 class LinkSeries:
     """A link's values as they enter the triangles, a − b: raw, or for a leg with its CALR."""
 
-    id: str
+    id: LinkId
     ends: tuple[str, str]
     t_s: Array
     ns: Array
@@ -61,7 +62,7 @@ class AdjustedLink:
 class Adjustment:
     """`gauge` has a row for each link. Its columns are the changes of the constants that no epoch can tell apart."""
 
-    links: dict[str, AdjustedLink]
+    links: dict[LinkId, AdjustedLink]
     gauge: Array
 
 

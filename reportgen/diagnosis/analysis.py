@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.basics.arrays import Array
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.method import Thresholds
 from reportgen.calibration.legs import confirmed_mjd
@@ -35,19 +36,19 @@ class Analysis(CalibratedNetwork):
         return self.method.thresholds
 
     @cached_property
-    def links(self) -> dict[str, Link]:
+    def links(self) -> dict[LinkId, Link]:
         """Those that have tracks. A leg is as it is used: its calibrated tracks, with any CALR from elsewhere."""
         with_tracks = {link.id: link for link in self.network.links if len(link.tracks)}
         return with_tracks | {key: leg.link for key, leg in self.leg_by_id.items()}
 
     @cached_property
-    def series(self) -> dict[str, LinkSeries]:
+    def series(self) -> dict[LinkId, LinkSeries]:
         return {
             key: LinkSeries(key, link.ends, link.t_s, link.raw_ns + self._calr_of_leg_ns(key))
             for key, link in self.links.items()
         }
 
-    def _calr_of_leg_ns(self, key: str) -> Array | float:
+    def _calr_of_leg_ns(self, key: LinkId) -> Array | float:
         return self.links[key].calr_ns if key in self.leg_by_id else 0.0
 
     @cached_property
@@ -72,7 +73,7 @@ class Analysis(CalibratedNetwork):
         return cross_check(self.links, self.leg_by_id, self.examined, self.network.labs, self.limits)
 
     @cached_property
-    def tw_minus_gnss(self) -> dict[str, TwMinusGnss]:
+    def tw_minus_gnss(self) -> dict[LinkId, TwMinusGnss]:
         return compare_legs(self.legs, self.examined, self.gnss, self.method)
 
     def moved_ns(self, triangle: Triangle) -> Array:
@@ -83,17 +84,17 @@ class Analysis(CalibratedNetwork):
         return sum(parts, np.zeros(len(triangle.t_s)))
 
     @cached_property
-    def calr_at_end_ns(self) -> dict[str, float]:
+    def calr_at_end_ns(self) -> dict[LinkId, float]:
         """By id, the CALR that closure gives at the end of the period: without steps, drift and bad tracks."""
         closed = {key: clipped_mean(t.x_ns - self.moved_ns(t)) for key, t in self.sufficient.items()}
         return closed | {key: self.bridging.by_id[key].calr_ns for key in self.bridged_legs}
 
-    def u_wander_ns(self, *links: str) -> float:
+    def u_wander_ns(self, *links: LinkId) -> float:
         """How far wander may have moved the sum of these links' means (1σ)."""
         checked = [self.examined.residuals[key] for key in links if key in self.examined.residuals]
         return math.sqrt(sum(residuals.u_mean_ns**2 for residuals in checked))
 
-    def is_recalibrated(self, key: str, since_s: float) -> bool:
+    def is_recalibrated(self, key: LinkId, since_s: float) -> bool:
         """Whether the link's CALR has changed since then, or that of a leg has been confirmed in the settings."""
         link = self.links[key]
         before_ns, last_ns = link.calr_ns[[max(int(np.searchsorted(link.t_s, since_s, "right")) - 1, 0), -1]]

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reportgen.basics.arrays import Array
+from reportgen.basics.names import LinkId
 from reportgen.diagnosis.adjustment import incidence
 
 # A suspect fits as well as the best if it is within three standard deviations of it in χ².
@@ -18,7 +19,7 @@ RIVAL_CHI2 = 9.0
 
 
 class Offset(NamedTuple):
-    link: str
+    link: LinkId
     ends: tuple[str, str]
     ns: float
     u_ns: float
@@ -28,7 +29,7 @@ class Offset(NamedTuple):
 class Suspect:
     """One link, or all links of one `station`. `pattern` gives the sign of `size_ns` in each link's a − b."""
 
-    pattern: dict[str, int]
+    pattern: dict[LinkId, int]
     station: str | None
     size_ns: float
     u_ns: float
@@ -39,7 +40,7 @@ class Suspect:
         return abs(self.size_ns) / self.u_ns
 
     @property
-    def errors_ns(self) -> dict[str, float]:
+    def errors_ns(self) -> dict[LinkId, float]:
         return {link: sign * self.size_ns for link, sign in self.pattern.items()}
 
     def likeness(self, other: "Suspect") -> float:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reportgen.basics.names import LinkId
 from reportgen.basics.settings.method import Thresholds
 from reportgen.calibration.legs import is_direct
 from reportgen.calibration.links import Link
@@ -28,17 +29,21 @@ _UNSTATED_U_NS = 1.0
 class CrossCheck:
     """`checks` has each calibration that the others can test. `odd` are those found wrong, each with its rivals."""
 
-    checks: dict[str, InForceCheck]
+    checks: dict[LinkId, InForceCheck]
     odd: list[list[Suspect]]
 
 
 def cross_check(
-    links: Mapping[str, Link], legs: Collection[str], examined: Examined, labs: Mapping[str, str], limits: Thresholds
+    links: Mapping[LinkId, Link],
+    legs: Collection[LinkId],
+    examined: Examined,
+    labs: Mapping[str, str],
+    limits: Thresholds,
 ) -> CrossCheck:
     offsets = list(_offsets(links, legs, examined, limits))
     place = {key: row for row, key in enumerate(examined.adjustment.links)}
     usual_u_ns = median(np.array([offset.u_ns for offset in offsets])) if offsets else 0
-    checks: dict[str, InForceCheck] = {}
+    checks: dict[LinkId, InForceCheck] = {}
     odd: list[list[Suspect]] = []
     while True:
         gauge = examined.adjustment.gauge[[place[offset.link] for offset in offsets]]
@@ -59,7 +64,7 @@ def limit_of(suspect: Suspect, limits: Thresholds) -> float:
 
 
 def _offsets(
-    links: Mapping[str, Link], legs: Collection[str], examined: Examined, limits: Thresholds
+    links: Mapping[LinkId, Link], legs: Collection[LinkId], examined: Examined, limits: Thresholds
 ) -> Iterator[Offset]:
     for key, residuals in examined.residuals.items():
         calr_ns, calibration = in_force(links[key])

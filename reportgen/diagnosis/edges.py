@@ -3,6 +3,7 @@
 import numpy as np
 
 from reportgen.basics.arrays import Array
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import DAY_S
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.records.evidence import Edge, Edges, Level, Reading
@@ -16,14 +17,14 @@ from reportgen.stats.robust import clipped_mean
 _SPAN_S = 2 * DAY_S
 
 
-def edges_of(analysis: Analysis) -> dict[str, Edges]:
+def edges_of(analysis: Analysis) -> dict[LinkId, Edges]:
     return {
         key: Edges(link.li, _edge(key, "first", analysis), _edge(key, "last", analysis))
         for key, link in analysis.links.items()
     }
 
 
-def _edge(key: str, end: End, analysis: Analysis) -> Edge:
+def _edge(key: LinkId, end: End, analysis: Analysis) -> Edge:
     link, examined, track = analysis.links[key], analysis.examined, 0 if end == "first" else -1
     network = clocks = tw_minus_gnss = gnss = None
     if residuals := examined.residuals.get(key):

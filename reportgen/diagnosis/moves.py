@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reportgen.basics.arrays import Array
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.method import Thresholds
 from reportgen.diagnosis.adjustment import Adjustment, LinkSeries, adjust
@@ -27,7 +28,7 @@ class Move:
     """
 
     change: Change
-    errors_ns: list[dict[str, float]]
+    errors_ns: list[dict[LinkId, float]]
     stations: list[str]
     logged: bool = False
 
@@ -54,15 +55,15 @@ class Examined:
     """`links` have the moves taken out, so that each is throughout as at its last track. The rest is of those."""
 
     moves: list[Move]
-    links: dict[str, LinkSeries]
+    links: dict[LinkId, LinkSeries]
     adjustment: Adjustment
-    residuals: dict[str, Residuals]
+    residuals: dict[LinkId, Residuals]
 
-    def moved_ns(self, link: str, t_s: Array) -> Array:
+    def moved_ns(self, link: LinkId, t_s: Array) -> Array:
         """What the moves add to a link at these epochs, counted from where it ends."""
         return _moved_ns(self.moves, link, t_s)
 
-    def level_ns(self, link: str, from_s: float = 0, to_s: float = math.inf) -> float:
+    def level_ns(self, link: LinkId, from_s: float = 0, to_s: float = math.inf) -> float:
         """The link's constant in the adjustment, from its sound tracks between two instants."""
         residuals, adjusted = self.residuals[link], self.adjustment.links[link]
         residual_ns = adjusted.residual_ns[residuals.checked][residuals.series.kept]
@@ -85,12 +86,14 @@ def examine(
     return examined
 
 
-def _moved_ns(moves: Sequence[Move], link: str, t_s: Array) -> Array:
+def _moved_ns(moves: Sequence[Move], link: LinkId, t_s: Array) -> Array:
     parts = (move.errors_ns[0][link] * (move.change.shape(t_s) - 1) for move in moves if link in move.errors_ns[0])
     return sum(parts, np.zeros(len(t_s)))
 
 
-def _residuals(links: Mapping[str, LinkSeries], adjustment: Adjustment, limits: Thresholds) -> dict[str, Residuals]:
+def _residuals(
+    links: Mapping[LinkId, LinkSeries], adjustment: Adjustment, limits: Thresholds
+) -> dict[LinkId, Residuals]:
     cleaned = {}
     for key, adjusted in adjustment.links.items():
         against_ns = adjusted.against_others_ns
@@ -121,7 +124,7 @@ def _clearest_moves(examined: Examined, labs: Mapping[str, str], limits: Thresho
 
 
 def _attribute(
-    key: str, change: Change, examined: Examined, labs: Mapping[str, str], limits: Thresholds
+    key: LinkId, change: Change, examined: Examined, labs: Mapping[str, str], limits: Thresholds
 ) -> Move | None:
     """Measure a change that shows in one link on all links, and see which link or station explains it."""
     everyone = suspects([_measure(link, change, examined, limits) for link in examined.residuals], labs)
@@ -142,7 +145,7 @@ def _attribute(
     return Move(sized, errors_ns, [suspect.station for suspect in rivals if suspect.station])
 
 
-def _measure(key: str, change: Change, examined: Examined, limits: Thresholds) -> Offset:
+def _measure(key: LinkId, change: Change, examined: Examined, limits: Thresholds) -> Offset:
     """The size of a change in one link's residuals. Where the link shows it too, its own place for it is used."""
     residuals, link = examined.residuals[key], examined.links[key]
     same = next((own for own in residuals.changes if own.overlaps(change, limits.max_gap_s)), None)
@@ -153,7 +156,7 @@ def _measure(key: str, change: Change, examined: Examined, limits: Thresholds) -
     return Offset(key, link.ends, fitted.size_ns * residuals.redundancy, fitted.u_ns)
 
 
-def _seen_to_jump(rivals: Sequence[Suspect], step: Change, links: Mapping[str, LinkSeries]) -> list[Suspect]:
+def _seen_to_jump(rivals: Sequence[Suspect], step: Change, links: Mapping[LinkId, LinkSeries]) -> list[Suspect]:
     """Clocks are smooth, so of suspects that close equally well, the one whose own series jumps is at fault."""
     support = []
     for suspect in rivals:

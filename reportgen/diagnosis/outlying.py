@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from reportgen.basics.names import LinkId
 from reportgen.basics.settings.method import Thresholds
 from reportgen.diagnosis.moves import Examined
 from reportgen.stats.robust import median, robust_std
@@ -14,12 +15,12 @@ from reportgen.stats.robust import median, robust_std
 class OutlyingTrack:
     """`rivals` are the links whose tracks of that time would explain it as well."""
 
-    link: str
+    link: LinkId
     index: int
     t_s: float
     error_ns: float
     sigmas: float
-    rivals: list[str] = field(default_factory=list)
+    rivals: list[LinkId] = field(default_factory=list)
 
 
 def outlying_tracks(examined: Examined, labs: Mapping[str, str], limits: Thresholds) -> list[OutlyingTrack]:
@@ -45,7 +46,7 @@ def outlying_tracks(examined: Examined, labs: Mapping[str, str], limits: Thresho
     return sorted(found, key=lambda track: (track.link, track.index))
 
 
-def _far_off(key: str, examined: Examined, limits: Thresholds) -> list[OutlyingTrack]:
+def _far_off(key: LinkId, examined: Examined, limits: Thresholds) -> list[OutlyingTrack]:
     t_s, checked = examined.links[key].t_s, examined.residuals[key].checked
     off_ns = examined.adjustment.links[key].against_others_ns
     off_ns = np.where(checked, off_ns - median(off_ns[checked]), 0)

@@ -3,13 +3,14 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
+from reportgen.basics.names import LinkId
 from reportgen.records.evidence import Evidence
 from reportgen.records.results import LinkResult
 from reportgen.records.rounding import rounded
 
 
 def at_fault(
-    kind: str, errors_ns: Mapping[str, float], stations: Sequence[str] = (), undecided: bool = False
+    kind: str, errors_ns: Mapping[LinkId, float], stations: Sequence[str] = (), undecided: bool = False
 ) -> Evidence:
     """Evidence against links whose errors are known. Its size is that of the first."""
     sizes_ns = list(map(rounded, errors_ns.values()))
@@ -23,7 +24,7 @@ def at_fault(
     )
 
 
-def with_doubts(evidence: Evidence, rows: Sequence[LinkResult], spared: Collection[str] = ()) -> Evidence:
+def with_doubts(evidence: Evidence, rows: Sequence[LinkResult], spared: Collection[LinkId] = ()) -> Evidence:
     """The evidence with the values that it puts in doubt, but for the CALR in force of the `spared` links."""
     reached = [row.id for row in rows if row.calr_ns is not None and _reaches(evidence, row)]
     in_force = [key for key in reached if key not in spared]

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import moment_of, month_name
-from reportgen.basics.wording import count, link_name, listing, signed, when
+from reportgen.basics.wording import count, listing, signed, when
 from reportgen.calibration.comparison import reversed_signs
 from reportgen.calibration.legs import is_direct
 from reportgen.diagnosis.wordings import WITHOUT_VALUE, WORDINGS, Wording
@@ -18,7 +19,7 @@ from reportgen.records.results import Finding, LinkResult, Results
 class Sentences:
     results: Results
 
-    def finding(self, evidence: Evidence, touches: list[str]) -> Finding:
+    def finding(self, evidence: Evidence, touches: list[LinkId]) -> Finding:
         wording, blanks = _wording(evidence), _Blanks(evidence, self.results, touches)
         return Finding(
             kind=wording.finding or evidence.kind,
@@ -78,7 +79,7 @@ class _Blanks:
 
     evidence: Evidence
     results: Results
-    touches: Sequence[str]
+    touches: Sequence[LinkId]
     row: LinkResult | None = None
 
     def __getitem__(self, name: str) -> Any:
@@ -90,7 +91,7 @@ class _Blanks:
     @cached_property
     def _named(self) -> list[str]:
         legs = {leg.id for leg in self.results.legs}
-        return [("the leg " if key in legs else "") + link_name(key) for key in self.evidence.links]
+        return [("the leg " if key in legs else "") + key.label for key in self.evidence.links]
 
     @property
     def subject(self) -> str:
@@ -101,7 +102,7 @@ class _Blanks:
 
     @property
     def names(self) -> str:
-        return listing(map(link_name, self.evidence.links)) or "each link"
+        return listing(key.label for key in self.evidence.links) or "each link"
 
     @property
     def rivals(self) -> str:
@@ -116,7 +117,7 @@ class _Blanks:
         for key, error_ns in self.evidence.errors.items():
             calr_ns = abs(in_use_ns.get(key) or 0)
             if calr_ns > limit_ns and abs(abs(error_ns) - 2 * calr_ns) <= limit_ns:
-                return f" The sign of the CALR of {link_name(key)} seems to be reversed."
+                return f" The sign of the CALR of {key.label} seems to be reversed."
         return ""
 
     @property
@@ -151,7 +152,7 @@ class _Blanks:
 
     @property
     def lab_size(self) -> str:
-        sign = 1 if self.evidence.links[0].split("-")[0] in self.evidence.stations else -1
+        sign = 1 if self.evidence.links[0].ends[0] in self.evidence.stations else -1
         return f"{signed(sign * (self.evidence.size_ns or 0))} ns"
 
     @property
@@ -226,7 +227,7 @@ class _Blanks:
     @property
     def shapes(self) -> str:
         return listing(
-            f"{link_name(row.id)} (skewness {signed(row.closure.skewness or 0)}, "
+            f"{row.id.label} (skewness {signed(row.closure.skewness or 0)}, "
             f"excess kurtosis {signed(row.closure.excess_kurtosis or 0)})"
             for row in self.results.links
             if row.closure and row.id in self.evidence.links

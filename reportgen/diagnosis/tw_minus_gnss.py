@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.basics.arrays import Array
+from reportgen.basics.names import LinkId
 from reportgen.basics.settings.method import Method, Thresholds
 from reportgen.calibration.bridging import usual_wander_ns
 from reportgen.calibration.legs import Leg
@@ -92,7 +93,7 @@ class TwMinusGnss:
 
 def compare_legs(
     legs: Sequence[Leg], examined: Examined, gnss: Mapping[str, GnssSeries], method: Method
-) -> dict[str, TwMinusGnss]:
+) -> dict[LinkId, TwMinusGnss]:
     """By id, for the legs that a GNSS link covers. One within a chain needs the series of both its laboratories."""
     found, limits = {}, method.thresholds
     for leg in legs:

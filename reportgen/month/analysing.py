@@ -78,7 +78,7 @@ def results_of(analysis: Analysis, lines: Lines, period: Period, month: str = ""
 
 
 def _from_its_side(leg: LegResult, check: InForceCheck | None) -> InForceCheck | None:
-    return replace(check, offset_ns=0.0 - check.offset_ns) if check and leg.loc > leg.rem else check
+    return check and replace(check, offset_ns=rounded(leg.sign * check.offset_ns))
 
 
 def _gnss_check(compared: TwMinusGnss | None) -> GnssCheck | None:
@@ -86,7 +86,9 @@ def _gnss_check(compared: TwMinusGnss | None) -> GnssCheck | None:
         return None
     series, values_ns = compared.series, compared.sound_ns
     u_ns = compared.noise.u_mean_ns(len(series.t_s), float(series.t_s[-1] - series.t_s[0]) / DAY_S)
-    return GnssCheck(compared.gnss.source, len(values_ns), *map(rounded, (values_ns.mean(), u_ns, values_ns.std())))
+    return GnssCheck(
+        compared.gnss.source, len(values_ns), rounded(values_ns.mean()), rounded(u_ns), rounded(values_ns.std())
+    )
 
 
 def _n_triangles(analysis: Analysis) -> int:

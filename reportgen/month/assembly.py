@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from reportgen.basics.arrays import Array
-from reportgen.basics.names import parse_pair
+from reportgen.basics.names import LinkId, parse_pair
 from reportgen.basics.periods import DAY_S, period_of
 from reportgen.basics.settings.method import Method
 from reportgen.calibration import uncertainty
@@ -60,7 +60,7 @@ def assemble(month: str, inputs: Inputs, method: Method, references: list[Refere
     return Record(judged(replace(results, evidence=evidence)), provenance, series)
 
 
-def _residuals(key: str, analysis: Analysis) -> Trace:
+def _residuals(key: LinkId, analysis: Analysis) -> Trace:
     """With the link's own steps and drifts put back."""
     examined = analysis.examined
     checked = examined.residuals[key].checked
@@ -91,7 +91,7 @@ def _compare(analysis: Analysis, references: list[Reference]) -> tuple[list[Comp
     return compare(references + own, values, analysis.method.aliases)
 
 
-def _covariance(analysis: Analysis, links: list[LinkResult]) -> tuple[list[str], list[list[float | None]]]:
+def _covariance(analysis: Analysis, links: list[LinkResult]) -> tuple[list[LinkId], list[list[float | None]]]:
     """The lower triangle, for every link that has a CALR."""
     given = [link.id for link in links if link.calr_ns is not None]
     triangles, bridged = analysis.sufficient, analysis.bridged_legs

@@ -9,7 +9,6 @@ import numpy as np
 from reportgen.basics.errors import InputError
 from reportgen.basics.names import direction, parse_pair
 from reportgen.basics.periods import DAY_S
-from reportgen.basics.wording import link_name
 from reportgen.calibration.triangles import Triangle
 from reportgen.month.calibrate import calibrate_period
 from reportgen.month.reading import Options, Rows
@@ -27,7 +26,7 @@ def closure_values(paths: Sequence[Path], month: str | None, link: str | None, o
         signs = {own.id: direction(wanted, own.ends, aliases) for own in chosen if own.id in signs}
         if not signs:
             why = next((row.reason for row in results.links if row.id == chosen[-1].id), "it is a leg")
-            raise InputError(f"{link_name(chosen[-1].id)} has no closures: {why}.")
+            raise InputError(f"{chosen[-1].id.label} has no closures: {why}.")
     marks = {"simulated": results.simulated, "draft": True}
     return [
         row | marks

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from reportgen.basics.arrays import Array
-from reportgen.basics.names import direction, parse_pair
+from reportgen.basics.names import LinkId, direction, parse_pair
 from reportgen.basics.periods import DAY_S
 from reportgen.calibration.legs import Leg
 from reportgen.calibration.links import Link
@@ -27,7 +27,7 @@ def link_values(paths: Sequence[Path], month: str | None, link: str | None, opti
     return [row for own in chosen for row in _rows(own.id, direction(wanted, own.ends, aliases), analysis, results)]
 
 
-def _rows(key: str, sign: int, analysis: Analysis, results: Results) -> Rows:
+def _rows(key: LinkId, sign: int, analysis: Analysis, results: Results) -> Rows:
     link = analysis.links[key]
     result = next((row for row in results.links if row.id == key), None)
     calr_ns, sources = _calr(link, analysis.leg_by_id.get(key), result)

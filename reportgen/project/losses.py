@@ -11,16 +11,14 @@ from pathlib import Path
 from reportgen.archive import differences, store
 from reportgen.archive.store import Stored
 from reportgen.basics.errors import ArchiveError, InputError
-from reportgen.basics.names import pair_of
 from reportgen.basics.periods import months_of
-from reportgen.basics.wording import count, link_name, listing
+from reportgen.basics.wording import count, listing
 from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.sources import is_backup
 from reportgen.month.inputs import Inputs
 from reportgen.project.folder import Project
 from reportgen.records.provenance import Provenance
 from reportgen.records.record import Record
-from reportgen.records.renaming import new_link_id
 from reportgen.records.results import Results
 
 log = logging.getLogger(__name__)
@@ -75,7 +73,7 @@ def check_revision(project: Project, last: Stored, draft: Record, allow_missing:
 def stations_with_tracks(provenance: Provenance, renamed: Mapping[str, str]) -> set[str]:
     """By today's names."""
     with_tracks = (link_id for link_id, n_by_day in provenance.coverage.items() if any(n_by_day))
-    return {station for link_id in with_tracks for station in new_link_id(link_id, renamed).split("-")[:2]}
+    return {station for link_id in with_tracks for station in link_id.renamed(renamed).ends}
 
 
 def _months_of_what_is_not_data(catalog: Catalog, scheme: str) -> set[str]:
@@ -149,18 +147,16 @@ class _Succession:
             return f"lose all tracks of {listing(sorted(silent))}{self._cause}"
         return None
 
-    def _as_named_now(self, link_id: str) -> str:
-        return new_link_id(link_id, self.project.settings.renamed)
-
     @property
     def lost_values(self) -> str | None:
         """A link that has become a leg still has its value."""
-        before = {self._as_named_now(link.pair) for link in self.last.results.links if link.calr_ns is not None}
+        renamed = self.project.settings.renamed
+        before = {link.pair.renamed(renamed) for link in self.last.results.links if link.calr_ns is not None}
         after = {link.pair for link in self.results.links if link.calr_ns is not None}
-        if not (lost := before - after - {pair_of(leg.id) for leg in self.results.legs}):
+        if not (lost := before - after - {leg.id.pair for leg in self.results.legs}):
             return None
-        reasons = [f" ({link_name(k.id)}: {k.reason.rstrip('.')})" for k in self.results.links if k.pair in lost]
-        names = listing(map(link_name, sorted(lost)))
+        reasons = [f" ({k.id.label}: {k.reason.rstrip('.')})" for k in self.results.links if k.pair in lost]
+        names = listing(key.label for key in sorted(lost))
         return f"give no CALR for {names}, where it had one{''.join(reasons[:1])}{self._cause}"
 
     @property

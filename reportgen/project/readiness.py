@@ -8,7 +8,7 @@ from functools import cached_property
 from reportgen.archive.store import Stored
 from reportgen.basics.periods import Period
 from reportgen.basics.settings.project import Settings
-from reportgen.basics.wording import count, link_name, listing, ranges
+from reportgen.basics.wording import count, listing, ranges
 from reportgen.calibration.satellite import window_of
 from reportgen.formats.itu.problems import describe, how_to_mend
 from reportgen.month.inputs import Inputs
@@ -208,7 +208,7 @@ def _unbridged(results: Results) -> str | None:
     """Such a leg has no CALR, or still the old channel's. Any other link is bridged only to be compared."""
     failed = {key for evidence in results.evidence if evidence.kind == "not bridged" for key in evidence.links}
     needed = {leg.id for leg in results.legs} | {link.id for link in results.links if link.calr_ns is None}
-    names = [link_name(key) for key in sorted(failed & needed)]
+    names = [key.label for key in sorted(failed & needed)]
     return f"while {listing(names)} cannot be bridged" if names else None
 
 

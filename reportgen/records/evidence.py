@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from reportgen.basics.names import LinkId
+
 Severity = Literal["action", "warning", "note"]
 # The part of a report that bears a finding out. "history" is that of its first link, and "events" of the network.
 Topic = Literal[
@@ -38,7 +40,7 @@ class Evidence:
 
     kind: str
     severity: Severity = "warning"
-    links: list[str] = field(default_factory=list)
+    links: list[LinkId] = field(default_factory=list)
     errors_ns: list[float] = field(default_factory=list)
     stations: list[str] = field(default_factory=list)
     undecided: bool = False
@@ -50,12 +52,12 @@ class Evidence:
     n: int = 0
     n_of: int = 0
     detail: str = ""
-    doubts_new: list[str] = field(default_factory=list)
-    doubts_in_force: list[str] = field(default_factory=list)
+    doubts_new: list[LinkId] = field(default_factory=list)
+    doubts_in_force: list[LinkId] = field(default_factory=list)
     lasting: bool = False
 
     @property
-    def errors(self) -> dict[str, float]:
+    def errors(self) -> dict[LinkId, float]:
         return dict(zip(self.links, self.errors_ns, strict=False))
 
 

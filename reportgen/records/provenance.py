@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import Period
 from reportgen.records.evidence import Evidence
 from reportgen.records.results import LegResult, Reference
@@ -19,7 +20,7 @@ class Problem:
     file: str
     lines: list[int]
     detail: str
-    pairs: list[str] = field(default_factory=list)
+    pairs: list[LinkId] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,10 @@ class Input:
 class BadTrack:
     """A track that explains outliers, with the lines that it was read from."""
 
-    link: str
+    link: LinkId
     mjd: float
     error_ns: float
-    alternatives: list[str]
+    alternatives: list[LinkId]
     lines: list[str]
 
 
@@ -66,6 +67,6 @@ class Provenance:
     n_repeated: int
     problems: list[Problem]
     bad_tracks: list[BadTrack]
-    coverage: dict[str, list[int]]
+    coverage: dict[LinkId, list[int]]
     old_legs: list[LegResult] = field(default_factory=list)
     carried: list[Evidence] = field(default_factory=list)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import overload
 
-from reportgen.basics.names import lab_of
+from reportgen.basics.names import LinkId, lab_of
 from reportgen.records.evidence import Evidence
 from reportgen.records.results import Bridge, Change, Comparison, Finding, LegResult, LinkResult, Reference, Results
 
@@ -51,11 +51,6 @@ def _clashes(results: Results, old: str, renamed: Mapping[str, str]) -> bool:
     return bool(partners & (others | alike))
 
 
-def new_link_id(link_id: str, renamed: Mapping[str, str]) -> str:
-    """With OP01 renamed to AOP01, CH01-OP01-10 becomes AOP01-CH01-10."""
-    return _Names(renamed).link_id(link_id)
-
-
 def renamed_reference(reference: Reference, renamed: Mapping[str, str]) -> Reference:
     """It keeps its direction, and so its sign."""
     return replace(
@@ -78,15 +73,14 @@ class _Names:
     def station(self, name: str) -> str:
         return self.renamed.get(name, name)
 
-    def turns(self, link_id: str) -> bool:
-        a, b, *_ = link_id.split("-")
+    def turns(self, link_id: LinkId) -> bool:
+        a, b = link_id.ends
         return self.station(a) > self.station(b)
 
-    def link_id(self, link_id: str) -> str:
-        parts = link_id.split("-")
-        return "-".join([*sorted(map(self.station, parts[:2])), *parts[2:]])
+    def link_id(self, link_id: LinkId) -> LinkId:
+        return link_id.renamed(self.renamed)
 
-    def link_ids(self, link_ids: list[str]) -> list[str]:
+    def link_ids(self, link_ids: list[LinkId]) -> list[LinkId]:
         return list(map(self.link_id, link_ids))
 
     def link(self, link: LinkResult) -> LinkResult:
@@ -95,8 +89,8 @@ class _Names:
             id=self.link_id(link.id),
             loc=self.station(link.loc),
             rem=self.station(link.rem),
-            leg_loc=link.leg_loc and self.link_id(link.leg_loc),
-            leg_rem=link.leg_rem and self.link_id(link.leg_rem),
+            leg_loc=self.link_id(link.leg_loc) if link.leg_loc else None,
+            leg_rem=self.link_id(link.leg_rem) if link.leg_rem else None,
             disagreement=[replace(side, station=self.station(side.station)) for side in link.disagreement],
             chain=self.link_ids(link.chain),
             terms={self.link_id(key): -sign if self.turns(key) else sign for key, sign in link.terms.items()},
@@ -136,7 +130,7 @@ class _Names:
         )
 
     def comparison(self, row: Comparison) -> Comparison:
-        return replace(row, reference=renamed_reference(row.reference, self.renamed), link=self.link_id(row.link))
+        return replace(row, reference=renamed_reference(row.reference, self.renamed), link=self.link_id(row.link_id))
 
     def bridge(self, bridge: Bridge) -> Bridge:
         loc, rem = self.station(bridge.loc), self.station(bridge.rem)

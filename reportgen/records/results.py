@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from reportgen.basics.names import LinkId
 from reportgen.records.evidence import Edges, Evidence, Severity, Topic
 from reportgen.records.gnss_check import GnssCheck
 
@@ -98,7 +99,7 @@ class LinkResult:
     without the period's steps, drift and bad tracks, as it stands at the end.
     """
 
-    id: str
+    id: LinkId
     loc: str
     rem: str
     li: int
@@ -122,23 +123,23 @@ class LinkResult:
     in_force: Calibration | None = None
     cal_type: str = TRIANGLE_CLOSURE
     s: int = 1
-    leg_loc: str | None = None
-    leg_rem: str | None = None
+    leg_loc: LinkId | None = None
+    leg_rem: LinkId | None = None
     r: float = 0.0
     noise_ns: float | None = None
     closure: Closure | None = None
     disagreement: list[Declared] = field(default_factory=list)
     check: InForceCheck | None = None
-    chain: list[str] = field(default_factory=list)
-    terms: dict[str, int] = field(default_factory=dict)
+    chain: list[LinkId] = field(default_factory=list)
+    terms: dict[LinkId, int] = field(default_factory=dict)
     u_wander_ns: float | None = None
     calr_at_end_ns: float | None = None
     shift_ns: float | None = None
     u_now_ns: float | None = None
 
     @property
-    def pair(self) -> str:
-        return f"{self.loc}-{self.rem}"
+    def pair(self) -> LinkId:
+        return self.id.pair
 
 
 @dataclass(frozen=True)
@@ -150,7 +151,7 @@ class LegResult:
     `doubts` holds a sentence on each doubt that is open at the end of the period, from earlier months too.
     """
 
-    id: str
+    id: LinkId
     loc: str
     rem: str
     li: int
@@ -163,10 +164,15 @@ class LegResult:
     check: InForceCheck | None = None
     gnss: GnssCheck | None = None
     doubts: list[str] = field(default_factory=list)
-    chain: list[str] = field(default_factory=list)
+    chain: list[LinkId] = field(default_factory=list)
     shift_ns: float | None = None
     u_now_ns: float | None = None
     esdvar_to_log_ns: float | None = None
+
+    @property
+    def sign(self) -> int:
+        """The factor between the leg's values, which are loc − rem, and a − b."""
+        return self.id.sign_from(self.loc)
 
 
 @dataclass(frozen=True)
@@ -182,12 +188,12 @@ class Finding:
     severity: Severity
     text: str
     topic: Topic
-    links: list[str] = field(default_factory=list)
+    links: list[LinkId] = field(default_factory=list)
     station: str | None = None
     size_ns: float | None = None
     from_mjd: float | None = None
     to_mjd: float | None = None
-    touches: list[str] = field(default_factory=list)
+    touches: list[LinkId] = field(default_factory=list)
     advice: str = ""
     shown_on: str = ""
 
@@ -210,7 +216,10 @@ class Reference:
 
 @dataclass(frozen=True)
 class Comparison:
-    """A row of the paper's Table 5, in the reference's direction."""
+    """A row of the paper's Table 5, in the reference's direction.
+
+    `link` names the value: in a month's record by its link's id, and in `reportgen compare` with its month and LI.
+    """
 
     reference: Reference
     link: str
@@ -219,6 +228,10 @@ class Comparison:
     difference_ns: float
     tolerance_ns: float | None
     agrees: bool | None
+
+    @property
+    def link_id(self) -> LinkId:
+        return LinkId(self.link)
 
 
 @dataclass(frozen=True)
@@ -248,7 +261,7 @@ class Bridge:
 class Change:
     """A field of a link's lines took another value. A field that keeps changing has one entry, with `times`."""
 
-    link: str
+    link: LinkId
     field: str
     mjd: float
     old: float | None
@@ -285,7 +298,7 @@ class Results:
     ci_in_use: list[int]
     n_network_triangles: int
     evidence: list[Evidence] = field(default_factory=list)
-    edges: dict[str, Edges] = field(default_factory=dict)
+    edges: dict[LinkId, Edges] = field(default_factory=dict)
 
     @property
     def draft(self) -> bool:

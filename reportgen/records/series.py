@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from reportgen.basics.names import LinkId
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -55,9 +57,9 @@ class Series:
     `tw_minus_gnss` holds, by id, each leg's UTC(loc) − UTC(rem) minus that of its GNSS link.
     """
 
-    triangles: dict[str, TriangleSeries]
+    triangles: dict[LinkId, TriangleSeries]
     bridges: list[BridgeSeries]
-    covariance_links: list[str]
+    covariance_links: list[LinkId]
     covariance_ns2: list[list[float | None]]
-    residuals: dict[str, Trace] = field(default_factory=dict)
-    tw_minus_gnss: dict[str, Trace] = field(default_factory=dict)
+    residuals: dict[LinkId, Trace] = field(default_factory=dict)
+    tw_minus_gnss: dict[LinkId, Trace] = field(default_factory=dict)

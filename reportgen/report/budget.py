@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from reportgen.basics.names import LinkId
 from reportgen.records.results import LegResult, LinkResult, Results
 
 Routes = tuple[list[LegResult], list[LegResult]]
@@ -19,26 +20,19 @@ class Budget:
         return any(len(route) > 1 for route in self.routes)
 
     @property
-    def leg_signs(self) -> dict[str, int]:
+    def leg_signs(self) -> dict[LinkId, int]:
         """By id, the sign of each leg's a − b value in the closure, [loc − pivot] − [rem − pivot] − link."""
-        return {
-            leg.id: side * _direction(leg) for side, route in zip((1, -1), self.routes, strict=True) for leg in route
-        }
+        return {leg.id: side * leg.sign for side, route in zip((1, -1), self.routes, strict=True) for leg in route}
 
 
-def budgets(results: Results) -> dict[str, Budget]:
+def budgets(results: Results) -> dict[LinkId, Budget]:
     """By id, for each link that has a triangle."""
     legs = {leg.id: leg for leg in results.legs}
     return {link.id: Budget(link, _routes(link, legs)) for link in results.triangles}
 
 
-def _routes(link: LinkResult, legs: dict[str, LegResult]) -> Routes:
+def _routes(link: LinkResult, legs: dict[LinkId, LegResult]) -> Routes:
     from_loc, from_rem = ([legs[key]] if key else [] for key in (link.leg_loc, link.leg_rem))
     for leg in (legs[key] for key in link.chain):
-        (from_loc if link.terms[leg.id] == _direction(leg) else from_rem).append(leg)
+        (from_loc if link.terms[leg.id] == leg.sign else from_rem).append(leg)
     return from_loc, from_rem
-
-
-def _direction(leg: LegResult) -> int:
-    """+1 if the leg leads from a to b, its stations in the order of the alphabet."""
-    return 1 if leg.loc < leg.rem else -1

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support import REPOSITORY, paper, rows, run
 
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import Period, period_of
 from reportgen.calibration import uncertainty
 from reportgen.calibration.legs import Leg
@@ -17,7 +18,7 @@ BY_GPS = {"AOS", "NIST", "ROA"}
 
 def terms(*calibrations):
     """Two laboratories' legs to one pivot, as they enter a triangle."""
-    links = [Link("", "", "", 10, np.empty(0), [(0, calibration)]) for calibration in calibrations]
+    links = [Link(LinkId("A-B"), "A", "B", 10, np.empty(0), [(0, calibration)]) for calibration in calibrations]
     return [
         (Leg(link, (lab, "PTB"), 1, "files", False), sign) for link, lab, sign in zip(links, "AB", (1, -1), strict=True)
     ]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import period_of, shift_month
 from reportgen.calibration.timelines import timelines
 from reportgen.records.results import Calibration, GnssCheck, LegResult, LinkResult, Results
@@ -34,12 +35,14 @@ def month(index, links=(), legs=()):
 def leg(station="SP01", calr_ns=100.0, gnss_ns=None, u_ns=0.1, source="SP-PTB.csv"):
     gnss = None if gnss_ns is None else GnssCheck(source, 360, gnss_ns, u_ns, 0.3)
     key = "-".join(sorted([station, "PTB04"]))
-    return LegResult(key, station, "PTB04", 10, calr_ns, Calibration(), "files", 360, 1, None, gnss=gnss)
+    return LegResult(LinkId(key), station, "PTB04", 10, calr_ns, Calibration(), "files", 360, 1, None, gnss=gnss)
 
 
 def link(calr_ns, **fields):
     legs = {"leg_loc": "CH01-PTB04", "leg_rem": "PTB04-SP01"}
-    return LinkResult("CH01-SP01", "CH01", "SP01", 10, "new", "", first_mjd=0.0, calr_ns=calr_ns, **legs, **fields)
+    return LinkResult(
+        LinkId("CH01-SP01"), "CH01", "SP01", 10, "new", "", first_mjd=0.0, calr_ns=calr_ns, **legs, **fields
+    )
 
 
 def against_gnss(legs):

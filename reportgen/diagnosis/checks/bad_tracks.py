@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import DAY_S
 from reportgen.calibration.triangles import Triangle
 from reportgen.diagnosis.analysis import Analysis
@@ -17,7 +18,7 @@ from reportgen.records.rounding import rounded
 
 def check(analysis: Analysis) -> Iterator[Evidence]:
     yield from _spoilt_means(analysis)
-    by_link: dict[str, list[OutlyingTrack]] = defaultdict(list)
+    by_link: dict[LinkId, list[OutlyingTrack]] = defaultdict(list)
     for track in analysis.outlying:
         by_link[track.link].append(track)
     # Sound links have heavy tails too. Tracks that are nowhere near being left out share one note.
@@ -43,7 +44,7 @@ def _of_tracks(kind: str, worst: OutlyingTrack, n: int) -> Evidence:
 def _spoilt_means(analysis: Analysis) -> Iterator[Evidence]:
     """One piece of evidence for each side at fault, sized by its worst triangle."""
     n_outlying = Counter(track.link for track in analysis.outlying)
-    groups: dict[tuple[str, str], dict[str, tuple[float, float]]] = defaultdict(dict)
+    groups: dict[tuple[str, LinkId], dict[LinkId, tuple[float, float]]] = defaultdict(dict)
     for key, triangle in analysis.sufficient.items():
         if fault := _fault(triangle, analysis):
             kind, size, limit = fault

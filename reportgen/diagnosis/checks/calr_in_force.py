@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from reportgen.basics.names import LinkId
 from reportgen.calibration.legs import Leg, confirmed_mjd, is_direct
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.reach import at_fault, with_doubts
@@ -15,7 +16,7 @@ from reportgen.records.rounding import rounded
 from reportgen.stats.robust import median
 
 
-def in_force_checks(analysis: Analysis) -> dict[str, InForceCheck]:
+def in_force_checks(analysis: Analysis) -> dict[LinkId, InForceCheck]:
     """By id, for each link and leg whose CALR in force can be tested."""
     return analysis.cross_check.checks | _against_closure(analysis)
 
@@ -42,7 +43,7 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
         yield replace(evidence, severity="action", limit_ns=checks[key].limit_ns, doubts_in_force=[key])
 
 
-def _against_closure(analysis: Analysis) -> dict[str, InForceCheck]:
+def _against_closure(analysis: Analysis) -> dict[LinkId, InForceCheck]:
     """The limit is the largest of the stated uncertainty, `step_ns`, and what wander explains.
 
     That is `calibration_sigmas` × √2 × the wander of the triangle's mean, since the older value had its wander too.

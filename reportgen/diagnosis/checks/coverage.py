@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import DAY_S
 from reportgen.calibration.links import Link
 from reportgen.calibration.results import in_force
@@ -25,7 +26,7 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
 def _without_value(analysis: Analysis) -> Iterator[Evidence]:
     network = analysis.network
     heard = {end for link in analysis.links.values() for end in link.ends} | {loc for loc, _, _ in network.tracks.lone}
-    groups: dict[tuple[str, str], list[str]] = defaultdict(list)
+    groups: dict[tuple[str, str], list[LinkId]] = defaultdict(list)
     for row in analysis.rows:
         if row.calr_ns is None:
             silent = sorted({row.loc, row.rem} - heard)
@@ -52,7 +53,7 @@ def _reached(analysis: Analysis) -> set[str]:
     return {analysis.method.pivot, *(leg.labs[0] for leg in analysis.legs)}
 
 
-def _no_route(lab: str, links: list[str], analysis: Analysis) -> Evidence:
+def _no_route(lab: str, links: list[LinkId], analysis: Analysis) -> Evidence:
     """`stations` are the ends of the link that comes nearest to being a leg, and `detail` says what it lacks."""
     labs, reached = analysis.network.labs, _reached(analysis)
     candidates = [

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import DAY_S
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.checks.steps_and_drifts import timed
@@ -52,7 +53,7 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
         yield Evidence("gnss offset", "note", list(steady), size_ns=max(offsets_ns, key=abs))
 
 
-def _of_a_jump(jump: LabJump, usable: Mapping[str, TwMinusGnss], analysis: Analysis) -> Evidence:
+def _of_a_jump(jump: LabJump, usable: Mapping[LinkId, TwMinusGnss], analysis: Analysis) -> Evidence:
     """TW − GNSS is measured at the track where all of a laboratory's links jump, and needs no search there."""
     size_ns, kind, undecided = jump.change.size_ns, "clock", True
     measured = [
@@ -71,9 +72,9 @@ def _of_a_jump(jump: LabJump, usable: Mapping[str, TwMinusGnss], analysis: Analy
     return replace(timed(evidence, jump.change, analysis.limits.step_ns), undecided=undecided)
 
 
-def of_laboratory(kind: str, lab: str, size_ns: float, labs: Mapping[str, str], links: list[str]) -> Evidence:
+def of_laboratory(kind: str, lab: str, size_ns: float, labs: Mapping[str, str], links: list[LinkId]) -> Evidence:
     """Evidence that all of a laboratory's links are off by `size_ns`, seen from there."""
-    signs = {key: (labs[key.split("-")[0]] == lab) - (labs[key.split("-")[1]] == lab) for key in links}
+    signs = {key: key.sign_from_lab(lab, labs) for key in links}
     stations = [station for station, own in labs.items() if own == lab]
     return replace(at_fault(kind, {key: sign * size_ns for key, sign in signs.items() if sign}, stations), detail=lab)
 
@@ -97,7 +98,7 @@ def lab_that_moved(lead: tuple[str, str], size_ns: float, others: Mapping[str, f
     return lead[0], size_ns
 
 
-def _changes(usable: Mapping[str, TwMinusGnss], analysis: Analysis) -> Iterator[tuple[str, Change, Evidence]]:
+def _changes(usable: Mapping[LinkId, TwMinusGnss], analysis: Analysis) -> Iterator[tuple[str, Change, Evidence]]:
     """Each with the laboratory at fault, and as seen from there."""
     limits, named = analysis.limits, list[tuple[str, Change]]()
     seen = [(each, c) for each in usable.values() for c in each.changes if c.kind == "step"]

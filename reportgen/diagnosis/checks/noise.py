@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from reportgen.basics.names import LinkId
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.attribution import Offset, suspects
 from reportgen.records.evidence import Evidence
@@ -15,7 +16,7 @@ from reportgen.stats.robust import median
 _LEFT_BY_INTERPOLATION = 2 / 3
 
 
-def own_noise_ns(analysis: Analysis) -> dict[str, float]:
+def own_noise_ns(analysis: Analysis) -> dict[LinkId, float]:
     """By id, the scatter of a link's tracks without steps, drift, spikes and daily wave, and without the others' noise.
 
     σ² = var(against the others) × r / (r + ⅔ (1 − r)), where r is the link's redundancy. Links that lie in all the
@@ -49,7 +50,7 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
         yield from _noisy(noise_ns, analysis)
 
 
-def _noisy(noise_ns: dict[str, float], analysis: Analysis) -> Iterator[Evidence]:
+def _noisy(noise_ns: dict[LinkId, float], analysis: Analysis) -> Iterator[Evidence]:
     limits, all_ns = analysis.limits, np.array(list(noise_ns.values()))
     # Two noisy stations in a small network have half its links, which must not pass for the usual.
     quiet_ns = all_ns[all_ns <= limits.noisy_ns]
@@ -61,9 +62,9 @@ def _noisy(noise_ns: dict[str, float], analysis: Analysis) -> Iterator[Evidence]
     margins = {key: 1 + 2 / math.sqrt(2 * len(analysis.links[key].tracks)) for key in noise_ns}
     noisy = sorted((key for key, ns in noise_ns.items() if ns > limit_ns * margins[key]), key=lambda k: -noise_ns[k])
     unexplained = list(noisy)
-    for station in sorted(analysis.network.labs, key=lambda s: -sum(s in key.split("-") for key in noisy)):
-        own = [key for key in noisy if station in key.split("-")]
-        n_links = sum(station in key.split("-") for key in noise_ns)
+    for station in sorted(analysis.network.labs, key=lambda s: -sum(s in key.ends for key in noisy)):
+        own = [key for key in noisy if station in key.ends]
+        n_links = sum(station in key.ends for key in noise_ns)
         if sum(key in unexplained for key in own) >= max(2, n_links / 2):
             unexplained = [key for key in unexplained if key not in own]
             size_ns = rounded(noise_ns[own[0]])

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from statistics import median
 
+from reportgen.basics.names import LinkId
 from reportgen.formats.itu import problems
 from reportgen.records.evidence import Evidence
 from reportgen.records.provenance import Provenance
@@ -21,17 +22,17 @@ def remarks(results: Results, provenance: Provenance) -> Iterator[Evidence]:
     yield from _shapes(results.links)
 
 
-def _missing_days(results: Results, coverage: Mapping[str, Sequence[int]]) -> Iterator[Evidence]:
+def _missing_days(results: Results, coverage: Mapping[LinkId, Sequence[int]]) -> Iterator[Evidence]:
     """`coverage` has each link's tracks by day. A station that has none at all is named as silent elsewhere."""
 
-    def days_of(links: Iterable[str]) -> int:
+    def days_of(links: Iterable[LinkId]) -> int:
         return sum(map(any, zip(*(coverage[key] for key in links), strict=True)))
 
     n_days, length = days_of(coverage), results.last_mjd - results.first_mjd + 1
     if n_days < length - 1:
         yield Evidence("days", "warning" if n_days < length / 2 else "note", n=n_days, n_of=length)
     for station in sorted(results.labs):
-        n_own = days_of(key for key in coverage if station in key.split("-"))
+        n_own = days_of(key for key in coverage if station in key.ends)
         if n_own and n_days - n_own > length / 2:
             yield Evidence("absent", stations=[station], n=n_own, n_of=n_days)
 
@@ -40,7 +41,7 @@ def _references(results: Results) -> Iterator[Evidence]:
     """Table 5's tolerance is 1σ, which a third of all sound references exceed. So only twice that is a warning."""
     if apart := [row for row in results.comparisons if row.agrees is False]:
         is_far = any(abs(row.difference_ns) > 2 * (row.tolerance_ns or 0) for row in apart)
-        links, size_ns = [row.link for row in apart], max(abs(row.difference_ns) for row in apart)
+        links, size_ns = [row.link_id for row in apart], max(abs(row.difference_ns) for row in apart)
         yield Evidence("reference", "warning" if is_far else "note", links, size_ns=size_ns)
     if unmatched := results.unmatched:
         detail = unmatched[0] if len(unmatched) == 1 else f"{len(unmatched)} references match no single link."

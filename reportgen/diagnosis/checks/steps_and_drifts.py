@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import DAY_S
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.moves import Move
@@ -19,7 +20,7 @@ _MOST_STEPS_NAMED = 3
 
 
 def check(analysis: Analysis) -> Iterator[Evidence]:
-    by_culprit: dict[frozenset[str], list[Move]] = defaultdict(list)
+    by_culprit: dict[frozenset[LinkId], list[Move]] = defaultdict(list)
     for move in analysis.examined.moves:
         by_culprit[frozenset(key for errors_ns in move.errors_ns for key in errors_ns)].append(move)
     found = [evidence for moves in by_culprit.values() for evidence in _of_one_culprit(moves, analysis)]
@@ -63,7 +64,7 @@ def _of_one_culprit(moves: Sequence[Move], analysis: Analysis) -> Iterator[Evide
         yield replace(timed(evidence, change, limit_ns), severity=severity, lasting=abs(net_ns) >= limits.step_ns)
 
 
-def _blame(kind: str, move: Move, key: str, size_ns: float) -> Evidence:
+def _blame(kind: str, move: Move, key: LinkId, size_ns: float) -> Evidence:
     """Against all that may explain the move, scaled to this size on the link `key`."""
     pattern = {link: ns for errors_ns in move.errors_ns for link, ns in errors_ns.items()}
     errors_ns = {link: ns * size_ns / pattern[key] for link, ns in pattern.items()}
@@ -85,7 +86,7 @@ def _by_station(found: Sequence[Evidence], analysis: Analysis) -> Iterator[Evide
     while waiting:
         lead = waiting[0]
         alike = [other for other in waiting if _is_simultaneous(lead, other, analysis.limits.max_gap_s / DAY_S)]
-        by_end = {end: [e for e in alike if end in e.links[0].split("-")] for end in analysis.links[lead.links[0]].ends}
+        by_end = {end: [e for e in alike if end in e.links[0].ends] for end in analysis.links[lead.links[0]].ends}
         station, group = max(by_end.items(), key=lambda item: len(item[1]))
         if len(group) < 2:
             yield waiting.pop(0)

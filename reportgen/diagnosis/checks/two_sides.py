@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reportgen.basics.names import pair_of
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.reach import with_doubts
 from reportgen.formats.itu import problems
@@ -35,6 +34,6 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
         if problem.pairs:
             disputed[tuple(problem.pairs)].append(problem)
     for pairs, group in disputed.items():
-        links = [link.id for link in analysis.network.links if pair_of(link.id) in pairs]
+        links = [link.id for link in analysis.network.links if link.id.pair in pairs]
         detail = problems.describe(group[0], 3)
         yield with_doubts(Evidence("copies", links=links, n=len(group), detail=detail), analysis.rows)

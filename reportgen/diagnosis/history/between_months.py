@@ -11,7 +11,7 @@ from itertools import product
 from statistics import fmean
 from typing import get_args
 
-from reportgen.basics.names import pair_of
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.method import Thresholds
 from reportgen.diagnosis.attribution import Offset, equally_likely, simplest, suspects
@@ -82,12 +82,12 @@ def _blames(found: list[Evidence], *links: str) -> bool:
     return any(key in evidence.links for evidence in found for key in links)
 
 
-def _gaps(before: Results, from_end: End, results: Results, to_end: End) -> dict[str, _Gap]:
+def _gaps(before: Results, from_end: End, results: Results, to_end: End) -> dict[LinkId, _Gap]:
     """A leg is in the adjustment with its CALR, so a link that has become one, or ceased to be, cannot be compared."""
     ends = {(key, edges.li): getattr(edges, from_end) for key, edges in before.edges.items()}
     gaps = {}
     for key, edges in results.edges.items():
-        old, new = ends.get((pair_of(key), edges.li)), getattr(edges, to_end)
+        old, new = ends.get((key.pair, edges.li)), getattr(edges, to_end)
         if old and old.calr_ns == new.calr_ns and (old.clocks is None) == (new.clocks is None):
             gaps[key] = _Gap(old, new)
     return gaps
@@ -108,16 +108,16 @@ def moved_since(starts: Sequence[Results], results: Results, leg: LegResult, aga
 
 
 def _has_its_gnss_link(leg: LegResult, before: Results) -> bool:
-    sources = {old.gnss.source for old in before.legs if old.gnss and pair_of(old.id) == pair_of(leg.id)}
+    sources = {old.gnss.source for old in before.legs if old.gnss and old.id.pair == leg.id.pair}
     return leg.gnss is not None and leg.gnss.source in sources
 
 
-def _offsets(gaps: Mapping[str, _Gap]) -> list[Offset]:
+def _offsets(gaps: Mapping[LinkId, _Gap]) -> list[Offset]:
     changes = {key: gap.change(gap.before.network, gap.after.network) for key, gap in gaps.items()}
     return [Offset(key, _ends(key), jump.size_ns, jump.u_ns) for key, jump in changes.items() if jump]
 
 
-def _esdvar(key: str, gap: _Gap, limits: Thresholds) -> Evidence | None:
+def _esdvar(key: LinkId, gap: _Gap, limits: Thresholds) -> Evidence | None:
     jump, logged_ns = gap.jump, gap.after.logged_ns - gap.before.logged_ns
     if jump is None or abs(logged_ns) < limits.step_ns / 2:
         return None
@@ -126,7 +126,7 @@ def _esdvar(key: str, gap: _Gap, limits: Thresholds) -> Evidence | None:
     return gap.timed(at_fault("esdvar", {key: size_ns}), jump.u_ns, limit_ns) if abs(jump.size_ns) >= limit_ns else None
 
 
-def _steps(gaps: Mapping[str, _Gap], results: Results, limits: Thresholds) -> Iterator[Evidence]:
+def _steps(gaps: Mapping[LinkId, _Gap], results: Results, limits: Thresholds) -> Iterator[Evidence]:
     offsets = _offsets(gaps)
     while True:
         tested = suspects(offsets, results.labs)
@@ -141,13 +141,13 @@ def _steps(gaps: Mapping[str, _Gap], results: Results, limits: Thresholds) -> It
         offsets = [offset for offset in offsets if offset.link not in rivals[0].pattern]
 
 
-def _ends(key: str) -> tuple[str, str]:
-    a, b = pair_of(key).split("-")
+def _ends(key: LinkId) -> tuple[str, str]:
+    a, b = key.pair.ends
     return a, b
 
 
 def _of_laboratories(
-    legs: list[LegResult], compared: set[str], gaps: Mapping[str, _Gap], results: Results, limits: Thresholds
+    legs: list[LegResult], compared: set[LinkId], gaps: Mapping[LinkId, _Gap], results: Results, limits: Thresholds
 ) -> Iterator[Evidence]:
     """Steps that all of a laboratory's links share: in TW − GNSS where that is `compared`, and in the legs."""
 

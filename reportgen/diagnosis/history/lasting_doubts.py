@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from reportgen.basics.names import pair_of
+from reportgen.basics.names import LinkId
 from reportgen.basics.settings.method import Method
 from reportgen.diagnosis.history.leg_accounts import MOVES, Fault, account_of, faults_of
 from reportgen.diagnosis.reach import at_fault, with_doubts
@@ -15,10 +15,10 @@ _CONTRADICTED = "a contradiction by the other direct calibrations"
 
 
 def check(results: Results, earlier: Sequence[Results], method: Method) -> Iterator[Evidence]:
-    by_cause: dict[tuple[str, float | None], dict[str, list[Fault]]] = defaultdict(dict)
+    by_cause: dict[tuple[str, float | None], dict[LinkId, list[Fault]]] = defaultdict(dict)
     months = [*earlier, results]
     # Where no station was ever in doubt, no account is needed.
-    ever = {end for month in months for key in _lastingly_blamed(month) for end in pair_of(key).split("-")}
+    ever = {end for month in months for key in _lastingly_blamed(month) for end in key.pair.ends}
     for leg in (leg for leg in results.legs if not ever.isdisjoint((leg.loc, leg.rem))):
         account = account_of(leg, months, results.last_mjd + 0.999, method)
         from_before, own = list(account.moves), faults_of(months, leg, method.thresholds)
@@ -46,7 +46,7 @@ def check(results: Results, earlier: Sequence[Results], method: Method) -> Itera
         yield with_doubts(evidence, results.links)
 
 
-def _lastingly_blamed(month: Results) -> Iterator[str]:
+def _lastingly_blamed(month: Results) -> Iterator[LinkId]:
     if month.format == 1:
         return (key for finding in month.findings if finding.kind in MOVES for key in finding.links)
     return (key for evidence in month.evidence if evidence.lasting for key in evidence.links)

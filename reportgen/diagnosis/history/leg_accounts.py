@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from reportgen.basics.names import pair_of
 from reportgen.basics.settings.method import Method, Thresholds
 from reportgen.calibration.legs import confirmed_mjd
 from reportgen.diagnosis.history.between_months import moved_since
@@ -96,7 +95,7 @@ def account_of(leg: LegResult, months: Sequence[Results], now_mjd: float, method
     confirmed = confirmed_mjd((leg.loc, leg.rem), leg.li, now_mjd, method)
     for index, month in enumerate(months):
         # A channel that was left within the month has the longer id, and comes first.
-        for own in sorted((k for k in month.legs if pair_of(k.id) == pair_of(leg.id)), key=lambda k: -len(k.id)):
+        for own in sorted((k for k in month.legs if k.id.pair == leg.id.pair), key=lambda k: -len(k.id)):
             if previous and _is_recalibrated(previous, own):
                 account = Account()
             if n_seen < index:
@@ -122,7 +121,7 @@ def _of_its_stations(
     for station in (leg.loc, leg.rem):
         others = ((n, old) for n in range(len(months), 0, -1) for old in months[n - 1].legs)
         n, other = next(((n, old) for n, old in others if station in (old.loc, old.rem)), (0, None))
-        if other is None or pair_of(other.id) == pair_of(leg.id):
+        if other is None or other.id.pair == leg.id.pair:
             continue
         account = account_of(other, months[:n], now_mjd, method)
         confirmed = confirmed_mjd((other.loc, other.rem), other.li, now_mjd, method)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from reportgen.basics.names import LinkId
 from reportgen.basics.settings.method import Method
 from reportgen.calibration.legs import confirmed_mjd
 from reportgen.calibration.timelines import Point, timelines
@@ -25,7 +26,7 @@ class _Drifts:
     """By id, those that are open in the last of `months`: of the links' CALR, and of the legs' TW − GNSS."""
 
     months: Sequence[Results]
-    of_calr: dict[str, tuple[Point, Drift]]
+    of_calr: dict[LinkId, tuple[Point, Drift]]
     against_gnss: dict[str, tuple[Point, Drift]]
 
     @classmethod

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from reportgen.basics.names import LinkId
 from reportgen.records.results import Comparison
 from reportgen.report.charts.histograms import PAPER_BIN_PS, Values, binned
 
@@ -39,7 +40,7 @@ def agreement(rows: Sequence[Comparison]) -> Agreement:
     return Agreement(dots, n_within=sum(agrees for _, agrees in shares))
 
 
-def miniatures(closures: Mapping[str, Values]) -> dict[str, Miniature]:
+def miniatures(closures: Mapping[LinkId, Values]) -> dict[str, Miniature]:
     """All on the scale that suits most of them, so that they compare by eye. Wider ones get their own."""
     needed = {
         key: next((half for half in _HALVES_NS if 1000 * half >= abs(values.inside_ps).max()), _HALVES_NS[-1])

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from reportgen.basics.wording import link_name, signed
+from reportgen.basics.wording import signed
 from reportgen.records.results import Finding, LinkResult, Results
 from reportgen.report.attention import Margin, margin_of
 from reportgen.report.charts.marks import CLOSURE_TOPICS
@@ -78,7 +78,7 @@ def _column(link: LinkResult, margin: Margin, half_ns: float, results: Results) 
     limit_ns = margin.limit_ns or 0
     band = place(margin.centre_ns + limit_ns), place(margin.centre_ns - limit_ns)
     off_scale = "above" if margin.value_ns > half_ns else "below" if margin.value_ns < -half_ns else ""
-    text = f"{link_name(link.id)}: {signed(margin.value_ns)} ns, {_limit_text(margin)}; {link.status}"
+    text = f"{link.id.label}: {signed(margin.value_ns)} ns, {_limit_text(margin)}; {link.status}"
     cause = None
     if link.status == "review" and margin.used <= 1:
         text += f", because {link.reason}"

@@ -6,11 +6,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from reportgen.basics.wording import link_name, listing, signed
+from reportgen.basics.names import LinkId
+from reportgen.basics.wording import listing, signed
 from reportgen.records.evidence import Evidence
 from reportgen.records.results import Finding, LinkResult, Results
 
-Sides = Mapping[str, int]
+Sides = Mapping[LinkId, int]
 CLOSURE_TOPICS = ("triangle", "noise")
 
 # By kind of evidence: the form of its mark, and its name.
@@ -36,7 +37,7 @@ class Mark:
     from_mjd: float
     to_mjd: float
     closure_ns: float = 0.0
-    residuals_ns: dict[str, float] = field(default_factory=dict)
+    residuals_ns: dict[LinkId, float] = field(default_factory=dict)
 
 
 def concerns(finding: Finding, link: LinkResult, sides: Sides) -> bool:
@@ -47,7 +48,7 @@ def concerns(finding: Finding, link: LinkResult, sides: Sides) -> bool:
     return is_shown and not sides.keys().isdisjoint(finding.links)
 
 
-def blamed(link: LinkResult, sides: Sides, results: Results) -> list[str]:
+def blamed(link: LinkResult, sides: Sides, results: Results) -> list[LinkId]:
     """The sides on which the findings beside this triangle lay a fault that closure shows."""
     findings = [f for f in results.findings if f.topic in CLOSURE_TOPICS and concerns(f, link, sides)]
     return [side for side in sides if any(side in finding.links for finding in findings)]
@@ -96,8 +97,8 @@ def _mark(evidence: Evidence, sides: Sides, results: Results) -> Mark | None:
     return Mark(form, _label(name, evidence, own), from_mjd, to_mjd, round(closure_ns, 3), residuals_ns)
 
 
-def _label(name: str, evidence: Evidence, own: list[str]) -> str:
+def _label(name: str, evidence: Evidence, own: list[LinkId]) -> str:
     if evidence.undecided:
-        return f"{name}, perhaps on {listing(map(link_name, own), last='or')}"
+        return f"{name}, perhaps on {listing((key.label for key in own), last='or')}"
     size_ns = evidence.errors.get(own[0], evidence.size_ns)
-    return f"{name} on {link_name(own[0])}, {signed(size_ns or 0)} ns"
+    return f"{name} on {own[0].label}, {signed(size_ns or 0)} ns"

@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
-from reportgen.basics.names import pair_of
 from reportgen.records.results import LegResult, LinkResult, Results
 
 _RADIUS = 200
@@ -45,7 +44,7 @@ def _current(results: Results) -> dict[frozenset[str], LinkResult | LegResult]:
     """Each pair's latest channel, whose id has no LI. A link that also serves as a leg keeps its status."""
     tested = [link for link in results.links if link.closure]
     every: list[LinkResult | LegResult] = [*results.links, *results.legs, *tested]
-    return {frozenset((link.loc, link.rem)): link for link in every if link.id == pair_of(link.id)}
+    return {frozenset((link.loc, link.rem)): link for link in every if link.id == link.id.pair}
 
 
 def stations(results: Results) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import month_number, shift_month
 from reportgen.basics.wording import STATUS_SIGNS, signed
 from reportgen.calibration.timelines import Timeline
@@ -38,7 +39,7 @@ class View(NamedTuple):
     key: list[tuple[int, str]]
 
 
-Rows = list[tuple[str, list[Cell | None]]]
+Rows = list[tuple[LinkId, list[Cell | None]]]
 
 
 def _ascending(steps_ns: Sequence[float]) -> list[tuple[int, str]]:

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from reportgen.basics.arrays import Array
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import DAY_S
-from reportgen.basics.wording import link_name, signed
+from reportgen.basics.wording import signed
 from reportgen.records.record import Record
 from reportgen.records.results import LinkResult
 from reportgen.records.series import Trace, TriangleSeries
@@ -21,7 +22,7 @@ _MOVED_NS = 0.1
 _STAIRS = 6
 
 
-def script(record: Record, link: LinkResult, sides: dict[str, int], new: Values) -> bytes:
+def script(record: Record, link: LinkResult, sides: dict[LinkId, int], new: Values) -> bytes:
     """`sides` has the sign by which each side's error, as a − b, enters the closure. `new` is with the new CALR."""
     series, margin = record.series.triangles[link.id], margin_of(link)
     residual = record.series.residuals.get(link.id)
@@ -34,7 +35,7 @@ def script(record: Record, link: LinkResult, sides: dict[str, int], new: Values)
         "qq_normal": packed([round(100 * z) for z in series.qq_normal]),
         "qq_ps": packed(series.qq_ps),
         "id": link.id,
-        "title": f"{link_name(link.id)} with the pivot {record.results.pivot}",
+        "title": f"{link.id.label} with the pivot {record.results.pivot}",
         "status": link.status,
         "reason": link.reason,
         "history": link.pair,
@@ -135,6 +136,6 @@ def _facts(link: LinkResult) -> list[tuple[str, str]]:
         "Daily amplitude": daily,
         "Normality test": "not possible" if p is None else "p < 0.001" if p < 0.001 else f"p = {p:.2g}",
         "Outliers": f"{closure.n_marked} marked, {closure.n_left_out} left out",
-        "Legs": "\n".join(link_name(leg) for leg in (link.leg_loc, link.leg_rem, *link.chain) if leg) or "none needed",
+        "Legs": "\n".join(leg.label for leg in (link.leg_loc, link.leg_rem, *link.chain) if leg) or "none needed",
     }
     return [(term, value) for term, value in facts.items() if value]

@@ -114,7 +114,7 @@ def _closures(record: Record) -> bytes:
 def _covariance_rows(record: Record) -> list[dict[str, Any]]:
     links, lower = record.series.covariance_links, record.series.covariance_ns2
     return [
-        {"link": link, **dict(zip(links, [*lower[i], *(row[i] for row in lower[i + 1 :])], strict=True))}
+        {"link": link, **dict(zip(map(str, links), [*lower[i], *(row[i] for row in lower[i + 1 :])], strict=True))}
         | _marks(record.results)
         for i, link in enumerate(links)
     ]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from reportgen.basics.names import pair_of
+from reportgen.basics.names import LinkId
 from reportgen.calibration.timelines import Point
 from reportgen.records.evidence import Topic
 from reportgen.records.results import Finding, LinkResult, Results
@@ -28,7 +28,7 @@ _IN_THE_MONTH: dict[Topic, str] = {
 def evidence_address(finding: Finding, root: str, folder: str) -> str:
     """The address of a located finding's evidence. `root` is the way to the site's top, and `folder` to its month."""
     if finding.topic == "history":
-        return f"{root}history/{pair_of(finding.links[0])}.html"
+        return f"{root}history/{finding.links[0].pair}.html"
     if finding.topic == "events":
         return f"{root}history/index.html#events"
     return folder + _IN_THE_MONTH[finding.topic].format(link=finding.shown_on)
@@ -74,9 +74,9 @@ class Addresses:
     """Addresses from the site's top. A month's pages keep the ids that it was issued with: `issued_ids` has them, by
     month and today's id, where a station has been renamed since."""
 
-    issued_ids: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    issued_ids: Mapping[tuple[str, LinkId], LinkId] = field(default_factory=dict)
 
-    def on(self, page: str, month: str, link_id: str) -> str:
+    def on(self, page: str, month: str, link_id: LinkId) -> str:
         return f"reports/{month}/{page}.html#{self._issued_id(month, link_id)}"
 
     def of(self, point: Point) -> str:
@@ -85,10 +85,10 @@ class Addresses:
     def of_finding(self, finding: Finding, results: Results) -> str:
         if not finding.shown_on:
             finding = located(finding, results)
-            finding = replace(finding, shown_on=self._issued_id(results.month, finding.shown_on))
+            finding = replace(finding, shown_on=self._issued_id(results.month, LinkId(finding.shown_on)))
         return evidence_address(finding, root="", folder=f"reports/{results.month}/")
 
-    def _issued_id(self, month: str, link_id: str) -> str:
+    def _issued_id(self, month: str, link_id: LinkId) -> str:
         return self.issued_ids.get((month, link_id), link_id)
 
 

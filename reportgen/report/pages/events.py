@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from reportgen.basics.names import pair_of
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import shift_month
-from reportgen.basics.wording import count, link_name, listing, signed
+from reportgen.basics.wording import count, listing, signed
 from reportgen.calibration.common_station import by_station
 from reportgen.calibration.timelines import LINK_STEPS, RESET, SATELLITE, Point, Timeline
 from reportgen.records.results import Finding, Results
@@ -35,7 +35,7 @@ class Event:
     month: str
     kind: str
     text: str
-    pairs: list[str]
+    pairs: list[LinkId]
     address: str
 
 
@@ -62,8 +62,8 @@ def events_of(
     return sorted(found, key=lambda event: event.month, reverse=True)
 
 
-def _names(pairs: Sequence[str]) -> str:
-    return listing(map(link_name, pairs), 3) if len(pairs) < 5 else f"{len(pairs)} links"
+def _names(pairs: Sequence[LinkId]) -> str:
+    return listing((key.label for key in pairs), 3) if len(pairs) < 5 else f"{len(pairs)} links"
 
 
 def _revisions(months: Sequence[Results]) -> Iterator[Event]:
@@ -85,7 +85,7 @@ def _findings(months: Sequence[Results], moves: Sequence[Event], addresses: Addr
     began = {(event.kind, pair): event.month for event in moves for pair in event.pairs}
     for results in months:
         for finding in filter(_is_event, results.findings):
-            kind, pairs = _EVENT_OF[finding.kind], list(map(pair_of, finding.links))
+            kind, pairs = _EVENT_OF[finding.kind], [key.pair for key in finding.links]
             if kind in ("drift", GNSS_DRIFT):
                 in_moves = any(began.get((kind, pair), "9999") <= shift_month(results.month, 1) for pair in pairs)
                 is_news = not in_moves and (kind, *pairs, shift_month(results.month, -1)) not in seen
@@ -97,7 +97,7 @@ def _findings(months: Sequence[Results], moves: Sequence[Event], addresses: Addr
                 yield Event(results.month, kind, finding.text, pairs, addresses.of_finding(finding, results))
 
 
-def _told_by_findings(months: Sequence[Results]) -> set[tuple[str, str]]:
+def _told_by_findings(months: Sequence[Results]) -> set[tuple[str, LinkId]]:
     """(month, pair) where a finding explains why the month's value is not that of the month before."""
     told = set()
     for results in months:
@@ -106,14 +106,14 @@ def _told_by_findings(months: Sequence[Results]) -> set[tuple[str, str]]:
                 # What happens in the course of a month moves its own mean and the next one.
                 within = (finding.from_mjd or 0) >= results.first_mjd
                 moved = (results.month, shift_month(results.month, 1)) if within else (results.month,)
-                told |= {(month, pair_of(key)) for month in moved for key in [*finding.links, *finding.touches]}
+                told |= {(month, key.pair) for month in moved for key in [*finding.links, *finding.touches]}
     return told
 
 
-def _moves(timelines: Sequence[Timeline], told: set[tuple[str, str]], addresses: Addresses) -> Iterator[Event]:
+def _moves(timelines: Sequence[Timeline], told: set[tuple[str, LinkId]], addresses: Addresses) -> Iterator[Event]:
     """Drifts of CALR, and its steps between months. Those that a station's links share are one event."""
-    moves: dict[tuple[str, str], dict[str, _Move]] = defaultdict(dict)
-    calibrated: dict[str, set[str]] = defaultdict(set)
+    moves: dict[tuple[str, str], dict[LinkId, _Move]] = defaultdict(dict)
+    calibrated: dict[str, set[LinkId]] = defaultdict(set)
     for timeline in timelines:
         pair = timeline.pair
         for point, drift in timeline.drifts:
@@ -138,12 +138,12 @@ def _moves(timelines: Sequence[Timeline], told: set[tuple[str, str]], addresses:
             )
             yield Event(first.month, kind, text, group.links, addresses.of(first))
         for pair, move in found.items():
-            text = f"The CALR of {link_name(pair)} {_how(move)}."
+            text = f"The CALR of {pair.label} {_how(move)}."
             yield Event(move.point.month, kind, text, [pair], addresses.of(move.point))
 
 
 def _moves_against_gnss(
-    timelines: Sequence[Timeline], told: set[tuple[str, str]], addresses: Addresses
+    timelines: Sequence[Timeline], told: set[tuple[str, LinkId]], addresses: Addresses
 ) -> Iterator[Event]:
     for timeline in timelines:
         pair = timeline.pair
@@ -151,7 +151,7 @@ def _moves_against_gnss(
         steps = [_Move(point, size_ns) for point, size_ns in timeline.gnss_jumps if (point.month, pair) not in told]
         for kind, moves in ((GNSS_DRIFT, drifts), (GNSS_STEP, steps)):
             for move in moves:
-                text = f"TW − GNSS of the leg {link_name(pair)} {_how(move)}. A station or a GNSS receiver has changed."
+                text = f"TW − GNSS of the leg {pair.label} {_how(move)}. A station or a GNSS receiver has changed."
                 yield Event(move.point.month, kind, text, [pair], addresses.of(move.point))
 
 
@@ -163,11 +163,11 @@ def _how(move: _Move) -> str:
 
 def _alike(months: Sequence[Results], timelines: Sequence[Timeline]) -> Iterator[Event]:
     """What befalls many links at once is one event."""
-    groups: dict[tuple[str, str], set[str]] = defaultdict(set)
+    groups: dict[tuple[str, str], set[LinkId]] = defaultdict(set)
     for results in months:
         for change in results.changes:
             if change.field == "CALR" and change.new is not None:
-                groups[results.month, "recalibration"].add(pair_of(change.link))
+                groups[results.month, "recalibration"].add(change.link.pair)
     for timeline in timelines:
         last_ns: dict[int, float | None] = {}
         for stretch in timeline.stretches:
@@ -188,7 +188,7 @@ def _alike(months: Sequence[Results], timelines: Sequence[Timeline]) -> Iterator
 
 
 def _membership(months: Sequence[Results], timelines: Sequence[Timeline]) -> Iterator[Event]:
-    present: dict[str, set[str]] = {results.month: set() for results in months}
+    present: dict[str, set[LinkId]] = {results.month: set() for results in months}
     for timeline in timelines:
         for point in timeline.points:
             if point.has_tracks:
@@ -199,7 +199,7 @@ def _membership(months: Sequence[Results], timelines: Sequence[Timeline]) -> Ite
             ("lost link", before, now, "{} is silent, and {} lost.", "No track came for {}."),
         ):
             pairs = sorted(these - others)
-            stations = sorted({s for p in pairs for s in p.split("-")} - {s for p in others for s in p.split("-")})
+            stations = sorted({s for p in pairs for s in p.ends} - {s for p in others for s in p.ends})
             text = (
                 whole.format(listing(stations), count(len(pairs), "link")) if stations else part.format(_names(pairs))
             )

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from reportgen.basics.names import file_stem, pair_of
+from reportgen.basics.names import LinkId, file_stem
 from reportgen.basics.settings.project import Settings
 from reportgen.calibration.timelines import Timeline, timelines
-from reportgen.records.renaming import names_to_change, new_link_id, under_new_names
+from reportgen.records.renaming import names_to_change, under_new_names
 from reportgen.records.results import Results
 from reportgen.report.pages.addresses import Addresses
 from reportgen.report.pages.events import Event, events_of
@@ -37,7 +37,7 @@ class History:
     def addresses(self) -> Addresses:
         return Addresses(
             {
-                (results.month, new_link_id(link_id, renamed)): link_id
+                (results.month, link_id.renamed(renamed)): link_id
                 for results in self.as_issued
                 if (renamed := names_to_change(results, self.settings.renamed))
                 for link_id in [*(link.id for link in results.links), *(leg.id for leg in results.legs)]
@@ -45,10 +45,10 @@ class History:
         )
 
     @property
-    def former_pairs(self) -> dict[str, str]:
+    def former_pairs(self) -> dict[LinkId, LinkId]:
         """Today's pair by each old one that has no history of its own left."""
         present = {timeline.pair for timeline in self.timelines}
-        pairs = {pair_of(old): pair_of(new) for (_, new), old in self.addresses.issued_ids.items()}
+        pairs = {old.pair: new.pair for (_, new), old in self.addresses.issued_ids.items()}
         return {old: new for old, new in pairs.items() if old not in present}
 
     @property

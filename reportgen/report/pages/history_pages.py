@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from reportgen.basics.wording import link_name
 from reportgen.calibration.timelines import Timeline
 from reportgen.formats.tables import output
 from reportgen.formats.tables.columns import MONTH_CALR
@@ -30,9 +29,9 @@ def history_files(root: Path, history: History, tables: Mapping[str, Path]) -> F
             own_events[pair].append(event)
     for timeline in history.timelines:
         context = link_page.context(timeline, own_events[timeline.pair], set(drafts), history.addresses) | shared
-        files[f"{timeline.pair}.md"] = page(root, "link.html", "history/", link_name(timeline.pair), **context)
+        files[f"{timeline.pair}.md"] = page(root, "link.html", "history/", timeline.pair.label, **context)
     for old, new in history.former_pairs.items():
-        files[f"{old}.html"] = forwarding_page(root, link_name(new), f"{new}.html", history.simulated)
+        files[f"{old}.html"] = forwarding_page(root, new.label, f"{new}.html", history.simulated)
     return {f"history/{name}": content for name, content in files.items()}
 
 

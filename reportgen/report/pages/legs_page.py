@@ -47,7 +47,7 @@ def _section(row: Row, record: Record) -> LegSection:
             record.series.residuals.get(leg.id),
             "Residual (ns)",
             leg_charts.marks_of(findings, with_gnss=False),
-            sign=1 if leg.loc < leg.rem else -1,
+            sign=leg.sign,
         ),
     )
 

@@ -71,7 +71,7 @@ def _of_link(point: Point, before: Point | None) -> tuple[list[str], str, list[s
 def _of_leg(point: Point, before: Point | None) -> tuple[list[str], str, list[str]]:
     leg = point.leg
     assert leg is not None
-    calr_ns = leg.calr_ns if leg.loc < leg.rem else -leg.calr_ns
+    calr_ns = leg.sign * leg.calr_ns
     checks_ns = (point.others_ns, leg.check and leg.check.limit_ns, point.gnss_ns, leg.gnss and leg.gnss.u_ns)
     age_days = None if leg.calibration.mjd is None else point.last_mjd - leg.calibration.mjd
     numbers = [str(leg.li), number(calr_ns), number(leg.calibration.u_ns), number(age_days, 0)]

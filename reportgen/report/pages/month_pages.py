@@ -9,6 +9,7 @@ from typing import Any
 
 from reportgen.archive import differences
 from reportgen.archive.store import Stored
+from reportgen.basics.names import LinkId
 from reportgen.basics.periods import DAY_S, month_name
 from reportgen.calibration.comparison import verdict as comparison_verdict
 from reportgen.formats.itu import problems
@@ -81,7 +82,7 @@ def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, sha
     record, budget = replace(record, results=results), budgets(results)
     closures = {link.id: histograms.closures(record.series.triangles[link.id]) for link in results.triangles}
     sides = {link.id: {link.id: -1} | budget[link.id].leg_signs for link in results.triangles}
-    data = {
+    data: dict[str, bytes] = {
         link.id: triangle_data.script(record, link, sides[link.id], closures[link.id]) for link in results.triangles
     }
     if record.series.residuals:
@@ -126,7 +127,7 @@ def _calr_context(record: Record, rows: list[dict[str, Any]], budget: list[Budge
 
 
 def _closures_context(
-    record: Record, closures: dict[str, histograms.Values], sides: dict[str, dict[str, int]]
+    record: Record, closures: dict[LinkId, histograms.Values], sides: dict[LinkId, dict[LinkId, int]]
 ) -> dict[str, Any]:
     triangles = record.results.triangles
     return {

@@ -6,7 +6,7 @@ from itertools import pairwise
 from math import hypot
 
 from reportgen.basics.periods import month_name
-from reportgen.basics.wording import link_name, listing, signed
+from reportgen.basics.wording import listing, signed
 from reportgen.calibration.timelines import JUMP_NS, esdvar_changes, esdvar_may_be_halved
 from reportgen.calibration.tracks import ROUNDING_NS
 from reportgen.records.results import LegResult, LinkResult, Results
@@ -56,7 +56,7 @@ def _changed_esdvar_unseen(link: LinkResult, months: Sequence[Results]) -> list[
 
 def _changed_between(station: str, before: Results, after: Results) -> bool:
     """A link's edges hold both stations' ESDVAR as one term, so it is this one's if all its links have changed."""
-    own = [key for key in before.edges.keys() & after.edges.keys() if station in key.split("-")]
+    own = [key for key in before.edges.keys() & after.edges.keys() if station in key.ends]
     return bool(own) and all(before.edges[key].last.logged_ns != after.edges[key].first.logged_ns for key in own)
 
 
@@ -153,6 +153,6 @@ def _changes_of_legs(link: LinkResult, issued: Results, draft: Results) -> Itera
     rests_on = {leg.id: leg for leg in issued.legs if leg.id in (link.leg_loc, link.leg_rem, *link.chain)}
     for leg in (leg for leg in draft.legs if leg.id in rests_on):
         if leg.doubts:
-            yield f"its leg {link_name(leg.id)} is in doubt"
+            yield f"its leg {leg.id.label} is in doubt"
         if leg.li == rests_on[leg.id].li and not _is_same(leg.calr_ns, rests_on[leg.id].calr_ns):
-            yield f"its leg {link_name(leg.id)} has another CALR"
+            yield f"its leg {leg.id.label} has another CALR"

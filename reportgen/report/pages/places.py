@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from reportgen.basics.names import file_stem, lab_of
 from reportgen.basics.periods import month_name
-from reportgen.basics.wording import link_name
 from reportgen.report.downloads.files import Files
 from reportgen.report.pages.history import History
 
@@ -46,10 +45,10 @@ def _labs_and_links(history: History) -> Iterator[Place]:
     for timeline in history.timelines:
         last = timeline.newest
         yield Place(
-            name=link_name(timeline.pair),
+            name=timeline.pair.label,
             kind="leg, history" if last.leg else "link, history",
             address=f"history/{timeline.pair}.html",
-            parts=[sorted(names[station]) for station in timeline.pair.split("-")],
+            parts=[sorted(names[station]) for station in timeline.pair.ends],
             also=(f"{'leg' if last.leg else 'triangle'}, {month_name(last.month)}", history.addresses.of(last)),
         )
 

@@ -17,7 +17,7 @@ from markupsafe import Markup, escape
 
 from reportgen.basics import resources, wording
 from reportgen.basics.errors import ReportgenError
-from reportgen.basics.names import file_stem
+from reportgen.basics.names import LinkId, file_stem
 from reportgen.basics.periods import moment_of, month_name
 from reportgen.report.pages.addresses import evidence_address
 from reportgen.report.publishing.assets import with_hashes
@@ -90,7 +90,7 @@ def _environment(root: Path) -> jinja2.Environment:
         "stated": lambda u_b_ns: "–" if u_b_ns is None else f"{u_b_ns:g}",
         "date": _date,
         "month": cache(month_name),
-        "link": cache(wording.link_name),
+        "link": cache(lambda link_id: LinkId(link_id).label),
         "evidence_address": evidence_address,
         "stem": file_stem,
         "counted": wording.count,
