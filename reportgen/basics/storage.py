@@ -1,16 +1,19 @@
-"""Writes that happen whole or not at all."""
+"""Writes that happen whole or not at all, and the files of the cache."""
 
 import contextlib
 import ctypes
 import glob
+import marshal
 import os
 import shutil
 import sys
 import uuid
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from reportgen.basics.errors import ReportgenError
+from reportgen.basics.resources import code_digest
 
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
 
@@ -48,6 +51,19 @@ def sync_folder(folder: Path) -> None:
             pass  # Some network file systems cannot sync a folder.
         finally:
             os.close(descriptor)
+
+
+def read_cache(path: Path) -> dict[str, Any]:
+    """What `write_cache` has left for this run. Empty if the file is missing, damaged or written by other code."""
+    try:
+        return dict(marshal.loads(path.read_bytes())[code_digest()])
+    except (OSError, EOFError, ValueError, KeyError, TypeError):
+        return {}
+
+
+def write_cache(path: Path, values: dict[str, Any]) -> None:
+    """The values must be of built-in types."""
+    replace_file(path, marshal.dumps({code_digest(): values}))
 
 
 def remove_folder(folder: Path) -> None:

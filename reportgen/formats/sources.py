@@ -3,14 +3,12 @@
 import bz2
 import gzip
 import io
-import logging
 import lzma
 import os
-import re
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from operator import attrgetter
 from pathlib import Path
@@ -18,9 +16,7 @@ from typing import IO, Any
 
 from reportgen.basics import limits
 from reportgen.basics.errors import InputError, LimitError
-from reportgen.basics.wording import count, listing
-
-log = logging.getLogger(__name__)
+from reportgen.formats.kinds import is_transfer
 
 ZIP_MAGIC = b"PK\x03\x04"
 _COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {
@@ -40,24 +36,8 @@ _DAMAGE = (
     zipfile.BadZipFile,
     tarfile.TarError,
 )
-# What editors, sed -i, patch, git mergetool and Office leave beside a file. A copy that a person named, such as
-# name.old or name.corrected, is none of these: its name does not say that it may be passed over.
-_BACKUP = re.compile(
-    r"(?i).*(~|\.(bak|backup|bck|bkp|orig|rej|sw[nop]|save)(\.?\d+)?|___jb_\w+___)(\.(gz|bz2|xz))?"
-    r"|#.*#|~\$.*|.*_(?-i:BACKUP|BASE|LOCAL|REMOTE)_\d+(\.\w+)?"
-)
-# What a file is called until it has arrived. The one group that matches is the name that it gets then.
-_TRANSFERS = (
-    # rclone, and ownCloud or Nextcloud
-    r"([^.].*)\.(?:[0-9a-f]{8}\.partial|ocTransferId\d+\.part)",
-    # Syncthing
-    r"[.~]syncthing[.~](.+)\.tmp",
-    # Browsers, and programs for FTP and SFTP
-    r"([^.].*)\.(?:part|partial|filepart|crdownload|opdownload|download|incomplete|inprogress|uploading|te?mp)",
-    # rsync adds six random letters. Only the day in a file's name tells that from any other hidden file.
-    r"\.([^_].*\d\d\.\d{3}(?:\.\w+)?)\.[a-z0-9]{6}",
-)
-_TRANSFER = re.compile("|".join(_TRANSFERS), re.IGNORECASE)
+_TABLES = (".csv", ".tsv", ".xlsx", ".tfex")
+_HEAD_BYTES = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -67,31 +47,6 @@ class Source:
     name: str
     content: bytes
     error: str = ""
-
-
-def is_backup(path: str) -> bool:
-    """Whether the file's name is one that an editor or `patch` gives to what it leaves behind."""
-    return _BACKUP.fullmatch(os.path.basename(path)) is not None
-
-
-def is_transfer(path: str) -> bool:
-    """Whether the file's name says that it is still being copied or downloaded."""
-    return _TRANSFER.fullmatch(os.path.basename(path)) is not None
-
-
-def final_name(path: str) -> str:
-    """The path that a transfer will have once it is done. Any other path is returned as it is."""
-    name = os.path.basename(path)
-    match = _TRANSFER.fullmatch(name)
-    return path.removesuffix(name) + "".join(match.groups("")) if match else path
-
-
-def tell_of_leftovers(names: Collection[str]) -> None:
-    """Warn of the backups and the transfers in progress among these files."""
-    if backups := [name for name in names if is_backup(name)]:
-        log.warning(f"Passed over {count(len(backups), 'backup')} from an editor or patch: {listing(backups, 3)}.")
-    if transfers := [name for name in names if is_transfer(name)]:
-        log.warning(f"Passed over {count(len(transfers), 'unfinished transfer')}: {listing(transfers, 3)}.")
 
 
 def walk(root: Path, but: Path | None = None) -> list[str]:
@@ -119,13 +74,25 @@ def walk(root: Path, but: Path | None = None) -> list[str]:
 
 
 def unpack(path: str, name: str) -> Iterator[Source]:
-    """The file itself, or its members as `name/member`."""
+    """The file itself, or its members as `name/member`. A workbook is a zip file too, but stays whole."""
     name = name.encode(errors="replace").decode()
     try:
         with open(path, "rb") as stream:
-            yield from unpack_stream(stream, name)
+            if path.lower().endswith(_TABLES) and stream.peek().startswith(ZIP_MAGIC):
+                yield Source(name, _read(stream, name))
+            else:
+                yield from unpack_stream(stream, name)
     except OSError as error:
         yield Source(name, b"", error.strerror or str(error))
+
+
+def head_of(path: str) -> bytes:
+    """The file's first bytes as they are on disk, or none if it cannot be read."""
+    try:
+        with open(path, "rb") as stream:
+            return stream.read(_HEAD_BYTES)
+    except OSError:
+        return b""
 
 
 def is_packed(head: bytes) -> bool:

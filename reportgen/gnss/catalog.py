@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 
 from reportgen.basics.errors import InputError, LimitError
 from reportgen.basics.text import decode
-from reportgen.formats.gnss.marks import gnss_format
 from reportgen.formats.itu.content import days_in
-from reportgen.formats.sources import ZIP_MAGIC, Source, is_backup, unpack
+from reportgen.formats.kinds import gnss_format, is_backup
+from reportgen.formats.sources import ZIP_MAGIC, Source, unpack
 from reportgen.formats.tables.typed import File, NoTable
 from reportgen.gnss import cggtts, series
 from reportgen.gnss.series import GnssSeries

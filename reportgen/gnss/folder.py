@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 
 from reportgen.basics.periods import Period
-from reportgen.basics.remembering import remember, remembered
+from reportgen.basics.storage import read_cache, write_cache
 from reportgen.basics.wording import count, listing
 from reportgen.formats.sources import walk
 from reportgen.gnss import catalog, cggtts
@@ -95,7 +95,7 @@ class GnssFolder:
 
 def _scan(root: Path, cache: Path | None) -> list[Entry]:
     """With a cache, a file is opened again only if its stamp changed, and parsed again only if its content did."""
-    before, index, entries = remembered(cache / _INDEX) if cache else {}, {}, []
+    before, index, entries = read_cache(cache / _INDEX) if cache else {}, {}, []
     prefix = len(str(root / PLACE)) - len(PLACE)
     for path in walk(root / PLACE):
         label = path[prefix:].replace(os.sep, "/")
@@ -107,7 +107,7 @@ def _scan(root: Path, cache: Path | None) -> list[Entry]:
         index[label] = stamp, [entry[2:] for entry in found]
         entries += found
     if cache and index != before:
-        remember(cache / _INDEX, index)
+        write_cache(cache / _INDEX, index)
     return entries
 
 

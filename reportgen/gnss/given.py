@@ -9,7 +9,8 @@ from reportgen.basics.errors import InputError
 from reportgen.basics.names import direction, parse_pair
 from reportgen.basics.settings.method import Method
 from reportgen.basics.wording import listing
-from reportgen.formats.sources import Source, is_backup, walk
+from reportgen.formats.kinds import is_backup
+from reportgen.formats.sources import Source, walk
 from reportgen.formats.tables.typed import File, NoTable
 from reportgen.gnss import catalog, joining, series
 from reportgen.gnss.series import Ends, GnssSeries

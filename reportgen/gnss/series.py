@@ -16,8 +16,8 @@ from reportgen.basics.errors import InputError
 from reportgen.basics.names import direction
 from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD, Period
 from reportgen.basics.wording import listing
-from reportgen.formats.gnss.marks import gnss_format
 from reportgen.formats.itu.content import text_of
+from reportgen.formats.kinds import gnss_format
 from reportgen.formats.sources import ZIP_MAGIC
 from reportgen.formats.tables.cells import is_empty
 from reportgen.formats.tables.typed import File, Table

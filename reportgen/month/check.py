@@ -10,7 +10,7 @@ from reportgen.basics.names import lab_of
 from reportgen.basics.periods import ALL_TIME
 from reportgen.basics.wording import count, listing
 from reportgen.calibration.tracks import Tracks
-from reportgen.formats.itu.catalog import Entry
+from reportgen.formats.index import Entry
 from reportgen.formats.itu.content import day_in_name
 from reportgen.formats.itu.problems import KINDS
 from reportgen.formats.itu.reader import Lines

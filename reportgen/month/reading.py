@@ -14,7 +14,7 @@ from reportgen.basics.settings.method import Method
 from reportgen.basics.wording import listing
 from reportgen.calibration.links import Network
 from reportgen.formats.itu import problems
-from reportgen.formats.itu.catalog import BACKUP, TRANSFER, Catalog
+from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.itu.reader import Lines
 from reportgen.month.inputs import Inputs
 
@@ -23,8 +23,8 @@ log = logging.getLogger(__name__)
 Rows = list[dict[str, Any]]
 
 _PASSED_OVER = {
-    BACKUP: "a backup: copy it to another name to have it read",
-    TRANSFER: "an unfinished transfer: wait for it, or rename it if it is whole",
+    "backup": "a backup: copy it to another name to have it read",
+    "transfer": "an unfinished transfer: wait for it, or rename it if it is whole",
     "CGGTTS": "a CGGTTS file, which `reportgen gnss` reads",
     "TFEX": "a TFEX file, which `bridge` and `align` take as --gnss",
 }
@@ -49,7 +49,7 @@ def find_inputs(paths: Sequence[Path], options: Options) -> Inputs:
         where = listing(map(str, paths)) or "an empty list of paths"
         if catalog.passed_over:
             found = catalog.passed_over[0]
-            what = _PASSED_OVER.get(found.passed_over, f"a {found.passed_over} file")
+            what = _PASSED_OVER[found.leftover or str(found.kind)]
             raise InputError(f"No ITU-R TF.1153 file was found in {where}. {found.name} is {what}.")
         raise InputError(f"No ITU-R TF.1153 file was found in {where}. Give the daily files, or a folder of them.")
     catalog.tell_of_passed_over(has_gnss_folder=True)

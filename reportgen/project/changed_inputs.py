@@ -10,7 +10,7 @@ from typing import NamedTuple
 from reportgen.archive.input_changes import input_changes
 from reportgen.archive.store import Stored
 from reportgen.basics.periods import Period
-from reportgen.basics.remembering import remember, remembered
+from reportgen.basics.storage import read_cache, write_cache
 from reportgen.basics.wording import count, listing
 from reportgen.gnss import sealing
 from reportgen.month.inputs import Inputs
@@ -46,7 +46,7 @@ class _Needs(NamedTuple):
 
 def warn_of_changed_inputs(issued: Iterable[Stored], inputs: Inputs, cache: Path) -> None:
     """A month is compared with its record again only if its files differ from those that it last agreed with."""
-    before, unchanged = remembered(cache / "unchanged-inputs"), {}
+    before, unchanged = read_cache(cache / "unchanged-inputs"), {}
     for stored in issued:
         _tell_of_late_gnss(stored, inputs)
         needs, digest = before.get(stored.sha256, (None, None))
@@ -60,7 +60,7 @@ def warn_of_changed_inputs(issued: Iterable[Stored], inputs: Inputs, cache: Path
             needs = _Needs.of(provenance)
             unchanged[stored.sha256] = tuple(needs), needs.digest(inputs)
     if unchanged != before:
-        remember(cache / "unchanged-inputs", unchanged)
+        write_cache(cache / "unchanged-inputs", unchanged)
 
 
 def _tell_of_late_gnss(stored: Stored, inputs: Inputs) -> None:

@@ -14,7 +14,7 @@ from reportgen.basics.errors import ArchiveError, InputError
 from reportgen.basics.periods import months_of
 from reportgen.basics.wording import count, listing
 from reportgen.formats.itu.catalog import Catalog
-from reportgen.formats.sources import is_backup
+from reportgen.formats.kinds import is_backup
 from reportgen.month.inputs import Inputs
 from reportgen.project.folder import Project
 from reportgen.records.provenance import Provenance
@@ -79,7 +79,7 @@ def stations_with_tracks(provenance: Provenance, renamed: Mapping[str, str]) -> 
 def _months_of_what_is_not_data(catalog: Catalog, scheme: str) -> set[str]:
     """Version 0.1 published drafts that were made of backups, stray lines or a few from another month's files alone."""
     left_out = (*catalog.with_stray_lines, *catalog.passed_over)
-    days = {day for entry in left_out for day in (entry.days if entry.passed_over else entry.stray_days)}
+    days = {day for entry in left_out for day in (entry.days if entry.leftover else entry.stray_days)}
     return {*months_of(days, scheme), *catalog.thin_months(scheme)}
 
 

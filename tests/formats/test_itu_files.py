@@ -23,6 +23,7 @@ from reportgen.basics.errors import LimitError
 from reportgen.basics.periods import ALL_TIME
 from reportgen.calibration.tracks import form_tracks
 from reportgen.demo.simulator import Simulator
+from reportgen.formats.index import scan
 from reportgen.formats.itu import catalog
 from reportgen.formats.itu import reader as itu
 from reportgen.formats.sources import Source
@@ -208,7 +209,7 @@ def test_a_damaged_archive_gives_no_traceback(tmp_path_factory, seed, mode):
             member.size = len(ONE_DAY)
             archive.addfile(member, io.BytesIO(ONE_DAY.encode()))
     path.write_bytes(damaged(stream.getvalue(), seed))
-    entries = catalog.scan(str(path), "packed")
+    entries = scan(str(path), "packed", catalog.describe)
     assert all(entry.error or entry.days for entry in entries)
 
 
@@ -216,7 +217,9 @@ def test_a_damaged_archive_gives_no_traceback(tmp_path_factory, seed, mode):
 def test_an_archive_that_is_cut_short_is_reported(exact, packing):
     path = exact / shutil.make_archive(exact / "april", packing, exact / "data")
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 1024 * 512])
-    assert [(entry.name, bool(entry.error)) for entry in catalog.scan(str(path), "april")] == [("april", True)]
+    assert [(entry.name, bool(entry.error)) for entry in scan(str(path), "april", catalog.describe)] == [
+        ("april", True)
+    ]
 
 
 def test_check_groups_faults_by_kind_with_file_and_line(project):

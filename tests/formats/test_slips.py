@@ -10,7 +10,7 @@ from support import edit_lines, line, network, rows, run, write
 import reportgen
 from reportgen.basics.periods import Period
 from reportgen.formats.itu import catalog
-from reportgen.formats.sources import final_name, is_backup, is_transfer
+from reportgen.formats.kinds import final_name, is_backup, is_transfer
 
 CGGTTS = (
     "CGGTTS     GENERIC DATA FORMAT VERSION = 2E\nLAB = OP\n"

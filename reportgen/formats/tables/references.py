@@ -4,8 +4,8 @@ import logging
 
 from reportgen.basics.text import NOT_UNICODE, decode, is_code_page
 from reportgen.basics.wording import printable
-from reportgen.formats.gnss.marks import gnss_format
 from reportgen.formats.itu.content import days_in
+from reportgen.formats.kinds import gnss_format
 from reportgen.formats.sources import ZIP_MAGIC
 from reportgen.formats.tables.cells import Cell, is_empty
 from reportgen.formats.tables.typed import File, NoTable, Table

@@ -8,9 +8,9 @@ from reportgen.basics.errors import InputError
 from reportgen.basics.periods import FIRST_MJD
 from reportgen.basics.text import decode
 from reportgen.basics.wording import listing
-from reportgen.formats.gnss.marks import gnss_format
 from reportgen.formats.itu import reader as itu
 from reportgen.formats.itu.content import days_in, text_of
+from reportgen.formats.kinds import gnss_format
 from reportgen.formats.sources import ZIP_MAGIC, Source, unpack_stream
 from reportgen.formats.tables.typed import File, NoTable, Table
 from reportgen.project.fetch.wanted import Wanted

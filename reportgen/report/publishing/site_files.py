@@ -8,7 +8,7 @@ from pathlib import Path
 
 from reportgen.basics.errors import ReportgenError
 from reportgen.basics.wording import count, listing
-from reportgen.formats.sources import is_backup, is_transfer, tell_of_leftovers
+from reportgen.formats.kinds import is_backup, is_transfer, tell_of_leftovers
 
 log = logging.getLogger(__name__)
 
