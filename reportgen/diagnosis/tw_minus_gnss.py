@@ -2,18 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
 from reportgen.basics.arrays import Array
 from reportgen.basics.names import LinkId
+from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.method import Method, Thresholds
 from reportgen.calibration.bridging import usual_wander_ns
 from reportgen.calibration.legs import Leg
 from reportgen.diagnosis.moves import Examined
 from reportgen.gnss.series import GnssSeries
-from reportgen.stats.changes import Bins, Change, Model, search
+from reportgen.records.gnss_check import RECENT_DAYS, GnssCheck
+from reportgen.records.rounding import rounded
+from reportgen.stats.changes import Bins, Change, Model, search, total_ns
 from reportgen.stats.interpolation import sample
 from reportgen.stats.jumps import breaks
 from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, Noise, clean
@@ -22,6 +25,10 @@ from reportgen.stats.signs import sign_test
 
 # A GNSS link is calibrated to a few nanoseconds, and the paper gives it 5 ns.
 _LARGEST_GNSS_ERROR_NS = 15.0
+# A shift at the limit has to be this many times the scatter of the daily means.
+_SCATTERS_TO_SHOW = 2.0
+# The level is continued across a receiver's steps and changes, and each could hide a part of a shift.
+_MOST_BREAKS = 2
 
 
 @dataclass(frozen=True)
@@ -75,6 +82,46 @@ class TwMinusGnss:
     def noise(self) -> Noise:
         return self._searched[1]
 
+    @cached_property
+    def scatter_ns(self) -> float:
+        """How far the daily means stray, apart from what is there to be found: drift, and the two largest steps."""
+        t_s = self.series.t_s
+        steps = sorted((c for c in self.changes if c.kind == "step"), key=lambda step: -abs(step.size_ns))
+        explained = [c for c in self.changes if c not in steps[_MOST_BREAKS:]]
+        days, day, n = np.unique(t_s // DAY_S, return_inverse=True, return_counts=True)
+        means_ns = np.bincount(day, self.series.ns - total_ns(explained, t_s)) / n
+        # A few days can lie on a line by chance.
+        least_ns = self.noise.u_edge_ns(int(median(n)))
+        if len(days) < 3:
+            return least_ns
+        off_ns = means_ns - np.polyval(np.polyfit(days - days[0], means_ns, 1), days - days[0])
+        return max(float(off_ns.std(ddof=2)), least_ns)
+
+    @cached_property
+    def check(self) -> GnssCheck:
+        """The comparison as the record holds it."""
+        t_s, leg_t_s = self.series.t_s, self.leg.link.t_s
+        seams_s = [seam_s for seam_s in self.gnss.seams_s if t_s[0] < seam_s <= t_s[-1]]
+        is_small = _SCATTERS_TO_SHOW * self.scatter_ns <= self.limits.gnss_shift_ns
+        return GnssCheck(
+            source=self.gnss.source,
+            n=len(t_s),
+            mean_ns=rounded(self.sound_ns.mean()),
+            u_ns=rounded(self.noise.u_mean_ns(len(t_s), float(t_s[-1] - t_s[0]) / DAY_S)),
+            std_ns=rounded(self.sound_ns.std()),
+            is_quiet=is_small and len(seams_s) <= _MOST_BREAKS,
+            seams_mjd=[rounded(seam_s / DAY_S, 5) for seam_s in self.gnss.seams_s],
+            first_source=self.gnss.first_source,
+            scatter_ns=rounded(self.scatter_ns),
+            is_recent=bool(t_s[-1] > leg_t_s[-1] - RECENT_DAYS * DAY_S),
+            missing_mjds=np.setdiff1d(leg_t_s // DAY_S, t_s // DAY_S).astype(int).tolist(),
+        )
+
+    @property
+    def watches(self) -> bool:
+        """Whether a fault of the leg's station would have shown."""
+        return not self.is_reversed and not self.check.shortfalls(len(self.leg.link.t_s))
+
     def measure(self, change: Change) -> Change:
         """A change that was seen elsewhere, with the size that it has here."""
         same = next((own for own in self.changes if own.overlaps(change, self.limits.max_gap_s)), None)
@@ -105,7 +152,8 @@ def compare_legs(
         if (both := ~np.isnan(gnss_ns)).sum() >= max(limits.min_closures, 2 * SHORTEST_LEVEL):
             t_s = link.t_s[both]
             tw_ns, moved_ns = leg.sign * link.ns[both], leg.sign * examined.moved_ns(link.id, t_s)
-            found[link.id] = TwMinusGnss(leg, gnss[leg.labs[0]], t_s, tw_ns, moved_ns, gnss_ns[both], limits)
+            series = reduce(GnssSeries.resting_also_on, (gnss[lab] for lab, _ in ends))
+            found[link.id] = TwMinusGnss(leg, series, t_s, tw_ns, moved_ns, gnss_ns[both], limits)
     return found
 
 

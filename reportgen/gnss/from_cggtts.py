@@ -43,13 +43,14 @@ class Receivers:
         options, labs = self._method.gnss_options, (self._laboratory(a), self._laboratory(b))
         link = receiver_link.link(*labs, options)
         name = f"CGGTTS of {a} and {b} ({receiver_link.describe(link.signal, options)})"
-        equipment = hashlib.sha256(repr([view.equipment for view in link.views]).encode()).hexdigest()
+        first, last = (_mark([view.equipment[end] for view in link.views]) for end in (0, 1))
         return GnssSeries(
             name,
             link.t_s,
             link.ns,
             ends=(a, b),
-            source=f"{name}, equipment {equipment[:6]}",
+            source=f"{name}, equipment {last}",
+            first_source=f"{name}, equipment {first}",
             files=tuple(self._folder.name_of(entry) for lab in (a, b) for entry in self.entries[lab]),
             seams_s=tuple(sorted(seam_s for view in link.views for seam_s in view.seams_s)),
             could_be_reversed=False,
@@ -98,3 +99,7 @@ class Receivers:
 
     def _lab_in(self, text: str) -> str:
         return lab_of(word[0], self._method.aliases) if (word := re.match(r"[A-Z][A-Z0-9]*", text.upper())) else ""
+
+
+def _mark(equipment: list[str]) -> str:
+    return hashlib.sha256(repr(equipment).encode()).hexdigest()[:6]

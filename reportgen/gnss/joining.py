@@ -41,10 +41,15 @@ def _in_turn(pieces: Sequence[GnssSeries], max_gap_s: float) -> GnssSeries:
             continue
         t_s = np.concatenate([whole.t_s, piece.t_s[~covered]])
         order = np.argsort(t_s)
-        is_seam = np.diff(order < len(whole.t_s)) & (piece.source != whole.source and not agrees)
+        is_added = order >= len(whole.t_s)
+        is_other_kind = piece.source != pieces[0].source and not agrees
+        seams_s = t_s[order][1:][np.diff(is_added) & is_other_kind].tolist()
         names.append(piece.name)
         whole = replace(
-            _on_both(whole, piece, t_s[order][1:][is_seam].tolist()),
+            whole.resting_also_on(piece),
+            source=(piece if is_other_kind and is_added[-1] else whole).source,
+            first_source=(piece if is_other_kind and is_added[0] else whole).first_source,
+            seams_s=tuple(sorted({*whole.seams_s, *seams_s})),
             t_s=t_s[order],
             ns=np.concatenate([whole.ns, piece.ns[~covered]])[order],
         )
@@ -61,20 +66,9 @@ def chain(first: GnssSeries, second: GnssSeries, max_gap_s: float) -> GnssSeries
     sparse, dense = sorted((first, second), key=_spacing_s, reverse=True)
     sampling = sample(dense.t_s, sparse.t_s, max_gap_s)
     return replace(
-        _on_both(first, second, []),
+        first.resting_also_on(second),
         name=f"{first.name} and {second.name}, through {first.ends[1]}",
-        source=f"{first.source} and {second.source}",
         t_s=sparse.t_s[sampling.valid],
         ns=(sparse.ns + sampling.of(dense.ns))[sampling.valid],
         ends=(first.ends[0], second.ends[1]),
-    )
-
-
-def _on_both(first: GnssSeries, second: GnssSeries, seams_s: Sequence[float]) -> GnssSeries:
-    return replace(
-        first,
-        files=first.files + second.files,
-        seams_s=tuple(sorted({*first.seams_s, *second.seams_s, *seams_s})),
-        could_be_reversed=first.could_be_reversed or second.could_be_reversed,
-        simulated=first.simulated or second.simulated,
     )

@@ -51,13 +51,13 @@ class Signal(NamedTuple):
 class View:
     """One receiver's sound tracks of one signal, by time and satellite.
 
-    `equipment` is the receiver and its delays at the last track, and `seams_s` are the times at which that changes.
+    `equipment` is that of the first and of the last track, and `seams_s` are the times at which it changes.
     """
 
     tracks: Array
     receivers: list[str]
     other_receivers: list[str]
-    equipment: str
+    equipment: tuple[str, str]
     seams_s: list[float]
     problems: list[Problem]
 
@@ -99,7 +99,8 @@ class Laboratory:
             wild = _outliers(tracks)
             problems = self._problems("cggtts conflict", clashing, "another line has another REFSYS")
             problems += self._problems("cggtts outlier", tracks[wild], "REFSYS is an outlier")
-            equipment, seams_s = self.parts[tracks["part"][-1]].equipment, self._seams_s(tracks)
+            first, last = (self.parts[part].equipment for part in tracks["part"][[0, -1]])
+            equipment, seams_s = (first, last), self._seams_s(tracks)
             self.views[signal, mask_deg] = View(tracks.compress(~wild), receivers, others, equipment, seams_s, problems)
         return self.views[signal, mask_deg]
 

@@ -37,6 +37,7 @@ class GnssSeries:
     """UTC(A) − UTC(B) in order of time. `ends` are A and B, if the file tells.
 
     `name` says to a reader what it is from. `source` says the same without dates, so it stays from month to month.
+    It is that of the last value, and `first_source` that of the first.
     `files` are the names of all that it rests on, and at `seams_s` it passes to another kind of file or receiver.
     `column` is a TFEX column's label, and a table `names_its_ends` if it has the columns loc and rem.
     A link that was made here from CGGTTS files has no direction that `could_be_reversed`.
@@ -47,6 +48,7 @@ class GnssSeries:
     ns: Array
     ends: Ends | None
     source: str = ""
+    first_source: str = ""
     files: tuple[str, ...] = ()
     seams_s: tuple[float, ...] = ()
     column: str | None = None
@@ -75,6 +77,18 @@ class GnssSeries:
         """The series as the first of these stations or laboratories minus the second, or None if it is of others."""
         sign = direction(self.ends, ends, aliases) if self.ends else 0
         return None if not sign else self if sign > 0 else self.reversed()
+
+    def resting_also_on(self, other: "GnssSeries") -> "GnssSeries":
+        """With the files, sources and seams of another series that goes into the same values."""
+        return replace(
+            self,
+            source=f"{self.source} and {other.source}",
+            first_source=f"{self.first_source} and {other.first_source}",
+            files=self.files + other.files,
+            seams_s=tuple(sorted({*self.seams_s, *other.seams_s})),
+            could_be_reversed=self.could_be_reversed or other.could_be_reversed,
+            simulated=self.simulated or other.simulated,
+        )
 
     def select(self, mask: Array) -> "GnssSeries":
         return replace(self, t_s=self.t_s[mask], ns=self.ns[mask])
@@ -184,7 +198,7 @@ def _series(file: File, points: Array, ends: Ends | None, which: str = "") -> Gn
         first, second = lines[firsts[epoch[clashes[0]]]], lines[clashes[0]]
         raise InputError(f"{file.name}, lines {first:.0f} and {second:.0f}: two values for one epoch. Keep one.")
     source = undated(unpacked_name(file.name)) + which
-    return GnssSeries(file.name + which, t_s, ns[firsts], ends, source=source, files=(file.name,))
+    return GnssSeries(file.name + which, t_s, ns[firsts], ends, source=source, first_source=source, files=(file.name,))
 
 
 def _ends_in_name(name: str) -> Ends | None:

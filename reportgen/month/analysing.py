@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import combinations
 
-from reportgen.basics.periods import DAY_S, Period
+from reportgen.basics.periods import Period
 from reportgen.basics.settings.method import Method
 from reportgen.calibration.chains import chain_legs
 from reportgen.calibration.changes import changes_of, disagreement
@@ -82,13 +82,7 @@ def _from_its_side(leg: LegResult, check: InForceCheck | None) -> InForceCheck |
 
 
 def _gnss_check(compared: TwMinusGnss | None) -> GnssCheck | None:
-    if compared is None or compared.is_reversed:
-        return None
-    series, values_ns = compared.series, compared.sound_ns
-    u_ns = compared.noise.u_mean_ns(len(series.t_s), float(series.t_s[-1] - series.t_s[0]) / DAY_S)
-    return GnssCheck(
-        compared.gnss.source, len(values_ns), rounded(values_ns.mean()), rounded(u_ns), rounded(values_ns.std())
-    )
+    return None if compared is None or compared.is_reversed else compared.check
 
 
 def _n_triangles(analysis: Analysis) -> int:

@@ -174,6 +174,11 @@ class LegResult:
         """The factor between the leg's values, which are loc − rem, and a − b."""
         return self.id.sign_from(self.loc)
 
+    @property
+    def is_watched(self) -> bool:
+        """Whether GNSS could have shown a fault of its station in this period."""
+        return self.gnss is not None and not self.gnss.shortfalls(self.n_tracks)
+
 
 @dataclass(frozen=True)
 class Finding:

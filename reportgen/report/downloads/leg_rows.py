@@ -11,7 +11,7 @@ LegState = Literal["in doubt", "checked", "unchecked"]
 def state_of(leg: LegResult) -> LegState:
     if leg.doubts:
         return "in doubt"
-    return "checked" if leg.check or leg.gnss else "unchecked"
+    return "checked" if leg.check or leg.is_watched else "unchecked"
 
 
 def leg_rows(results: Results) -> list[dict[str, Any]]:
