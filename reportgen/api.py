@@ -10,9 +10,9 @@ from reportgen.formats.tables import columns
 if TYPE_CHECKING:
     import pandas as pd
 
+    from reportgen.commands.reading import Options
     from reportgen.formats.tables.output import Row
     from reportgen.formats.tables.typed import File
-    from reportgen.month.reading import Options
 
 PathName = str | PathLike[str]
 
@@ -41,7 +41,7 @@ def calibrate(
     Raises:
         ReportgenError: If nothing can be calibrated. The message says why and what to do.
     """
-    from reportgen.month.calibrate import calibrate
+    from reportgen.commands.calibrate import calibrate
 
     return _frame(columns.CALR, calibrate(_paths(paths), month, _options(settings, pivot, epochs)))
 
@@ -60,7 +60,7 @@ def links(
     `link` names one link, such as "OP-PTB", and its direction. Without it, each link is given from the side of its
     first station in the alphabet. The other arguments, the log and the errors are those of `calibrate`.
     """
-    from reportgen.month.link_values import link_values
+    from reportgen.commands.link_values import link_values
 
     return _frame(columns.LINKS, link_values(_paths(paths), month, link, _options(settings, pivot, epochs)))
 
@@ -79,7 +79,7 @@ def closures(
     `link` names one link, such as "CH-IT", and its direction. Without it, each link is given from the side of its
     first station in the alphabet. The other arguments, the log and the errors are those of `calibrate`.
     """
-    from reportgen.month.closure_values import closure_values
+    from reportgen.commands.closure_values import closure_values
 
     return _frame(columns.CLOSURES, closure_values(_paths(paths), month, link, _options(settings, pivot, epochs)))
 
@@ -97,7 +97,7 @@ def compare(
     Raises:
         ReportgenError: If a table has bad cells, or no row of one matches the other.
     """
-    from reportgen.month.compare import compare
+    from reportgen.commands.compare import compare
 
     rows = compare(_file(references, "the references"), _file(values, "the values"), _options(settings))
     return _frame(columns.COMPARISON, rows)
@@ -116,7 +116,7 @@ def history(project: PathName = ".") -> "pd.DataFrame":
     Raises:
         ReportgenError: If no month is issued, or a record is damaged.
     """
-    from reportgen.project.history import issued_rows
+    from reportgen.commands.history import issued_rows
 
     return _frame(columns.MONTH_CALR, issued_rows(Path(project)))
 
@@ -126,7 +126,7 @@ def _paths(paths: PathName | Iterable[PathName]) -> list[Path]:
 
 
 def _options(settings: PathName | None, pivot: str | None = None, epochs: str | None = None) -> "Options":
-    from reportgen.month.reading import Options
+    from reportgen.commands.reading import Options
 
     return Options(None if settings is None else Path(settings), pivot=pivot, epochs=epochs)
 

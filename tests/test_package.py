@@ -21,11 +21,13 @@ LAYERS = [
     "gnss",
     "calibration",
     "diagnosis",
+    "history",
     "month",
     "archive",
     "report",
     "project",
     "demo",
+    "commands",
     "cli api __init__ __main__",
 ]
 

@@ -11,6 +11,7 @@ from reportgen.basics.errors import InputError
 from reportgen.basics.settings.method import Method
 from reportgen.basics.version import __version__
 from reportgen.basics.wording import listing
+from reportgen.compat.rules import TODAY, Rules, rules_of
 from reportgen.diagnosis.history import with_carried
 from reportgen.diagnosis.history.left_over import of_old_legs
 from reportgen.month.assembly import assemble
@@ -57,7 +58,7 @@ def verify_record(stored: Stored, inputs: Inputs) -> Verdict:
         verdict.unchecked.append("without every input, the month was not recomputed")
         return verdict
     try:
-        again = _recomputed(sealed, inputs, rules=sealed.results.format)
+        again = _recomputed(sealed, inputs, rules_of(sealed.results.format))
     except ValidationError:
         verdict.unchecked.append("it has settings from a newer reportgen, so the month was not recomputed")
         return verdict
@@ -79,7 +80,7 @@ def verify_record(stored: Stored, inputs: Inputs) -> Verdict:
     return verdict
 
 
-def _recomputed(sealed: Record, inputs: Inputs, rules: int) -> Record | None:
+def _recomputed(sealed: Record, inputs: Inputs, rules: Rules) -> Record | None:
     """What earlier months added is taken from the record, so that a month is verified without them."""
     provenance = sealed.provenance
     method = Method.model_validate(provenance.settings)
@@ -89,7 +90,7 @@ def _recomputed(sealed: Record, inputs: Inputs, rules: int) -> Record | None:
 
 def _by_todays_rules(sealed: Record, again: Record, inputs: Inputs) -> list[str]:
     try:
-        today = again if sealed.results.format == FORMAT else _recomputed(sealed, inputs, rules=FORMAT)
+        today = again if sealed.results.format == FORMAT else _recomputed(sealed, inputs, TODAY)
     except InputError as error:
         return [f"today's rules would not compute this month: {error}"]
     return differences.of_rules(sealed.results, (today or again).results)

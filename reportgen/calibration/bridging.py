@@ -14,8 +14,9 @@ from reportgen.basics.wording import count, listing, when
 from reportgen.calibration.links import Link
 from reportgen.calibration.triangles import screen
 from reportgen.calibration.uncertainty import standard_error
+from reportgen.compat.rules import TODAY, Rules
 from reportgen.gnss.series import GnssSeries
-from reportgen.records.results import FORMAT, Bridge, Calibration
+from reportgen.records.results import Bridge, Calibration
 from reportgen.records.rounding import known, rounded
 from reportgen.records.series import BridgeSeries
 from reportgen.stats.changes import search
@@ -57,11 +58,11 @@ class Offset:
 
 
 def require_direction(
-    channels: Sequence[Link], series: GnssSeries, limits: Thresholds, remedy: str, rules: int = FORMAT
+    channels: Sequence[Link], series: GnssSeries, limits: Thresholds, remedy: str, rules: Rules = TODAY
 ) -> Sign:
     """Refuses a series that runs against a link, on one channel or on two that follow each other."""
     gnss_ns = [_at_tracks(series, link, limits) for link in channels]
-    if rules > 1:
+    if rules.tests_sign_against_noise:
         t_s, tw_ns = (np.concatenate(parts) for parts in zip(*((k.t_s, k.raw_ns) for k in channels), strict=True))
         is_second = np.arange(len(t_s)) >= len(channels[0].t_s)
         change_s = float(channels[1].t_s[0]) if channels[1:] else math.inf

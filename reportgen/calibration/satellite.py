@@ -15,10 +15,11 @@ from reportgen.calibration import bridging
 from reportgen.calibration.legs import find_legs, is_direct, overridden, touches_pivot
 from reportgen.calibration.links import Link, Network
 from reportgen.calibration.triangles import Triangle, close_all
+from reportgen.compat.rules import TODAY, Rules
 from reportgen.formats.itu import problems
 from reportgen.gnss.series import Ends, GnssSeries
 from reportgen.records.provenance import Problem
-from reportgen.records.results import FORMAT, TRIANGLE_CLOSURE, Bridge, Calibration
+from reportgen.records.results import TRIANGLE_CLOSURE, Bridge, Calibration
 from reportgen.records.rounding import known
 
 # The GNSS series that may bridge a link between two laboratories in some days, given whether it is a leg.
@@ -69,7 +70,7 @@ def bridge_changes(
     method: Method,
     gnss: GnssSupply,
     load: Callable[[Period], Network],
-    rules: int = FORMAT,
+    rules: Rules = TODAY,
 ) -> Bridging:
     """Bridge what the files have not yet calibrated anew. `load` gives the links around a change.
 
@@ -110,7 +111,7 @@ class _Window:
     network: Network
     change: SatelliteChange
     method: Method
-    rules: int
+    rules: Rules
 
     @property
     def disputed(self) -> list[Problem]:

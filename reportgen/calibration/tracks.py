@@ -7,9 +7,9 @@ import numpy as np
 from reportgen.basics.arrays import Array
 from reportgen.basics.periods import DAY_S, Period
 from reportgen.basics.wording import count, listing
-from reportgen.calibration.copies import CONTENT, reconcile
-from reportgen.calibration.lone_lines import two_names
+from reportgen.formats.itu.copies import CONTENT, reconcile
 from reportgen.formats.itu.reader import LINE, Lines
+from reportgen.formats.itu.slips import two_names
 from reportgen.records.provenance import Problem
 
 # `a` is the station first in the alphabet. `row_a` and `row_b` index the lines; −1 where S = 6 needs no second one.
@@ -59,7 +59,7 @@ def form_tracks(lines: Lines, period: Period) -> Tracks:
     key = _key(table, len(lines.stations))
     rows = np.flatnonzero(inside & ~ranging)
     rows = rows[np.argsort(key[rows], kind="stable")]
-    if lines.rules > 1:
+    if lines.rules.compares_copies:
         rows, tracks.problems = reconcile(lines, rows, key)
     rows = _one_line_each(lines, rows, key, tracks)
     missing = np.isnan(table["tw_s"][rows] + table["refdelay_s"][rows])

@@ -14,7 +14,7 @@ from reportgen.calibration import uncertainty
 from reportgen.calibration.chains import Route, routes, terms_of
 from reportgen.calibration.legs import Leg
 from reportgen.calibration.links import Link, Network
-from reportgen.records.results import FORMAT
+from reportgen.compat.rules import TODAY, Rules
 from reportgen.stats.interpolation import Sampling, sample
 from reportgen.stats.robust import median, robust_std
 
@@ -98,9 +98,9 @@ def common_epochs(network: Network, legs: list[Leg], method: Method) -> Array | 
 
 
 def close_all(
-    network: Network, legs: list[Leg], method: Method, epochs_s: Array | None, rules: int = FORMAT
+    network: Network, legs: list[Leg], method: Method, epochs_s: Array | None, rules: Rules = TODAY
 ) -> dict[LinkId, Triangle]:
-    """By id, the triangle of every link that is not a leg and has any closure. `rules` is as in `Inputs`."""
+    """By id, the triangle of every link that is not a leg and has any closure."""
     choices = {lab: routes(lab, legs, method.pivot) for lab in network.labs.values()}
     leg_ids = {leg.link.id for leg in legs}
     triangles: dict[LinkId, Triangle] = {}
@@ -130,14 +130,14 @@ class _Preference(NamedTuple):
     fewer_tracks: int
 
 
-def _preference(link: Link, pair: tuple[Route, Route], rules: int) -> _Preference:
+def _preference(link: Link, pair: tuple[Route, Route], rules: Rules) -> _Preference:
     ends = list(zip(pair, link.ends, strict=True))
     is_chain = max(map(len, pair)) > 1
     used = [leg for leg, _ in terms_of(*pair)] if is_chain else [*pair[0], *pair[1]]
     at_pivot = {route[-1].next_station if route else station for route, station in ends}
     return _Preference(
         fewer_named=-sum(leg.named for leg in used),
-        unknown_u=sum(leg.calibration.u_ns is None for leg in used) if rules > 1 else 0,
+        unknown_u=sum(leg.calibration.u_ns is None for leg in used) if rules.prefers_stated_uncertainty else 0,
         fewer_own_stations=-sum(route[0].station == station for route, station in ends if route),
         two_pivot_stations=len(at_pivot) > 1 and not is_chain,
         variance_ns2=sum(leg.variance_ns2 for leg in used),

@@ -21,7 +21,7 @@ def compare(
     form: FormatOption = Format.table,
 ) -> None:
     """Compare two tables of CALR values."""
-    from reportgen.month.compare import compare
+    from reportgen.commands.compare import compare
 
     print_table(columns.COMPARISON, compare(references, values, options_of(settings)), form)
 
@@ -33,7 +33,7 @@ def check(
     settings: SettingsOption = None,
 ) -> None:
     """List what is wrong in ITU files, by file and line."""
-    from reportgen.month.check import check
+    from reportgen.commands.check import check
 
     found, checked = check(paths, options_of(settings))
     groups = problems.by_kind(found)

@@ -38,7 +38,7 @@ def gnss_link(
     form: FormatOption = Format.table,
 ) -> None:
     """Print UTC(A) − UTC(B) from two laboratories' CGGTTS files."""
-    from reportgen.month import by_gnss
+    from reportgen.commands import by_gnss
 
     flags = {"code": code, "common_view": common_view, "elevation_mask_deg": elevation_mask}
     given = {key: value for key, value in flags.items() if value is not None}
@@ -62,8 +62,8 @@ def bridge(
     form: FormatOption = Format.table,
 ) -> None:
     """Carry a link's CALR across a change of satellite, by GNSS."""
+    from reportgen.commands import by_gnss
     from reportgen.gnss.given import GivenSeries
-    from reportgen.month import by_gnss
 
     job = by_gnss.GnssJob(paths, link, GivenSeries(gnss, gnss_direction, gnss_column), u_gnss, options_of(settings))
     print_table(gnss_columns.BRIDGE, by_gnss.bridge(job, at, days), form)
@@ -87,8 +87,8 @@ def align(
     form: FormatOption = Format.table,
 ) -> None:
     """Calibrate a TW link by a GNSS link, and the reverse."""
+    from reportgen.commands import by_gnss
     from reportgen.gnss.given import GivenSeries
-    from reportgen.month import by_gnss
 
     job = by_gnss.GnssJob(paths, link, GivenSeries(gnss, gnss_direction, gnss_column), u_gnss, options_of(settings))
     print_table(gnss_columns.ALIGN, by_gnss.align(job, from_mjd, to_mjd), form)

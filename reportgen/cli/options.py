@@ -12,7 +12,7 @@ from reportgen.basics.console import log
 from reportgen.formats.tables import columns, output
 
 if TYPE_CHECKING:
-    from reportgen.month.reading import Options
+    from reportgen.commands.reading import Options
 
 
 class Format(StrEnum):
@@ -30,7 +30,7 @@ SettingsOption = Annotated[
 
 def options_of(path: Path | None, pivot: str | None = None, epochs: str | None = None) -> "Options":
     from reportgen.basics.settings.project import FILE_NAME
-    from reportgen.month.reading import Options
+    from reportgen.commands.reading import Options
 
     if path is None and Path(FILE_NAME).is_file():
         path = Path(FILE_NAME)

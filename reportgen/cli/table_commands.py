@@ -25,7 +25,7 @@ def calibrate(
     form: FormatOption = Format.table,
 ) -> None:
     """Print each link's CALR by triangle closure."""
-    from reportgen.month.calibrate import calibrate
+    from reportgen.commands.calibrate import calibrate
 
     rows = calibrate(paths, month, options_of(settings, pivot, epochs))
     # On a screen, a mark gets a column only if it is set, and the long reason comes last.
@@ -45,6 +45,6 @@ def links(
     form: FormatOption = Format.table,
 ) -> None:
     """Print UTC(loc) − UTC(rem) at every track, alone and from the whole network."""
-    from reportgen.month.link_values import link_values
+    from reportgen.commands.link_values import link_values
 
     print_table(columns.LINKS, link_values(paths, month, link, options_of(settings, pivot)), form)

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 from reportgen.basics.errors import InputError, LimitError
 from reportgen.basics.text import decode
+from reportgen.compat.rules import Rules
 from reportgen.formats.itu.content import days_in
 from reportgen.formats.kinds import gnss_format, is_backup
 from reportgen.formats.sources import ZIP_MAGIC, Source, unpack
@@ -109,7 +110,7 @@ def contents(entries: Iterable[Entry]) -> Iterator[tuple[Entry, bytes]]:
             raise InputError(f"{label} changed while it was being read. Run the command again.")
 
 
-def read_series(names: dict[Entry, str], rules: int) -> dict[Entry, list[GnssSeries]]:
+def read_series(names: dict[Entry, str], rules: Rules) -> dict[Entry, list[GnssSeries]]:
     """The series in each file, which is read under the name given."""
     long = {entry: _long_series(entry, name, rules) for entry, name in names.items() if len(entry.days) > _MONTH_DAYS}
     short = contents(entry for entry in names if entry not in long)
@@ -117,7 +118,7 @@ def read_series(names: dict[Entry, str], rules: int) -> dict[Entry, list[GnssSer
 
 
 @lru_cache(maxsize=64)
-def _long_series(entry: Entry, name: str, rules: int) -> list[GnssSeries]:
+def _long_series(entry: Entry, name: str, rules: Rules) -> list[GnssSeries]:
     """A file of many months is parsed once for all of them."""
     [(_, content)] = contents([entry])
     return series.read(File(name, content), rules)

@@ -11,12 +11,12 @@ from pathlib import Path
 from reportgen.basics.periods import Period
 from reportgen.basics.storage import read_cache, write_cache
 from reportgen.basics.wording import count, listing
+from reportgen.compat.rules import TODAY, Rules
 from reportgen.formats.sources import walk
 from reportgen.gnss import catalog, cggtts
 from reportgen.gnss.catalog import Entry
 from reportgen.gnss.series import GnssSeries
 from reportgen.records.provenance import Input, Problem
-from reportgen.records.results import FORMAT
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +30,7 @@ class GnssFolder:
 
     entries: Sequence[Entry]
     sealed: Mapping[Entry, Input] = field(default_factory=dict)
-    rules: int = FORMAT
+    rules: Rules = TODAY
     _series: dict[Entry, list[GnssSeries]] = field(default_factory=dict, init=False, repr=False)
     _contents: dict[Entry, bytes] = field(default_factory=dict, init=False, repr=False)
 

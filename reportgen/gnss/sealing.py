@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from reportgen.basics.periods import DAY_S, Period
+from reportgen.compat.rules import FORMAT_1
 from reportgen.gnss.catalog import Entry
 from reportgen.gnss.folder import GnssFolder
 from reportgen.gnss.series import GnssSeries, digest
@@ -110,7 +111,7 @@ def _values_used(folder: GnssFolder, entry: Entry, file: Input, provenance: Prov
     if file.used_s is not None:
         return [series.between(file.used_s) for series in folder.series([entry])[0]]
     # Archive format 1 sealed the days around its bridges.
-    [in_file] = GnssFolder([entry], rules=1).series([entry])
+    [in_file] = GnssFolder([entry], rules=FORMAT_1).series([entry])
     return [series.within(*map(widened, provenance.spans[1:])) for series in in_file]
 
 

@@ -16,13 +16,13 @@ from reportgen.basics.errors import InputError
 from reportgen.basics.names import direction
 from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD, Period
 from reportgen.basics.wording import listing
+from reportgen.compat.rules import TODAY, Rules
 from reportgen.formats.itu.content import text_of
 from reportgen.formats.kinds import gnss_format
 from reportgen.formats.sources import ZIP_MAGIC
 from reportgen.formats.tables.cells import is_empty
 from reportgen.formats.tables.typed import File, Table
 from reportgen.gnss import tfex
-from reportgen.records.results import FORMAT
 
 Ends = tuple[str, str]
 
@@ -125,7 +125,7 @@ def undated(name: str) -> str:
     return re.sub(r"\d{4,}(?:[-._/]\d+)*|(?<!\d)\d\d\.\d{3}", "*", name)
 
 
-def read(file: File, rules: int = FORMAT) -> list[GnssSeries]:
+def read(file: File, rules: Rules = TODAY) -> list[GnssSeries]:
     """Every series in the file: a TFEX file may have several columns, and a table several pairs of loc and rem.
 
     The rules of archive format 1 took time tags for UTC, and a table's direction from its name alone.
@@ -137,9 +137,9 @@ def read(file: File, rules: int = FORMAT) -> list[GnssSeries]:
     return found
 
 
-def _of_tfex(file: File, text: str, rules: int) -> list[GnssSeries]:
+def _of_tfex(file: File, text: str, rules: Rules) -> list[GnssSeries]:
     content, found = tfex.read(file.name, text), []
-    mjd = content.mjd - (content.ahead_s / DAY_S if rules > 1 else 0)
+    mjd = content.mjd - (content.ahead_s / DAY_S if rules.converts_time_scales else 0)
     for column in content.differences:
         points = np.column_stack([content.lines, mjd, column.ns])[~np.isnan(column.ns)]
         series = _series(file, points, column.ends, f", column {column.label}" if len(content.differences) > 1 else "")
@@ -147,7 +147,7 @@ def _of_tfex(file: File, text: str, rules: int) -> list[GnssSeries]:
     return found
 
 
-def _of_table(file: File, text: str, rules: int) -> list[GnssSeries]:
+def _of_table(file: File, text: str, rules: Rules) -> list[GnssSeries]:
     named = _ends_in_name(file.name)
     if (points := _plain_points(text)) is not None:
         simulated = _SIMULATED_TABLE.match(text) is not None
@@ -155,7 +155,11 @@ def _of_table(file: File, text: str, rules: int) -> list[GnssSeries]:
     if printed := _PRINTED_LINKS.match(text):
         # In what `links` prints, a cell may be empty or hold blanks, so only the columns up to ns can be split.
         file = File(file.name, "\n".join(line[: printed.end()] for line in text.split("\n")).encode())
-    table = Table(file, ("mjd", "ns"), ("sod", "time", "loc", "rem", "simulated") if rules > 1 else ("sod", "time"))
+    table = Table(
+        file,
+        ("mjd", "ns"),
+        ("sod", "time", "loc", "rem", "simulated") if rules.reads_direction_columns else ("sod", "time"),
+    )
     by_ends: dict[Ends | None, list[tuple[int, float, float]]] = defaultdict(list)
     with table.all_faults():
         for line, row in table.rows:

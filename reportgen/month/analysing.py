@@ -25,7 +25,7 @@ from reportgen.records.rounding import known, rounded
 def analyse(inputs: Inputs, network: Network, period: Period, method: Method) -> Analysis:
     bridging = inputs.bridges(network, period, method)
     legs = find_legs(network, method, bridging.legs)
-    if inputs.rules > 1:
+    if inputs.rules.chains_legs:
         legs += chain_legs(network, method, legs)
     triangles = close_all(network, legs, method, common_epochs(network, legs, method), inputs.rules)
     return Analysis(network, method, bridging, legs, triangles, inputs.gnss_links(period, method))

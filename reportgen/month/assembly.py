@@ -45,7 +45,9 @@ def assemble(month: str, inputs: Inputs, method: Method, references: list[Refere
     described = {key: describe(triangle, analysis) for key, triangle in analysis.sufficient.items()}
     links = [replace(row, closure=described[row.id][0]) if row.id in described else row for row in results.links]
     compared = [renamed_reference(reference, method.renamed) for reference in references]
-    comparisons, unmatched = _compare(analysis, without_mirrors(compared) if inputs.rules > 1 else compared)
+    comparisons, unmatched = _compare(
+        analysis, without_mirrors(compared) if inputs.rules.merges_mirrored_references else compared
+    )
     results = replace(results, links=links, comparisons=comparisons, unmatched=unmatched, edges=edges_of(analysis))
     series = Series(
         {key: series for key, (_, series) in described.items()},

@@ -9,11 +9,12 @@ from pathlib import Path
 
 from reportgen.basics.periods import ALL_TIME, Period, period_of
 from reportgen.basics.settings.method import Method
-from reportgen.calibration import bare_headers
 from reportgen.calibration.links import Network, form_network
 from reportgen.calibration.satellite import Bridging, bridge_changes, changes_up_to, window_of
+from reportgen.compat.rules import TODAY, Rules
 from reportgen.formats.itu import catalog
 from reportgen.formats.itu.catalog import Catalog
+from reportgen.formats.itu.copies import bare_headers
 from reportgen.formats.itu.reader import Lines
 from reportgen.formats.tables import references
 from reportgen.formats.tables.typed import File
@@ -22,7 +23,7 @@ from reportgen.gnss.folder import GnssFolder
 from reportgen.gnss.links import GnssLinks, directed
 from reportgen.gnss.series import Ends, GnssSeries
 from reportgen.records.provenance import Input, Problem, Provenance
-from reportgen.records.results import FORMAT, Reference
+from reportgen.records.results import Reference
 
 log = logging.getLogger(__name__)
 
@@ -33,13 +34,13 @@ _REFERENCES = ("references.csv", "references.xlsx")
 class Inputs:
     """The ITU files, and the folder (if any) whose data/ has the references and GNSS files.
 
-    `rules` is the archive format whose way of reading and choosing applies: an earlier one only to verify its months.
+    `rules` are today's, except to verify a month of an earlier release.
     `gnss_files` takes the place of all that is in data/gnss/. `sealed_spans` are the days that an issued month used.
     """
 
     catalog: Catalog
     root: Path | None = None
-    rules: int = FORMAT
+    rules: Rules = TODAY
     cache: Path | None = None
     gnss_files: GnssFolder | None = None
     sealed_spans: Sequence[Period] | None = None
@@ -77,7 +78,7 @@ class Inputs:
         """By laboratory, UTC(laboratory) − UTC(pivot) by GNSS, where there is such a link in the period."""
         if period == ALL_TIME and (days := self.catalog.days):
             period = Period(days[0], days[-1])
-        return self._gnss_in(period, method).to_pivot if self.rules > 1 else {}
+        return self._gnss_in(period, method).to_pivot if self.rules.forms_gnss_links else {}
 
     def gnss_problems(self) -> list[Problem]:
         """What is wrong in the GNSS files that links have been made from so far."""
@@ -97,7 +98,7 @@ class Inputs:
             return self.network(window, method)[1]
 
         def series(labs: Ends, window: Period, is_leg: bool) -> list[GnssSeries]:
-            if self.rules == 1:
+            if not self.rules.forms_gnss_links:
                 return [directed(one, method.gnss) for own in self.gnss.series(self.gnss.entries) for one in own]
             links = self._gnss_in(sealing.widened(window), method)
             # Any other link is bridged only to be compared, which tells nothing if its series is made of the legs'.
@@ -110,7 +111,7 @@ class Inputs:
             method = method.model_copy(update={"satellite_changes": changes})
         return bridge_changes(network, period, method, series, around, self.rules)
 
-    def as_sealed(self, provenance: Provenance, rules: int) -> "Inputs":
+    def as_sealed(self, provenance: Provenance, rules: Rules) -> "Inputs":
         """What an issued month is recomputed from: the GNSS values that it had, and the rules of its format."""
         files = sealing.recover(self.gnss, provenance).files
         return replace(
@@ -124,8 +125,8 @@ class Inputs:
             # A file that gives no day may have been meant for any.
             read.append(catalog.read(self.catalog.undated, method.renamed))
             lines.problems.extend(read[-1].problems)
-        if self.rules > 1:
-            lines.problems.extend(problem for files in read for problem in bare_headers.contradicting(files, lines))
+        if self.rules.compares_copies:
+            lines.problems.extend(problem for files in read for problem in bare_headers(files, lines))
         return lines, form_network(lines, period, method)
 
     def fingerprint(self, month: str, method: Method) -> str:

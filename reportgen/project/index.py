@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import PurePosixPath
 
+from reportgen.compat.rules import FORMAT_1
 from reportgen.formats.index import Entry, Index, Listed, list_files, scan
 from reportgen.formats.itu import catalog as itu
 from reportgen.month.inputs import Inputs
@@ -38,4 +39,4 @@ def itu_files_among_gnss(project: Project, recorded: Sequence[Input]) -> list[En
     labels = {label.as_posix() for name in map(PurePosixPath, names) for label in (name, *name.parents)}
     files = [(str(project.root / label), label) for label in labels if (project.root / label).is_file()]
     entries = (entry for path, label in files for entry in scan(path, label, itu.describe))
-    return [itu.as_read_by(entry, rules=1) for entry in entries if entry.name in names]
+    return [itu.as_read_by(entry, FORMAT_1) for entry in entries if entry.name in names]

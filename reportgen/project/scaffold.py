@@ -7,7 +7,7 @@ from pathlib import Path
 from reportgen.basics import resources, storage
 from reportgen.basics.errors import ReportgenError
 from reportgen.basics.settings.project import FILE_NAME
-from reportgen.project import upgrading
+from reportgen.compat import upgrading
 
 log = logging.getLogger(__name__)
 

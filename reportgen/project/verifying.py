@@ -10,6 +10,7 @@ from reportgen.archive.verification import Verdict, verify_record
 from reportgen.basics.errors import ArchiveError
 from reportgen.basics.periods import parse_month
 from reportgen.basics.wording import count, listing, printable
+from reportgen.compat.rules import rules_of
 from reportgen.formats.itu.catalog import Catalog
 from reportgen.month.inputs import Inputs
 from reportgen.project.folder import Project
@@ -59,7 +60,7 @@ def _with_inputs(records: list[Stored], project: Project, pool: Workers) -> list
         provenance = stored.provenance()
         own = inputs.within(provenance.spans, [file.name for file in provenance.inputs])
         if stored.results.format < FORMAT:
-            entries = inputs.catalog.as_read_by(stored.results.format, provenance.spans, provenance.inputs)
+            entries = inputs.catalog.as_read_by(rules_of(stored.results.format), provenance.spans, provenance.inputs)
             own = replace(own, catalog=Catalog(entries + itu_files_among_gnss(project, provenance.inputs)))
         calls.append((stored, own))
     return calls

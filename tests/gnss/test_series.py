@@ -5,6 +5,7 @@ import re
 import pytest
 
 from reportgen.basics.errors import InputError
+from reportgen.compat.rules import FORMAT_1, TODAY
 from reportgen.formats.tables.typed import File
 from reportgen.gnss import series
 
@@ -71,7 +72,9 @@ def test_tfex_with_several_series_and_a_text_flag():
     assert found == {"integer": (("IT", "PTB"), [1, 1.2]), "floating": (("PTB", "IT"), [-3, -3.1, -3.2])}
 
 
-@pytest.mark.parametrize(("scale", "rules", "ahead_s"), [("gpstime", 2, 18), ("TAI", 2, 37), ("gpstime", 1, 0)])
+@pytest.mark.parametrize(
+    ("scale", "rules", "ahead_s"), [("gpstime", TODAY, 18), ("TAI", TODAY, 37), ("gpstime", FORMAT_1, 0)]
+)
 def test_time_tags_are_turned_into_utc(scale, rules, ahead_s):
     [found] = read("x.tfex", TFEX.format(**USUAL | {"scale": scale}), rules=rules)
     assert found.t_s[0] == 60500 * 86400 - ahead_s

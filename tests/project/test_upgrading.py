@@ -5,7 +5,7 @@ import hashlib
 import pytest
 from support import REPOSITORY, run
 
-from reportgen.project import upgrading
+from reportgen.compat import upgrading
 
 NAME, OLD = "site/method.md", "# Method\n\nThe rules of an earlier version."
 OLD_DIGEST = hashlib.sha256(OLD.encode()).hexdigest()[:16]

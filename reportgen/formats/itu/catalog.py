@@ -12,6 +12,7 @@ from reportgen.basics.errors import LimitError
 from reportgen.basics.periods import Period, months_of, period_of
 from reportgen.basics.text import decode
 from reportgen.basics.wording import count, listing
+from reportgen.compat.rules import TODAY, Rules
 from reportgen.formats.index import Entry, Files, contents, scan
 from reportgen.formats.itu import reader as itu
 from reportgen.formats.itu.content import day_in_name, days_in, lines_by_day, stray_days, text_of, thin_days
@@ -19,7 +20,6 @@ from reportgen.formats.itu.slips import without_slips
 from reportgen.formats.kinds import gnss_format, leftover_of, tell_of_leftovers
 from reportgen.formats.sources import Source, head_of, is_packed, walk
 from reportgen.records.provenance import Input, Problem
-from reportgen.records.results import FORMAT
 
 log = logging.getLogger(__name__)
 
@@ -63,17 +63,19 @@ def _too_large(entry: Entry, head: bytes) -> Entry | None:
     return None
 
 
-def as_read_by(entry: Entry, rules: int) -> Entry:
+def as_read_by(entry: Entry, rules: Rules) -> Entry:
     """The entry as an earlier archive format took it. Format 2 read transfers, and format 1 every file and line."""
-    if rules == 1:
+    if not rules.leaves_out_slips:
         return entry._replace(days=tuple(sorted(entry.days + entry.stray_days)), kind="ITU", leftover=None)
-    return entry._replace(leftover=None) if rules == 2 and entry.leftover == "transfer" else entry
+    return entry._replace(leftover=None) if not rules.passes_over_transfers and entry.leftover == "transfer" else entry
 
 
-def _is_leftover(entry: Entry, rules: int) -> bool:
+def _is_leftover(entry: Entry, rules: Rules) -> bool:
     """Whether by these rules the name of the file or of its archive keeps it from being read."""
     leftovers = {leftover_of(name) for name in {entry.label, entry.name}}
-    return (rules >= 2 and "backup" in leftovers) or (rules >= 3 and "transfer" in leftovers)
+    return (rules.passes_over_backups and "backup" in leftovers) or (
+        rules.passes_over_transfers and "transfer" in leftovers
+    )
 
 
 def _in_a_gnss_folder(path: str) -> bool:
@@ -110,7 +112,7 @@ class Catalog(Files):
                 f"GNSS files belong in data/gnss/{'LAB/, a folder for each laboratory' if gnss == 'CGGTTS' else ''}."
             )
 
-    def as_read_by(self, rules: int, spans: Sequence[Period], recorded: Sequence[Input]) -> list[Entry]:
+    def as_read_by(self, rules: Rules, spans: Sequence[Period], recorded: Sequence[Input]) -> list[Entry]:
         """The files of a month that was issued in an earlier format, with those that only that format took for data."""
         names = {file.name for file in recorded}
         moved = {file.sha256 for file in recorded if file.name not in self.by_name}
@@ -143,12 +145,12 @@ class Catalog(Files):
         return read(self.undated).problems if self.undated else []
 
 
-def read(entries: list[Entry], renamed: Mapping[str, str] | None = None, rules: int = FORMAT) -> itu.Lines:
-    """The lines of these files. Format 1's `rules` took every file and line as it came."""
+def read(entries: list[Entry], renamed: Mapping[str, str] | None = None, rules: Rules = TODAY) -> itu.Lines:
+    """The lines of these files."""
     readable = [entry for entry in entries if not entry.error and not _is_leftover(entry, rules)]
     itu.check_lines(sum(entry.n_lines for entry in readable))
     lines = itu.read((Source(entry.name, content) for entry, content in contents(readable)), renamed)
-    if rules > 1:
+    if rules.leaves_out_slips:
         lines = without_slips(lines, {entry.name: entry.stray_days for entry in readable if entry.stray_days})
     unreadable = [
         Problem("file" if not entry.sha256 else "content", entry.name, [], entry.error)

@@ -13,12 +13,13 @@ from reportgen.basics.arrays import Array
 from reportgen.basics.errors import LimitError
 from reportgen.basics.names import NAME
 from reportgen.basics.periods import FIRST_MJD, LAST_MJD
+from reportgen.compat.rules import TODAY, Rules
 from reportgen.formats.itu import problems
 from reportgen.formats.itu.content import text_of
 from reportgen.formats.itu.header import NO_CI, Header
 from reportgen.formats.sources import Source
 from reportgen.records.provenance import Problem
-from reportgen.records.results import FORMAT, Calibration
+from reportgen.records.results import Calibration
 
 # Title, position in the line and type of the fields that are read. The last four only tell whether it is whole.
 _FIELDS = {
@@ -55,17 +56,14 @@ _NO_DATA = re.compile(r"((?:\n[^\S\n]*+(?:[*#].*|$))+)", re.MULTILINE)
 
 @dataclass(frozen=True)
 class Lines:
-    """Data lines. `loc` and `rem` index the sorted `stations`, `file` indexes `files`; a missing value is NaN.
-
-    `rules` is the archive format whose way of reading applies. Format 1 did not compare copies of a file.
-    """
+    """Data lines. `loc` and `rem` index the sorted `stations`, `file` indexes `files`; a missing value is NaN."""
 
     table: Array
     stations: list[str]
     files: list[str]
     headers: list[Header]
     problems: list[Problem]
-    rules: int = FORMAT
+    rules: Rules = TODAY
 
     def report(self, kind: str, rows: Array, detail: str | list[str]) -> list[Problem]:
         details = [detail] * len(rows) if isinstance(detail, str) else detail

@@ -5,7 +5,7 @@ differ are put in doubt. Files that share a day but no track, such as a second s
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations, product
@@ -16,7 +16,8 @@ from reportgen.basics.arrays import Array
 from reportgen.basics.names import LinkId, lab_of
 from reportgen.basics.periods import LAST_MJD
 from reportgen.basics.wording import count, listing
-from reportgen.formats.itu.content import OWN_DAY_SHARE
+from reportgen.formats.itu.content import OWN_DAY_SHARE, day_in_name
+from reportgen.formats.itu.header import Header
 from reportgen.formats.itu.reader import Lines
 from reportgen.records.provenance import Problem
 from reportgen.records.results import Calibration
@@ -260,3 +261,29 @@ def _shown(cal: Calibration | None) -> str:
         return "missing"
     u_ns = "no uncertainty" if cal.u_ns is None else f"{cal.u_ns:.3f} ns"
     return f"{cal.type} of MJD {cal.mjd} with {u_ns}" if cal.mjd else f"{cal.type} with {u_ns}"
+
+
+def bare_headers(files: Lines, in_use: Lines) -> Iterator[Problem]:
+    """Those of the `files` that have no data line, and another CAL line than the laboratory's lines `in_use` have.
+
+    Their CAL lines apply to no line, though they may be meant to.
+    One that is named after a day is meant for that day, and any other may be meant for all.
+    """
+    with_lines = set(np.unique(files.table["file"]).tolist())
+    for number, (name, header) in enumerate(zip(files.files, files.headers, strict=True)):
+        if number in with_lines or not header.calibrations:
+            continue
+        rows = _calibrated_lines(in_use, header, day_in_name(name))
+        for line, cal in {cal.ci: (line, cal) for line, cal in header.calibrations}.values():
+            other = next((row for row in rows[rows["ci"] == cal.ci] if in_use.calibration(row) != cal), None)
+            if other is not None:
+                detail = f"CAL {cal.ci} is not that of {in_use.files[other['file']]}, which is the one that is used"
+                yield Problem("bare header", name, [line], detail)
+
+
+def _calibrated_lines(lines: Lines, header: Header, mjd: int | None) -> Array:
+    """Of the header's laboratory, the first for each file, day and CI."""
+    table = lines.table
+    is_own = np.array([not header.owners or bool(header.owners & other.owners) for other in lines.headers], bool)
+    rows = table[is_own[table["file"]] & ~np.isnan(table["calr_ns"]) & (mjd is None or table["mjd"] == mjd)]
+    return np.asarray(rows[np.unique(rows[["file", "mjd", "ci"]], return_index=True)[1]])

@@ -10,12 +10,12 @@ from reportgen.basics.names import lab_of
 from reportgen.basics.periods import ALL_TIME
 from reportgen.basics.wording import count, listing
 from reportgen.calibration.tracks import Tracks
+from reportgen.commands.reading import Options, find_inputs
 from reportgen.formats.index import Entry
 from reportgen.formats.itu.content import day_in_name
 from reportgen.formats.itu.problems import KINDS
 from reportgen.formats.itu.reader import Lines
 from reportgen.formats.itu.slips import own_stations
-from reportgen.month.reading import Options, find_inputs
 from reportgen.records.provenance import Problem
 
 

@@ -8,12 +8,12 @@ from reportgen.basics.errors import InputError
 from reportgen.basics.periods import ALL_TIME, months_of, parse_month, period_of
 from reportgen.basics.wording import listing
 from reportgen.calibration.legs import why_no_legs
+from reportgen.commands.reading import Options, Rows, find_inputs, read_lines
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.verdict import judged
 from reportgen.formats.itu import problems
 from reportgen.formats.tables.output import calr_rows
 from reportgen.month.analysing import analyse, results_of
-from reportgen.month.reading import Options, Rows, find_inputs, read_lines
 from reportgen.records.results import Results
 
 log = logging.getLogger(__name__)

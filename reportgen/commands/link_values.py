@@ -10,9 +10,9 @@ from reportgen.basics.names import LinkId, direction, parse_pair
 from reportgen.basics.periods import DAY_S
 from reportgen.calibration.legs import Leg
 from reportgen.calibration.links import Link
+from reportgen.commands.calibrate import calibrate_period
+from reportgen.commands.reading import Options, Rows
 from reportgen.diagnosis.analysis import Analysis
-from reportgen.month.calibrate import calibrate_period
-from reportgen.month.reading import Options, Rows
 from reportgen.records.results import LinkResult, Results
 
 

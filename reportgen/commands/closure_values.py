@@ -10,8 +10,8 @@ from reportgen.basics.errors import InputError
 from reportgen.basics.names import direction, parse_pair
 from reportgen.basics.periods import DAY_S
 from reportgen.calibration.triangles import Triangle
-from reportgen.month.calibrate import calibrate_period
-from reportgen.month.reading import Options, Rows
+from reportgen.commands.calibrate import calibrate_period
+from reportgen.commands.reading import Options, Rows
 from reportgen.records.results import LinkResult
 
 

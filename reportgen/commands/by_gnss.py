@@ -14,6 +14,7 @@ from reportgen.basics.wording import count, listing, when
 from reportgen.calibration import bridging
 from reportgen.calibration.legs import overridden
 from reportgen.calibration.links import Link
+from reportgen.commands.reading import Options, Rows, find_inputs, read_network
 from reportgen.formats.itu import problems
 from reportgen.formats.sources import walk
 from reportgen.gnss import catalog, receiver_link
@@ -21,7 +22,6 @@ from reportgen.gnss.folder import GnssFolder
 from reportgen.gnss.given import GivenSeries
 from reportgen.gnss.receivers import Laboratory, View
 from reportgen.gnss.series import GnssSeries
-from reportgen.month.reading import Options, Rows, find_inputs, read_network
 from reportgen.records.provenance import Problem
 from reportgen.stats.signs import Sign
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from reportgen.basics.errors import InputError
 from reportgen.calibration import comparison
+from reportgen.commands.reading import Options, Rows
 from reportgen.formats.tables import references
 from reportgen.formats.tables.typed import File
-from reportgen.month.reading import Options, Rows
 from reportgen.records.renaming import renamed_reference
 from reportgen.records.results import Reference
 

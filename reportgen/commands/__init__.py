@@ -1,0 +1,1 @@
+"""What the command line and the Python interface share: each command, from its arguments to its rows."""

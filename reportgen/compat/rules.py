@@ -1,0 +1,50 @@
+"""The ways in which earlier releases read files and chose legs, so that `verify` gets their months' numbers back."""
+
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Rules:
+    """One switch for each thing that reportgen does today, and that an earlier release did not.
+
+    A change that could move an issued number gets a switch here, which is off in the formats before it.
+    """
+
+    # ITU files
+    passes_over_backups: bool = True
+    passes_over_transfers: bool = True
+    leaves_out_slips: bool = True
+    compares_copies: bool = True
+
+    # Legs and references
+    chains_legs: bool = True
+    prefers_stated_uncertainty: bool = True
+    merges_mirrored_references: bool = True
+
+    # GNSS. Without `forms_gnss_links`, each series served as it came, and only to bridge a change of satellite.
+    forms_gnss_links: bool = True
+    converts_time_scales: bool = True
+    reads_direction_columns: bool = True
+    tests_sign_against_noise: bool = True
+
+
+TODAY = Rules()
+FORMAT_2 = replace(TODAY, passes_over_transfers=False)
+FORMAT_1 = replace(
+    FORMAT_2,
+    passes_over_backups=False,
+    leaves_out_slips=False,
+    compares_copies=False,
+    chains_legs=False,
+    prefers_stated_uncertainty=False,
+    merges_mirrored_references=False,
+    forms_gnss_links=False,
+    converts_time_scales=False,
+    reads_direction_columns=False,
+    tests_sign_against_noise=False,
+)
+
+
+def rules_of(archive_format: int) -> Rules:
+    """The rules by which a month of this format was computed."""
+    return {1: FORMAT_1, 2: FORMAT_2}.get(archive_format, TODAY)
