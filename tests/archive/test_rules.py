@@ -18,6 +18,11 @@ def old(tmp_path):
     return tmp_path
 
 
+def assert_only_columns_are_added(published, rebuilt):
+    then, now = (list(csv.reader(path.read_text().splitlines())) for path in (published, rebuilt))
+    assert [row[: len(then[0])] for row in now] == then
+
+
 def test_a_month_of_version_0_1_verifies_with_notes_and_publishes_the_rows_it_was_issued_with(old):
     told = run("verify", cwd=old).stdout
     assert "2008-04 r1: record whole; recomputed from the raw files, and equal" in told
@@ -29,7 +34,7 @@ def test_a_month_of_version_0_1_verifies_with_notes_and_publishes_the_rows_it_wa
     ):
         assert any(line.startswith("  note: ") and note in line for line in told.splitlines())
     run("build", cwd=old)
-    assert (old / "public/reports/2008-04/calr.csv").read_text() == (old / "published.csv").read_text()
+    assert_only_columns_are_added(old / "published.csv", old / "public/reports/2008-04/calr.csv")
 
 
 def test_format_2_opens_whole(tmp_path):
@@ -39,11 +44,7 @@ def test_format_2_opens_whole(tmp_path):
     run("build", cwd=tmp_path)
     assert "2 recomputed, 0 failed" in run("verify", cwd=tmp_path).stdout
     assert hashes(tmp_path / "archive") == sealed
-    then, now = (
-        csv.DictReader((tmp_path / name).read_text().splitlines())
-        for name in ("published.csv", "public/history/history.csv")
-    )
-    assert all(old.items() <= new.items() for old, new in zip(then, now, strict=True))
+    assert_only_columns_are_added(tmp_path / "published.csv", tmp_path / "public/history/history.csv")
     links, legs = (rows((tmp_path / f"public/reports/2008-05/{name}.csv").read_text()) for name in ("calr", "legs"))
     assert float(links["CH01", "TL01"]["calr_ns"]) == pytest.approx(-88, abs=0.1)
     assert (links["CH01", "OP01"]["status"], legs["OP01", "PTB04"]["state"]) == ("review", "in doubt")

@@ -64,7 +64,7 @@ def _too_large(entry: Entry, head: bytes) -> Entry | None:
 
 
 def as_read_by(entry: Entry, rules: Rules) -> Entry:
-    """The entry as an earlier archive format took it. Format 2 read transfers, and format 1 every file and line."""
+    """The entry as these rules take it: earlier ones read backups, transfers and stray lines as data."""
     if not rules.leaves_out_slips:
         return entry._replace(days=tuple(sorted(entry.days + entry.stray_days)), kind="ITU", leftover=None)
     return entry._replace(leftover=None) if not rules.passes_over_transfers and entry.leftover == "transfer" else entry
