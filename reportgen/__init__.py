@@ -2,6 +2,6 @@
 
 from reportgen.api import calibrate, closures, compare, history, links
 from reportgen.basics.errors import ReportgenError
-from reportgen.basics.version import __version__
+from reportgen.basics.resources import __version__
 
 __all__ = ["ReportgenError", "__version__", "calibrate", "closures", "compare", "history", "links"]

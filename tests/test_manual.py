@@ -12,8 +12,7 @@ import typer
 from support import REPOSITORY, network, write
 
 from reportgen import cli
-from reportgen.basics.settings.loading import _keys, load_settings
-from reportgen.basics.settings.project import Settings
+from reportgen.basics.settings.project import Settings, _keys, load_settings
 
 DOCS = REPOSITORY / "docs"
 ENVIRONMENT = os.environ | {

@@ -9,7 +9,7 @@ from reportgen.archive import store
 from reportgen.archive.store import Stored
 from reportgen.basics import storage
 from reportgen.basics.errors import ArchiveError
-from reportgen.records.record import Record
+from reportgen.records import Record
 from reportgen.records.results import Issue
 
 

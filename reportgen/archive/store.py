@@ -13,11 +13,10 @@ from pydantic import TypeAdapter, ValidationError
 
 from reportgen.basics import storage
 from reportgen.basics.errors import ArchiveError
-from reportgen.basics.fetched_names import without_queries
 from reportgen.basics.names import NAME
-from reportgen.compat.old_findings import with_topics
+from reportgen.compat.old_records import up_to_date, up_to_date_json
+from reportgen.records import Record
 from reportgen.records.provenance import Provenance
-from reportgen.records.record import Record
 from reportgen.records.results import FORMAT, Results
 from reportgen.records.series import Series
 
@@ -99,7 +98,7 @@ def load(folder: Path) -> Stored:
             raise ArchiveError(
                 f"{folder / name} does not match its hash in {folder / SUMS}: one is damaged. {_RESTORE}"
             )
-    results = _parse(Results, results_file)
+    results = up_to_date(_parse(Results, results_file))
     ends = [end for link in results.links for end in (link.loc, link.rem)]
     ends += [end for leg in results.legs for end in (leg.loc, leg.rem)]
     if not all(NAME.fullmatch(name) for name in {*results.labs, *results.labs.values(), *ends}):
@@ -118,14 +117,8 @@ _adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
 def _parse(kind: type[T], path: Path) -> T:
-    content = _read(path)
-    if b"data/fetched/" in content:
-        # Version 0.1 named fetched files after their whole address, with any token in it.
-        content = without_queries(content.decode(errors="replace")).encode()
-    if kind is Results:
-        content = with_topics(content)
     try:
-        part: T = _adapter(kind).validate_json(content)
+        part: T = _adapter(kind).validate_json(up_to_date_json(_read(path)))
     except ValidationError as error:
         fault = error.errors()[0]
         raise ArchiveError(

@@ -5,18 +5,18 @@ from dataclasses import dataclass, field
 from pydantic import ValidationError
 
 from reportgen.archive import differences
-from reportgen.archive.input_changes import input_changes
+from reportgen.archive.differences import input_changes
 from reportgen.archive.store import Stored
 from reportgen.basics.errors import InputError
+from reportgen.basics.resources import __version__
 from reportgen.basics.settings.method import Method
-from reportgen.basics.version import __version__
 from reportgen.basics.wording import listing
 from reportgen.compat.rules import TODAY, Rules, rules_of
 from reportgen.diagnosis.history import with_carried
 from reportgen.diagnosis.history.left_over import of_old_legs
 from reportgen.month.assembly import assemble
 from reportgen.month.inputs import Inputs
-from reportgen.records.record import Record
+from reportgen.records import Record
 from reportgen.records.results import FORMAT
 
 

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from pydantic import AfterValidator, GetCoreSchemaHandler
-
 from reportgen.basics.errors import UsageError
 
 # Names become file names and addresses, so nothing else is let in.
@@ -65,8 +63,10 @@ class LinkId(str):
         return LinkId.between(a, b, self.li)
 
     @classmethod
-    def __get_pydantic_core_schema__(cls, _: type, handler: GetCoreSchemaHandler) -> Any:
-        """Records store it as a plain string."""
+    def __get_pydantic_core_schema__(cls, _: type, handler: Any) -> Any:
+        """Records store it as a plain string. pydantic is imported late, so that --help answers at once."""
+        from pydantic import AfterValidator
+
         return AfterValidator(cache(cls)).__get_pydantic_core_schema__(str, handler)
 
 

@@ -1,10 +1,13 @@
-"""Where templates/, site/, data/ and mkdocs.yml are: inside the package when installed, beside it in a checkout."""
+"""The package itself: its version, the files that come with it, and a digest of its code."""
 
 import hashlib
 from functools import cache
 from pathlib import Path
 
+__version__ = "0.3.0"
+
 _PACKAGE = Path(__file__).resolve().parent.parent
+# templates/, site/, data/ and mkdocs.yml are inside the package when it is installed, and beside it in a checkout.
 ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
 
 
@@ -16,5 +19,5 @@ def digest_of(*folders: Path) -> str:
 
 @cache
 def code_digest() -> str:
-    """Changes with any upgrade, so that nothing computed or rendered by other code is used again."""
+    """SHA-256 of the package and its templates, so that nothing computed or rendered by other code is used again."""
     return digest_of(_PACKAGE, ROOT / "templates")

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.errors import InputError
+from reportgen.basics.numbers import Array, known, rounded
 from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.method import Thresholds
 from reportgen.basics.wording import count, listing, when
@@ -17,7 +17,6 @@ from reportgen.calibration.uncertainty import standard_error
 from reportgen.compat.rules import TODAY, Rules
 from reportgen.gnss.series import GnssSeries
 from reportgen.records.results import Bridge, Calibration
-from reportgen.records.rounding import known, rounded
 from reportgen.records.series import BridgeSeries
 from reportgen.stats.changes import search
 from reportgen.stats.interpolation import sample

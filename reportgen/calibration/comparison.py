@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from reportgen.basics.errors import InputError
 from reportgen.basics.names import direction, lab_of
+from reportgen.basics.numbers import known, rounded
 from reportgen.basics.wording import count, listing, signed
 from reportgen.calibration.tracks import ROUNDING_NS
 from reportgen.records.results import Comparison, Reference
-from reportgen.records.rounding import known, rounded
 
 
 def one_direction(values: Iterable[Reference], name: str) -> list[Reference]:

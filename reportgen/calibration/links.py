@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.errors import InputError
 from reportgen.basics.names import LinkId, direction, lab_of
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S, Period
 from reportgen.basics.settings.method import Method
 from reportgen.basics.wording import listing

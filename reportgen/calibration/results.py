@@ -8,16 +8,15 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import known, rounded
 from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.method import Method
 from reportgen.calibration import uncertainty
-from reportgen.calibration.chains import routes
-from reportgen.calibration.legs import Leg
+from reportgen.calibration.legs import Leg, routes
 from reportgen.calibration.links import Link, Network
 from reportgen.calibration.satellite import Bridging
 from reportgen.calibration.triangles import Triangle
 from reportgen.records.results import Calibration, LegResult, LinkResult
-from reportgen.records.rounding import known, rounded
 
 # This many last tracks without a CALR are a slip in the files, and withdraw nothing.
 _LAST_TRACKS_WITHOUT_CALR = 5

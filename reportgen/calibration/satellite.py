@@ -9,6 +9,7 @@ import numpy as np
 
 from reportgen.basics.errors import InputError
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import known
 from reportgen.basics.periods import DAY_S, Period
 from reportgen.basics.settings.method import Method, SatelliteChange
 from reportgen.calibration import bridging
@@ -20,7 +21,6 @@ from reportgen.formats.itu import problems
 from reportgen.gnss.series import Ends, GnssSeries
 from reportgen.records.provenance import Problem
 from reportgen.records.results import TRIANGLE_CLOSURE, Bridge, Calibration
-from reportgen.records.rounding import known
 
 # The GNSS series that may bridge a link between two laboratories in some days, given whether it is a leg.
 GnssSupply = Callable[[Ends, Period, bool], Sequence[GnssSeries]]

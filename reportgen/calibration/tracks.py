@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S, Period
 from reportgen.basics.wording import count, listing
 from reportgen.formats.itu.copies import CONTENT, reconcile

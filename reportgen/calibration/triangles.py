@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.names import LinkId, parse_pair
+from reportgen.basics.numbers import Array
 from reportgen.basics.settings.method import Method, Thresholds
 from reportgen.calibration import uncertainty
-from reportgen.calibration.chains import Route, routes, terms_of
-from reportgen.calibration.legs import Leg
+from reportgen.calibration.legs import Leg, Route, routes, terms_of
 from reportgen.calibration.links import Link, Network
 from reportgen.compat.rules import TODAY, Rules
 from reportgen.stats.interpolation import Sampling, sample

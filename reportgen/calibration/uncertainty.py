@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
+from reportgen.basics.numbers import Array
 from reportgen.calibration.legs import Leg
 
 

@@ -10,8 +10,8 @@ import typer
 
 from reportgen.basics import console
 from reportgen.basics.errors import ReportgenError, UsageError
-from reportgen.basics.version import __version__
-from reportgen.cli import check_commands, fetch_command, gnss_commands, project_commands, table_commands
+from reportgen.basics.resources import __version__
+from reportgen.cli import gnss_commands, project_commands, table_commands
 
 app = typer.Typer(
     add_completion=False,
@@ -20,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for commands in (project_commands, fetch_command, table_commands, check_commands, gnss_commands):
+for commands in (project_commands, table_commands, gnss_commands):
     app.add_typer(commands.app)
 
 

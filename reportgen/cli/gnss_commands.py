@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from reportgen.cli.dates import instant
-from reportgen.cli.options import Format, FormatOption, Paths, SettingsOption, options_of, print_table
+from reportgen.cli.options import Format, FormatOption, Paths, SettingsOption, instant, options_of, print_table
 from reportgen.formats.tables import gnss_columns
 
 app = typer.Typer()

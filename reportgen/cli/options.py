@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from reportgen.basics.console import log
-from reportgen.formats.tables import columns, output
+from reportgen.formats.tables import cells, columns, output
 
 if TYPE_CHECKING:
     from reportgen.commands.reading import Options
@@ -41,3 +41,14 @@ def options_of(path: Path | None, pivot: str | None = None, epochs: str | None =
 def print_table(table: Sequence[columns.Column], rows: Sequence[output.Row], form: Format) -> None:
     writers = {Format.table: output.to_table, Format.csv: output.to_csv, Format.json: output.to_json}
     sys.stdout.write(writers[form](table, rows))
+
+
+def instant(text: str) -> float:
+    try:
+        return cells.mjd(text, {"."}, set())
+    except ValueError as error:
+        raise typer.BadParameter(f"{error}.") from None
+
+
+def day(text: str) -> int:
+    return int(instant(text))

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from reportgen.cli.options import day
+
 app = typer.Typer()
 
 Folder = Annotated[
@@ -76,3 +78,17 @@ def verify(month: Annotated[str | None, typer.Argument(metavar="[MONTH]", help="
     from reportgen.project.verifying import verify
 
     raise typer.Exit(0 if verify(Project.open(Path()), month, print) else 1)
+
+
+@app.command()
+def fetch(
+    from_mjd: Annotated[
+        int | None, typer.Option("--from", metavar="MJD", parser=day, help="Default: all that the next build needs.")
+    ] = None,
+    to_mjd: Annotated[int | None, typer.Option("--to", metavar="MJD", parser=day, help="Default: today.")] = None,
+) -> None:
+    """Bring new and changed ITU and GNSS files into data/."""
+    from reportgen.project.fetch.daily_files import fetch
+    from reportgen.project.folder import Project
+
+    print(fetch(Project.open(Path()), from_mjd, to_mjd))

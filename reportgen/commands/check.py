@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.names import lab_of
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import ALL_TIME
 from reportgen.basics.wording import count, listing
 from reportgen.calibration.tracks import Tracks

@@ -4,8 +4,7 @@ from pathlib import Path
 
 from reportgen.archive.revisions import Archive
 from reportgen.basics.errors import InputError
-from reportgen.basics.settings.loading import load_settings
-from reportgen.basics.settings.project import FILE_NAME
+from reportgen.basics.settings.project import FILE_NAME, load_settings
 from reportgen.commands.reading import Rows
 from reportgen.records.renaming import under_new_names
 from reportgen.report.downloads.files import rows_of

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.names import LinkId, direction, parse_pair
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S
 from reportgen.calibration.legs import Leg
 from reportgen.calibration.links import Link

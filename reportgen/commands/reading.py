@@ -9,8 +9,8 @@ from typing import Any
 
 from reportgen.basics.errors import InputError
 from reportgen.basics.periods import Period
-from reportgen.basics.settings.loading import load_settings
 from reportgen.basics.settings.method import Method
+from reportgen.basics.settings.project import load_settings
 from reportgen.basics.wording import listing
 from reportgen.calibration.links import Network
 from reportgen.formats.itu import problems

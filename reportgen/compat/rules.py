@@ -27,6 +27,9 @@ class Rules:
     reads_direction_columns: bool = True
     tests_sign_against_noise: bool = True
 
+    # Downloads. Without this, two sides that differ both get their mean as the CALR in force.
+    publishes_own_sides: bool = True
+
 
 TODAY = Rules()
 FORMAT_2 = replace(TODAY, passes_over_transfers=False)
@@ -42,6 +45,7 @@ FORMAT_1 = replace(
     converts_time_scales=False,
     reads_direction_columns=False,
     tests_sign_against_noise=False,
+    publishes_own_sides=False,
 )
 
 

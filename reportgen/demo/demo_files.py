@@ -9,7 +9,7 @@ import numpy as np
 
 from reportgen.basics.names import lab_of
 from reportgen.basics.periods import Period, period_of
-from reportgen.basics.version import __version__
+from reportgen.basics.resources import __version__
 from reportgen.demo.gnss_files import cggtts_files, series_text
 from reportgen.demo.noise import Noise
 from reportgen.demo.simulator import CARRIER_PHASE, Simulator

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S, Period
 from reportgen.demo.noise import Noise
 from reportgen.demo.simulator import CODE_ONLY, COMMENT, Simulator

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
+from reportgen.basics.numbers import Array
 
 # Ten octaves, from six hours to four months.
 _WANDER_DAYS = tuple(2.0**octave for octave in range(-2, 8))

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.names import lab_of
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD, Period
 from reportgen.demo.noise import Noise
 from reportgen.formats.itu import writer as itu_writer

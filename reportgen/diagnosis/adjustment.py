@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import Array
 from reportgen.basics.settings.method import Thresholds
 from reportgen.stats.interpolation import sample
 from reportgen.stats.jumps import breaks

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import Array
 from reportgen.diagnosis.adjustment import incidence
 
 # A suspect fits as well as the best if it is within three standard deviations of it in χ².

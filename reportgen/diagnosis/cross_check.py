@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import rounded
 from reportgen.basics.settings.method import Thresholds
 from reportgen.calibration.legs import is_direct
 from reportgen.calibration.links import Link
@@ -18,7 +19,6 @@ from reportgen.calibration.results import in_force
 from reportgen.diagnosis.attribution import Offset, Suspect, equally_likely, simplest, suspects
 from reportgen.diagnosis.moves import Examined
 from reportgen.records.results import InForceCheck
-from reportgen.records.rounding import rounded
 from reportgen.stats.robust import median
 
 # For a calibration that states no uncertainty: that of the paper's legs, which is twice today's.

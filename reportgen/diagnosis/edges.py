@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import Array, known, rounded
 from reportgen.basics.periods import DAY_S
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.records.evidence import Edge, Edges, Level, Reading
-from reportgen.records.rounding import known, rounded
 from reportgen.stats.changes import Change, total_ns
 from reportgen.stats.jumps import End, reading
 from reportgen.stats.noise import Cleaned, Noise

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
+from reportgen.basics.numbers import Array
 from reportgen.basics.settings.method import Thresholds
 from reportgen.diagnosis.adjustment import LinkSeries
 from reportgen.diagnosis.moves import Move

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.method import Thresholds
 from reportgen.diagnosis.adjustment import Adjustment, LinkSeries, adjust

@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import rounded
 from reportgen.records.evidence import Evidence
 from reportgen.records.results import LinkResult
-from reportgen.records.rounding import rounded
 
 
 def at_fault(

@@ -6,8 +6,8 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import Array, rounded
 from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.method import Method, Thresholds
 from reportgen.calibration.bridging import usual_wander_ns
@@ -15,7 +15,6 @@ from reportgen.calibration.legs import Leg
 from reportgen.diagnosis.moves import Examined
 from reportgen.gnss.series import GnssSeries
 from reportgen.records.gnss_check import RECENT_DAYS, GnssCheck
-from reportgen.records.rounding import rounded
 from reportgen.stats.changes import Bins, Change, Model, search, total_ns
 from reportgen.stats.interpolation import sample
 from reportgen.stats.jumps import breaks

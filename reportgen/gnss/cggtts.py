@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD
 from reportgen.formats.itu.content import text_of
 from reportgen.records.provenance import Problem

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.errors import InputError
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.gnss import GnssOptions
 from reportgen.basics.wording import listing

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.errors import InputError
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S
 from reportgen.gnss.cggtts import MEAN_OF_SATELLITES, TRACK, Part
 from reportgen.records.provenance import Problem

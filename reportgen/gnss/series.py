@@ -11,9 +11,9 @@ from pathlib import PurePath
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.errors import InputError
 from reportgen.basics.names import direction
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD, Period
 from reportgen.basics.wording import listing
 from reportgen.compat.rules import TODAY, Rules

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.errors import InputError
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD
 
 # Time scales that are no laboratory's. A difference to one of them is no link.

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from itertools import combinations
 
+from reportgen.basics.numbers import known, rounded
 from reportgen.basics.periods import Period
 from reportgen.basics.settings.method import Method
-from reportgen.calibration.chains import chain_legs
-from reportgen.calibration.changes import changes_of, disagreement
-from reportgen.calibration.legs import find_legs
+from reportgen.calibration.edits import disagreement, edits_of
+from reportgen.calibration.legs import chain_legs, find_legs
 from reportgen.calibration.links import Network
 from reportgen.calibration.triangles import close_all, common_epochs
 from reportgen.diagnosis.analysis import Analysis
@@ -19,7 +19,6 @@ from reportgen.formats.itu.reader import Lines
 from reportgen.month.inputs import Inputs
 from reportgen.records.gnss_check import GnssCheck
 from reportgen.records.results import FORMAT, InForceCheck, LegResult, Results
-from reportgen.records.rounding import known, rounded
 
 
 def analyse(inputs: Inputs, network: Network, period: Period, method: Method) -> Analysis:
@@ -70,7 +69,7 @@ def results_of(analysis: Analysis, lines: Lines, period: Period, month: str = ""
         comparisons=[],
         unmatched=[],
         bridges=list(analysis.bridging.by_id.values()),
-        changes=changes_of(network),
+        changes=edits_of(network),
         ci_in_use=sorted({cal.ci for h in lines.headers for _, cal in h.calibrations if cal.ci is not None}),
         n_network_triangles=_n_triangles(analysis),
         evidence=gather_evidence(analysis),

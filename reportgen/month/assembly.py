@@ -1,32 +1,36 @@
 """A month's record, assembled from its analysis."""
 
+import platform
 from dataclasses import replace
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.names import LinkId, parse_pair
-from reportgen.basics.periods import DAY_S, period_of
+from reportgen.basics.numbers import Array, rounded
+from reportgen.basics.periods import DAY_S, Period, period_of
+from reportgen.basics.resources import __version__
 from reportgen.basics.settings.method import Method
 from reportgen.calibration import uncertainty
 from reportgen.calibration.bridging import plotted
 from reportgen.calibration.comparison import compare, without_mirrors
+from reportgen.calibration.edits import coverage
 from reportgen.calibration.legs import is_direct
+from reportgen.calibration.links import Network
+from reportgen.calibration.satellite import Bridging
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.checks.remarks import remarks
 from reportgen.diagnosis.edges import edges_of
 from reportgen.diagnosis.verdict import judged
 from reportgen.formats.itu.reader import Lines
+from reportgen.gnss import sealing
 from reportgen.month.analysing import analyse, results_of
 from reportgen.month.closure_statistics import describe, in_ps, in_steps_s
 from reportgen.month.inputs import Inputs
-from reportgen.month.provenance import provenance_of
+from reportgen.records import Record
 from reportgen.records.evidence import Evidence
-from reportgen.records.provenance import BadTrack
-from reportgen.records.record import Record
+from reportgen.records.provenance import BadTrack, Input, Provenance
 from reportgen.records.renaming import renamed_reference
 from reportgen.records.results import Comparison, LinkResult, Reference
-from reportgen.records.rounding import rounded
 from reportgen.records.series import Series, Trace
 from reportgen.stats.robust import clipped_mean
 
@@ -112,3 +116,36 @@ def _bad_tracks(analysis: Analysis, lines: Lines) -> list[BadTrack]:
         mjd = rounded(track["t_s"] / DAY_S, 5)
         bad_tracks.append(BadTrack(error.link, mjd, rounded(error.error_ns), error.rivals, places))
     return bad_tracks
+
+
+def provenance_of(
+    inputs: Inputs,
+    lines: Lines,
+    network: Network,
+    bridging: Bridging,
+    period: Period,
+    method: Method,
+    references: list[Reference],
+    bad_tracks: list[BadTrack],
+) -> Provenance:
+    spans = [period, *bridging.windows]
+    files = [Input(entry.name, entry.sha256, size=entry.size) for entry in inputs.catalog.within(*spans)]
+    if references:
+        files += [file for file, rows in inputs.reference_files if not set(rows).isdisjoint(references)]
+    compared = {name for series in inputs.gnss_links(period, method).values() for name in series.files}
+    files += sealing.seal(inputs.gnss, period, compared, bridging.windows, bridging.files)
+    known = {(problem.kind, problem.file) for problem in network.problems}
+    around_changes = [problem for problem in bridging.problems if (problem.kind, problem.file) not in known]
+    return Provenance(
+        inputs=files,
+        spans=spans,
+        references=references,
+        settings=method.model_dump(mode="json"),
+        versions={"reportgen": __version__, "python": platform.python_version(), "numpy": np.__version__},
+        n_lines=network.tracks.n_lines,
+        n_ranging=network.tracks.n_ranging,
+        n_repeated=network.tracks.n_repeated,
+        problems=network.problems + around_changes + inputs.gnss_problems(),
+        bad_tracks=bad_tracks,
+        coverage={link.id: coverage(link, period) for link in network.links},
+    )

@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
+from reportgen.basics.numbers import Array, known, rounded
 from reportgen.basics.periods import DAY_S
 from reportgen.calibration.triangles import Triangle
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.records.results import Closure, Step
-from reportgen.records.rounding import known, rounded
 from reportgen.records.series import TriangleSeries
 from reportgen.stats import normality, periodic, stability
 from reportgen.stats.robust import median, robust_std

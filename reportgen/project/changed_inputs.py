@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from reportgen.archive.input_changes import input_changes
+from reportgen.archive.differences import input_changes
 from reportgen.archive.store import Stored
 from reportgen.basics.periods import Period
 from reportgen.basics.storage import read_cache, write_cache

@@ -17,9 +17,9 @@ from reportgen.month.assembly import assemble
 from reportgen.month.inputs import Inputs
 from reportgen.project.folder import Project
 from reportgen.project.workers import Workers
+from reportgen.records import Record
 from reportgen.records.evidence import Evidence
 from reportgen.records.provenance import Problem
-from reportgen.records.record import Record
 from reportgen.records.renaming import under_new_names
 from reportgen.records.results import Reference, Results
 

@@ -12,8 +12,7 @@ from filelock import FileLock, Timeout
 from reportgen.archive.revisions import Archive
 from reportgen.basics import storage
 from reportgen.basics.errors import ArchiveError, ReportgenError
-from reportgen.basics.settings.loading import load_settings
-from reportgen.basics.settings.project import FILE_NAME, Settings
+from reportgen.basics.settings.project import FILE_NAME, Settings, load_settings
 
 log = logging.getLogger(__name__)
 

@@ -20,7 +20,7 @@ from reportgen.project.index import find_inputs
 from reportgen.project.notices import report_findings, report_problems, warn_that_fetch_forgets
 from reportgen.project.readiness import Readiness
 from reportgen.project.workers import Workers, workers
-from reportgen.records.record import Record
+from reportgen.records import Record
 
 log = logging.getLogger(__name__)
 

@@ -17,8 +17,8 @@ from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.kinds import is_backup
 from reportgen.month.inputs import Inputs
 from reportgen.project.folder import Project
+from reportgen.records import Record
 from reportgen.records.provenance import Provenance
-from reportgen.records.record import Record
 from reportgen.records.results import Results
 
 log = logging.getLogger(__name__)

@@ -3,3 +3,18 @@
 These classes are the archive's format. A field that is added needs a default, so that older records still open; any
 other change needs a new FORMAT, a migration and a frozen sample in the tests.
 """
+
+from dataclasses import dataclass
+
+from reportgen.records.provenance import Provenance
+from reportgen.records.results import Results
+from reportgen.records.series import Series
+
+
+@dataclass(frozen=True)
+class Record:
+    """A month's three parts, each of which is stored as one JSON file."""
+
+    results: Results
+    provenance: Provenance
+    series: Series

@@ -6,7 +6,7 @@ from typing import overload
 
 from reportgen.basics.names import LinkId, lab_of
 from reportgen.records.evidence import Evidence
-from reportgen.records.results import Bridge, Change, Comparison, Finding, LegResult, LinkResult, Reference, Results
+from reportgen.records.results import Bridge, Comparison, Edit, Finding, LegResult, LinkResult, Reference, Results
 
 
 def under_new_names(results: Results, renamed: Mapping[str, str], aliases: Mapping[str, str]) -> Results:
@@ -140,7 +140,7 @@ class _Names:
             bridge, loc=rem, rem=loc, old_calr_ns=_negated(bridge.old_calr_ns), calr_ns=_negated(bridge.calr_ns)
         )
 
-    def change(self, change: Change) -> Change:
+    def change(self, change: Edit) -> Edit:
         named = replace(change, link=self.link_id(change.link), station=change.station and self.station(change.station))
         if change.field == "CALR" and change.station is None and self.turns(change.link):
             return replace(named, old=_negated(change.old), new=_negated(change.new))

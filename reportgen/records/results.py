@@ -263,7 +263,7 @@ class Bridge:
 
 
 @dataclass(frozen=True)
-class Change:
+class Edit:
     """A field of a link's lines took another value. A field that keeps changing has one entry, with `times`."""
 
     link: LinkId
@@ -299,7 +299,7 @@ class Results:
     comparisons: list[Comparison]
     unmatched: list[str]
     bridges: list[Bridge]
-    changes: list[Change]
+    changes: list[Edit]
     ci_in_use: list[int]
     n_network_triangles: int
     evidence: list[Evidence] = field(default_factory=list)

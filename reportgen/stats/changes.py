@@ -12,7 +12,7 @@ from typing import Literal
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
+from reportgen.basics.numbers import Array
 from reportgen.basics.settings.method import Thresholds
 from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, Noise, clean, day_to_day, estimate_noise
 from reportgen.stats.robust import robust_std

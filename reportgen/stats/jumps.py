@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S
 from reportgen.records.evidence import Reading
 from reportgen.stats.noise import daily_wave, white_noise_ns

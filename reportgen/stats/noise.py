@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from reportgen.basics.arrays import Array
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S
 from reportgen.stats.periodic import daily_terms, least_squares
 from reportgen.stats.robust import LEAST_STD_NS, median, robust_std

@@ -7,7 +7,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
+from reportgen.basics.numbers import Array
 from reportgen.stats.robust import LEAST_STD_NS
 
 _TAIL, _MIDDLE = 12, 30

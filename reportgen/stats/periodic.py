@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
+from reportgen.basics.numbers import Array, rounded
 from reportgen.basics.periods import DAY_S
-from reportgen.records.rounding import rounded
 from reportgen.records.series import Fit
 from reportgen.stats.robust import median
 

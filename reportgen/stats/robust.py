@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
+from reportgen.basics.numbers import Array
 
 # The files resolve 1 ps. Without a floor, rounding would count as outliers in noise-free data.
 LEAST_STD_NS = 0.01

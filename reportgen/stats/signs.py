@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S
 from reportgen.stats.robust import LEAST_STD_NS, median
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
+from reportgen.basics.numbers import Array
 from reportgen.stats.robust import median
 
 _MOST_SLOTS = 100_000

@@ -7,7 +7,7 @@ from support import REPOSITORY, hashes, network, rows, run, write
 from reportgen.archive import store
 from reportgen.basics.errors import ArchiveError
 from reportgen.basics.periods import Period
-from reportgen.basics.settings.loading import load_settings
+from reportgen.basics.settings.project import load_settings
 from reportgen.formats.itu import reader as itu
 from reportgen.project.build import build
 from reportgen.project.folder import Project

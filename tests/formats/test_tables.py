@@ -9,7 +9,7 @@ import pytest
 from support import rows, run
 
 from reportgen.basics.errors import InputError, SettingsError
-from reportgen.basics.settings.loading import load_settings
+from reportgen.basics.settings.project import load_settings
 from reportgen.calibration.comparison import compare, one_direction
 from reportgen.formats.tables import references
 from reportgen.formats.tables.typed import File

@@ -13,11 +13,10 @@ from servers import certificate, ftp_server, http_server
 from support import REPOSITORY, hashes, network, run, write
 
 from reportgen.basics.errors import SettingsError
-from reportgen.basics.fetched_names import without_queries
 from reportgen.basics.periods import mjd_of, moment_of
-from reportgen.basics.settings.loading import load_settings
-from reportgen.basics.settings.project import Settings
+from reportgen.basics.settings.project import Settings, load_settings
 from reportgen.basics.wording import ranges
+from reportgen.compat.fetched_names import without_queries
 from reportgen.formats.gnss.cggtts_writer import SatelliteTrack, cggtts_text
 from reportgen.project.fetch.addresses import fields_of, fill
 from reportgen.project.fetch.days import needed_days

@@ -6,8 +6,8 @@ import pytest
 from support import FIVE_DAYS, declare, edit_lines, month_record, network, rows, run
 
 from reportgen.basics.errors import SettingsError
-from reportgen.basics.settings.loading import load_settings
 from reportgen.basics.settings.method import Method
+from reportgen.basics.settings.project import load_settings
 from reportgen.records.renaming import under_new_names
 
 

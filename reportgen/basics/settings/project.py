@@ -1,13 +1,20 @@
 """All the settings of a project."""
 
+import difflib
+import logging
 import re
-from typing import Annotated, Self
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Self, get_args
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BaseModel, Field, ValidationError, model_validator
 
+from reportgen.basics.errors import SettingsError, UsageError
 from reportgen.basics.settings.fetch import Fetch
 from reportgen.basics.settings.method import Method
 from reportgen.basics.settings.values import Pair
+from reportgen.basics.text import NOT_UNICODE, decode, is_code_page
 
 FILE_NAME = "reportgen.toml"
 
@@ -51,3 +58,87 @@ class Settings(Method):
     @property
     def method(self) -> Method:
         return Method(**{key: getattr(self, key) for key in Method.model_fields})
+
+
+log = logging.getLogger(__name__)
+
+
+def load_settings(path: Path | None, **overrides: str | None) -> Settings:
+    """The settings in `path` (the defaults without one), with the overrides that are not None on top."""
+    text = ""
+    if path is not None:
+        try:
+            content = path.read_bytes()
+        except OSError as error:
+            raise SettingsError(f"Cannot read the settings {path}: {error.strerror}.") from None
+        text = decode(content)
+        if is_code_page(content):
+            log.warning(NOT_UNICODE.format(path))
+    try:
+        values = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise SettingsError(f"{path}: {error}. {_how_to_mend(error, text)}") from None
+    for table in ("aliases", "renamed", "gnss"):
+        # Any key may stand in these, so that a setting would be swallowed.
+        if isinstance(values.get(table), dict) and (astray := values[table].keys() & Settings.model_fields):
+            raise SettingsError(f"{path}: {min(astray)} stands under [{table}]. Move it above the first [table].")
+    given = {key: value for key, value in overrides.items() if value is not None}
+    for source, label, error_type in ((given, "", UsageError), (values | given, str(path), SettingsError)):
+        try:
+            settings = Settings.model_validate(source)
+        except ValidationError as error:
+            raise error_type("\n".join(_explain(fault, label, text) for fault in error.errors())) from None
+    return settings.with_new_names()
+
+
+def _how_to_mend(error: tomllib.TOMLDecodeError, text: str) -> str:
+    """Text from a web page or a word processor has characters that only look right."""
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    if re.search("[\u00a0\u202f\u200b\u3000“”„‘’−–]", line):
+        return "That line has a typographic space, dash or quotation mark. Type it anew in a plain text editor."
+    return 'Settings are TOML: key = "text" or key = 1.5, one a line.'
+
+
+def _keys(model: type[BaseModel], prefix: str = "") -> list[str]:
+    keys = []
+    for name, field in model.model_fields.items():
+        keys.append(prefix + name)
+        for inner in (field.annotation, *get_args(field.annotation)):
+            if isinstance(inner, type) and issubclass(inner, BaseModel):
+                keys += _keys(inner, f"{prefix}{name}.")
+    return keys
+
+
+def _nearest(key: str) -> str:
+    """The valid key most like this one, in whichever table it belongs."""
+    table, _, name = key.lower().rpartition(".")
+
+    def likeness(valid: str) -> float:
+        valid_table, _, valid_name = valid.rpartition(".")
+        return difflib.SequenceMatcher(None, name, valid_name).ratio() + 0.15 * (table == valid_table)
+
+    return max(_keys(Settings), key=likeness)
+
+
+def _explain(fault: Mapping[str, Any], label: str, text: str) -> str:
+    parts = [part for part in fault["loc"] if isinstance(part, str) and part != "[key]"]
+    key = ".".join(parts)
+    if label and parts:
+        pattern = re.compile(rf"""\s*\[*["']?{re.escape(parts[-1])}["']?\s*[=\]]""")
+        lines = [number for number, line in enumerate(text.split("\n"), 1) if pattern.match(line)]
+        label += f", line {lines[0]}" if len(lines) == 1 else ""
+    where = f"{label}: " if label else ""
+    if fault["type"] == "extra_forbidden":
+        nearest = _nearest(key)
+        place = "" if "." in nearest or "." not in key else ", which goes above the first [table]"
+        return f"{where}unknown setting {key!r}. The nearest valid one is {nearest!r}{place}."
+    if fault["type"] == "list_type" and isinstance(fault["input"], dict):
+        return f"{where}there can be several {key}, so start each with [[{key}]], in double brackets."
+    if fault["type"] in ("model_type", "dict_type"):
+        return f"{where}{key} is a table. Write [{key}] on a line of its own, and its keys below."
+    if fault["type"] == "missing":
+        return f"{where}{key} is missing. Add it."
+    if fault["type"] == "value_error":
+        return f"{where}{key + ': ' if key else ''}{str(fault['ctx']['error']).rstrip('.')}."
+    return f"{where}{key} is {fault['input']!r}, but it {fault['msg'].split(' ', 1)[1]}."

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import rounded
 from reportgen.basics.periods import DAY_S
 from reportgen.calibration.triangles import Triangle
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.outlying import OutlyingTrack
 from reportgen.diagnosis.reach import with_doubts
 from reportgen.records.evidence import Evidence
-from reportgen.records.rounding import rounded
 
 
 def check(analysis: Analysis) -> Iterator[Evidence]:

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import rounded
 from reportgen.calibration.legs import Leg, confirmed_mjd, is_direct
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.reach import at_fault, with_doubts
 from reportgen.records.evidence import Evidence
 from reportgen.records.results import InForceCheck, LinkResult
-from reportgen.records.rounding import rounded
 from reportgen.stats.robust import median
 
 

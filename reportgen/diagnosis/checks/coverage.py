@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import rounded
 from reportgen.basics.periods import DAY_S
 from reportgen.calibration.links import Link
 from reportgen.calibration.results import in_force
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.records.evidence import Evidence
 from reportgen.records.results import LinkResult
-from reportgen.records.rounding import rounded
 
 
 def check(analysis: Analysis) -> Iterator[Evidence]:

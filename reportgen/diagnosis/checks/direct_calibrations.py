@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from reportgen.basics.numbers import rounded
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.attribution import Suspect
 from reportgen.diagnosis.cross_check import limit_of
 from reportgen.diagnosis.reach import at_fault, with_doubts
 from reportgen.records.evidence import Evidence
-from reportgen.records.rounding import rounded
 
 _SHARE_FOR_A_NOTE = 0.8
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import rounded
 from reportgen.basics.periods import DAY_S
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.checks.steps_and_drifts import timed
@@ -17,7 +18,6 @@ from reportgen.diagnosis.jumps import LabJump
 from reportgen.diagnosis.reach import at_fault, with_doubts
 from reportgen.diagnosis.tw_minus_gnss import TwMinusGnss
 from reportgen.records.evidence import Evidence
-from reportgen.records.rounding import rounded
 from reportgen.stats.changes import Change, one_drift
 from reportgen.stats.jumps import Jump, jump_within
 from reportgen.stats.robust import median

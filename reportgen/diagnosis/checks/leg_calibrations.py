@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from reportgen.basics.names import parse_pair
+from reportgen.basics.numbers import rounded
 from reportgen.calibration.legs import Leg, settings_for
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.reach import with_doubts
 from reportgen.records.evidence import Evidence
-from reportgen.records.rounding import rounded
 
 
 def check(analysis: Analysis) -> Iterator[Evidence]:

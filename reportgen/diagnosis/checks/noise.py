@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import rounded
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.attribution import Offset, suspects
 from reportgen.records.evidence import Evidence
-from reportgen.records.rounding import rounded
 from reportgen.stats.robust import median
 
 # Interpolating between two tracks leaves this share of their variance, on average over the places between them.

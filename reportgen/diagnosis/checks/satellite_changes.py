@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from reportgen.basics.numbers import rounded
 from reportgen.basics.periods import DAY_S
 from reportgen.calibration.legs import Leg
 from reportgen.calibration.satellite import predates
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.reach import with_doubts
 from reportgen.records.evidence import Evidence
-from reportgen.records.rounding import rounded
 
 
 def check(analysis: Analysis) -> Iterator[Evidence]:

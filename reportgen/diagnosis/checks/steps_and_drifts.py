@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import rounded
 from reportgen.basics.periods import DAY_S
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.moves import Move
 from reportgen.diagnosis.reach import at_fault, with_doubts
 from reportgen.records.evidence import Evidence, Severity
-from reportgen.records.rounding import rounded
 from reportgen.stats.changes import Change, one_drift
 
 # A link that jumps more often, as with false locks, is one finding.

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from reportgen.basics.numbers import rounded
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.reach import with_doubts
 from reportgen.formats.itu import problems
 from reportgen.records.evidence import Evidence
 from reportgen.records.provenance import Problem
-from reportgen.records.rounding import rounded
 
 
 def check(analysis: Analysis) -> Iterator[Evidence]:

@@ -6,8 +6,8 @@ from dataclasses import replace
 from reportgen.basics.settings.method import Method
 from reportgen.diagnosis.history import between_months, lasting_doubts, left_over, slow_drifts
 from reportgen.diagnosis.verdict import judged
+from reportgen.records import Record
 from reportgen.records.evidence import Evidence
-from reportgen.records.record import Record
 from reportgen.records.results import Results
 
 

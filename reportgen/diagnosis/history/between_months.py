@@ -12,6 +12,7 @@ from statistics import fmean
 from typing import get_args
 
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import rounded
 from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.method import Thresholds
 from reportgen.diagnosis.attribution import Offset, equally_likely, simplest, suspects
@@ -20,7 +21,6 @@ from reportgen.diagnosis.jumps import SIGMAS_AT_A_KNOWN_TRACK
 from reportgen.diagnosis.reach import at_fault, with_doubts
 from reportgen.records.evidence import Edge, Evidence, Level
 from reportgen.records.results import LegResult, Results
-from reportgen.records.rounding import rounded
 from reportgen.stats.jumps import End, Jump, jump_between
 
 

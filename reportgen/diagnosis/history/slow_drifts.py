@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import rounded
 from reportgen.basics.settings.method import Method
 from reportgen.calibration.legs import confirmed_mjd
 from reportgen.calibration.timelines import Point, timelines
@@ -13,7 +14,6 @@ from reportgen.diagnosis.checks.gnss import lab_that_moved, of_laboratory
 from reportgen.diagnosis.reach import at_fault, with_doubts
 from reportgen.records.evidence import Evidence
 from reportgen.records.results import LegResult, Results
-from reportgen.records.rounding import rounded
 from reportgen.stats.monthly_drift import Drift
 from reportgen.stats.robust import median
 

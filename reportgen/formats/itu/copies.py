@@ -12,8 +12,8 @@ from itertools import combinations, product
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.names import LinkId, lab_of
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import LAST_MJD
 from reportgen.basics.wording import count, listing
 from reportgen.formats.itu.content import OWN_DAY_SHARE, day_in_name

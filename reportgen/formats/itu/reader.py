@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from reportgen.basics import limits
-from reportgen.basics.arrays import Array
 from reportgen.basics.errors import LimitError
 from reportgen.basics.names import NAME
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import FIRST_MJD, LAST_MJD
 from reportgen.compat.rules import TODAY, Rules
 from reportgen.formats.itu import problems

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.names import lab_of
+from reportgen.basics.numbers import Array
 from reportgen.basics.wording import listing
 from reportgen.formats.itu.reader import Lines
 from reportgen.records.provenance import Problem

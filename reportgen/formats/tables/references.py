@@ -2,6 +2,7 @@
 
 import logging
 
+from reportgen.basics.numbers import known
 from reportgen.basics.text import NOT_UNICODE, decode, is_code_page
 from reportgen.basics.wording import printable
 from reportgen.formats.itu.content import days_in
@@ -10,7 +11,6 @@ from reportgen.formats.sources import ZIP_MAGIC
 from reportgen.formats.tables.cells import Cell, is_empty
 from reportgen.formats.tables.typed import File, NoTable, Table
 from reportgen.records.results import Reference
-from reportgen.records.rounding import known
 
 log = logging.getLogger(__name__)
 

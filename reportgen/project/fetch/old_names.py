@@ -9,9 +9,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from reportgen.basics.errors import ReportgenError
-from reportgen.basics.fetched_names import HIDDEN, without_queries
 from reportgen.basics.settings.fetch import VARIABLE
 from reportgen.basics.wording import count, listing
+from reportgen.compat.fetched_names import HIDDEN, without_queries
 from reportgen.project.fetch.addresses import FIELD, Address, file_name, fill, with_variables
 from reportgen.project.fetch.wanted import Origin, itu_origins
 from reportgen.project.folder import Project

@@ -14,8 +14,8 @@ import urllib3
 from requests.adapters import HTTPAdapter
 from requests.auth import HTTPBasicAuth
 
+from reportgen.basics.resources import __version__
 from reportgen.basics.settings.fetch import Fetch
-from reportgen.basics.version import __version__
 from reportgen.project.fetch.addresses import Login
 from reportgen.project.fetch.server import Download, Interrupted, NoDownload, Refused, Server, Unreachable, Version
 

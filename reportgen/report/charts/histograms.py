@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
+from reportgen.basics.numbers import Array
 from reportgen.records.series import TriangleSeries
 from reportgen.stats.robust import median, robust_std
 

@@ -3,7 +3,7 @@
 `sides` holds, by id, the sign by which each side's error, as a − b, enters the closure.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from reportgen.basics.names import LinkId
@@ -56,29 +56,14 @@ def blamed(link: LinkResult, sides: Sides, results: Results) -> list[LinkId]:
 
 def marks_of(link: LinkResult, sides: Sides, results: Results) -> list[Mark]:
     """The evidence's marks, and the closure's own steps where no evidence accounts for them."""
-    marks = [mark for evidence in _evidence(results) if (mark := _mark(evidence, sides, results))]
+    marked = (evidence for evidence in results.evidence if evidence.kind in _MARKS)
+    marks = [mark for evidence in marked if (mark := _mark(evidence, sides, results))]
     told = [mark for mark in marks if mark.form == "step"]
     for step in link.closure.steps if link.closure else []:
         if not any(mark.from_mjd <= step.to_mjd and step.from_mjd <= mark.to_mjd for mark in told):
             label = f"Closure steps {signed(step.size_ns)} ns"
             marks.append(Mark("step", label, step.from_mjd, step.to_mjd, step.size_ns))
     return marks
-
-
-def _evidence(results: Results) -> Iterator[Evidence]:
-    """Format 1 has findings only. Their size is that of the first link, and any further link is its rival."""
-    yield from (evidence for evidence in results.evidence if evidence.kind in _MARKS)
-    for finding in results.findings if results.format == 1 else []:
-        if finding.kind in _MARKS and finding.size_ns is not None:
-            yield Evidence(
-                finding.kind,
-                links=finding.links,
-                errors_ns=[finding.size_ns],
-                undecided=len(finding.links) > 1,
-                size_ns=finding.size_ns,
-                from_mjd=finding.from_mjd,
-                to_mjd=finding.to_mjd,
-            )
 
 
 def _mark(evidence: Evidence, sides: Sides, results: Results) -> Mark | None:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
 from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S
 from reportgen.basics.wording import signed
-from reportgen.records.record import Record
+from reportgen.records import Record
 from reportgen.records.results import LinkResult
 from reportgen.records.series import Trace, TriangleSeries
 from reportgen.report.attention import margin_of

@@ -10,11 +10,12 @@ import numpy as np
 from reportgen.basics.names import file_stem
 from reportgen.basics.periods import DAY_S, month_name
 from reportgen.basics.wording import printable, ranges
+from reportgen.compat.rules import rules_of
 from reportgen.formats.itu import problems
-from reportgen.formats.tables import columns, output, workbook
+from reportgen.formats.tables import columns, output
 from reportgen.formats.tables.columns import Column
 from reportgen.formats.tables.leg_columns import LEGS
-from reportgen.records.record import Record
+from reportgen.records import Record
 from reportgen.records.results import Results, Status
 from reportgen.report.charts.histograms import operated_ps
 from reportgen.report.downloads.leg_rows import leg_rows
@@ -23,7 +24,7 @@ SIGN = (
     "UTC(loc) − UTC(rem) = ½(TW_loc − TW_rem) + ½(ESDVAR_loc − ESDVAR_rem) "
     "+ REFDELAY_loc − REFDELAY_rem + CALR(loc, rem)"
 )
-_MEDIA = {"csv": "text/csv", "json": "application/json", "xlsx": workbook.MEDIA_TYPE}
+_MEDIA = {"csv": "text/csv", "json": "application/json", "xlsx": output.XLSX_MEDIA_TYPE}
 _NEVER_EMPTY = {
     "loc",
     "rem",
@@ -45,7 +46,7 @@ Files = dict[str, bytes]
 def rows_of(results: Results) -> list[dict[str, Any]]:
     revision = results.issue.revision if results.issue else None
     return output.calr_rows(
-        results.links, own_sides=results.format > 1, **_marks(results), month=results.month, revision=revision
+        results.links, rules_of(results.format), **_marks(results), month=results.month, revision=revision
     )
 
 
@@ -63,7 +64,7 @@ def calr_files(stem: str, results: Results, rows: Sequence[output.Row]) -> Files
     return {
         f"{stem}.csv": output.to_csv(columns.MONTH_CALR, rows).encode(),
         f"{stem}.json": output.to_json(columns.MONTH_CALR, rows).encode(),
-        f"{stem}.xlsx": workbook.to_xlsx(columns.MONTH_CALR, rows, about, results.last_mjd),
+        f"{stem}.xlsx": output.to_xlsx(columns.MONTH_CALR, rows, about, results.last_mjd),
     }
 
 

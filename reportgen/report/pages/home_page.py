@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+from reportgen.compat.old_records import for_readers
 from reportgen.records.results import Results
 from reportgen.records.series import Series
 from reportgen.report.attention import most_urgent
 from reportgen.report.charts import drawings, histograms, limits, network, quality
 from reportgen.report.headline import verdict_of
-from reportgen.report.old_advice import for_readers
 from reportgen.report.pages.addresses import with_located_findings
 
 _WORST_LINKS, _TREND_MONTHS = 16, 24

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from reportgen.formats.tables.output import Row
-from reportgen.records.record import Record
+from reportgen.records import Record
 from reportgen.records.results import Finding, LegResult
 from reportgen.report.charts import leg_charts
 from reportgen.report.downloads.leg_rows import leg_rows

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from reportgen.basics.periods import moment_of
 from reportgen.calibration.timelines import Point, Timeline
+from reportgen.compat.old_records import without_advice
 from reportgen.records.results import Calibration
 from reportgen.report.charts import link_history
 from reportgen.report.downloads.leg_rows import state_of
-from reportgen.report.old_advice import without_advice
 from reportgen.report.pages.addresses import Addresses
 from reportgen.report.pages.events import GNSS_STEP, Event
 from reportgen.report.pages.rendering import number

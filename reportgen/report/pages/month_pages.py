@@ -12,8 +12,9 @@ from reportgen.archive.store import Stored
 from reportgen.basics.names import LinkId
 from reportgen.basics.periods import DAY_S, month_name
 from reportgen.calibration.comparison import verdict as comparison_verdict
+from reportgen.compat.old_records import for_readers
 from reportgen.formats.itu import problems
-from reportgen.records.record import Record
+from reportgen.records import Record
 from reportgen.records.results import Comparison
 from reportgen.report.attention import most_urgent
 from reportgen.report.budget import Budget, budgets
@@ -21,7 +22,6 @@ from reportgen.report.charts import drawings, figures, histograms, limits, marks
 from reportgen.report.downloads import files as downloads
 from reportgen.report.downloads.files import Files
 from reportgen.report.headline import verdict_of
-from reportgen.report.old_advice import for_readers
 from reportgen.report.pages import legs_page
 from reportgen.report.pages.addresses import with_located_findings
 from reportgen.report.pages.events import Event

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from reportgen.basics.names import direction, parse_pair
 from reportgen.calibration.timelines import esdvar_may_be_halved
+from reportgen.compat.old_records import without_advice
 from reportgen.formats.itu import writer as itu_writer
 from reportgen.formats.tables.output import Row, advice, own_in_force_ns
 from reportgen.records.results import Calibration, Declared, LinkResult, Results
-from reportgen.report.old_advice import without_advice
 from reportgen.report.pages.outdated import is_half_taken_up, measures_esdvar, outdated_by, same_link
 
 # A page's words for the actions, the most urgent first. "done" is a kind of keep, and "superseded" a kind of none.

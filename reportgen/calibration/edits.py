@@ -2,20 +2,19 @@
 
 import numpy as np
 
-from reportgen.basics.arrays import Array
+from reportgen.basics.numbers import Array, known, rounded
 from reportgen.basics.periods import DAY_S, Period
 from reportgen.calibration.links import Link, Network
 from reportgen.calibration.tracks import ROUNDING_NS
 from reportgen.formats.itu.header import NO_CI
 from reportgen.formats.itu.reader import Lines
-from reportgen.records.results import Change, Declared
-from reportgen.records.rounding import known, rounded
+from reportgen.records.results import Declared, Edit
 
 # Some stations measure ESDVAR for every track. Such a field gets one entry.
 _MOST_LISTED = 5
 
 
-def changes_of(network: Network) -> list[Change]:
+def edits_of(network: Network) -> list[Edit]:
     changes = []
     for link in network.links:
         changes += _changes(link, "ESDVAR", np.nan_to_num(link.tracks["esdvar_a_ns"]), link.a)
@@ -23,16 +22,16 @@ def changes_of(network: Network) -> list[Change]:
         changes += _changes(link, "CALR", link.calr_ns, None)
         changes += _changes(link, "CI", np.where(link.tracks["ci"] == NO_CI, np.nan, link.tracks["ci"]), None)
         if old := network.predecessor(link):
-            changes.append(Change(link.id, "LI", rounded(link.t_s[0] / DAY_S, 5), old.li, link.li))
+            changes.append(Edit(link.id, "LI", rounded(link.t_s[0] / DAY_S, 5), old.li, link.li))
     return sorted(changes, key=lambda change: (change.mjd, change.link))
 
 
-def _changes(link: Link, field: str, values: Array, station: str | None) -> list[Change]:
+def _changes(link: Link, field: str, values: Array, station: str | None) -> list[Edit]:
     missing = np.isnan(values)
     at = (np.flatnonzero((values[1:] != values[:-1]) & ~(missing[1:] & missing[:-1])) + 1).tolist()
     spans = [(i, i, 1) for i in at] if len(at) <= _MOST_LISTED else [(at[0], at[-1], len(at))]
     return [
-        Change(link.id, field, rounded(link.t_s[i] / DAY_S, 5), known(values[i - 1]), known(values[j]), station, times)
+        Edit(link.id, field, rounded(link.t_s[i] / DAY_S, 5), known(values[i - 1]), known(values[j]), station, times)
         for i, j, times in spans
     ]
 
