@@ -9,11 +9,12 @@ from reportgen.basics.periods import period_of, today
 from reportgen.basics.wording import count
 from reportgen.calibration.legs import why_no_legs
 from reportgen.month.inputs import Inputs
-from reportgen.project import losses, notices
-from reportgen.project.changed_inputs import warn_of_changed_inputs
 from reportgen.project.drafts import Drafts
 from reportgen.project.fetch.old_names import rename_old_downloads
 from reportgen.project.folder import Project
+from reportgen.project.guards import losses, notices
+from reportgen.project.guards.changed_inputs import changed_inputs
+from reportgen.project.guards.reasons import stop_for, warn
 from reportgen.project.index import find_inputs, start_listing
 from reportgen.project.issuing import issue_due
 from reportgen.project.scaffold import add_site_files
@@ -42,21 +43,19 @@ def build(project: Project, allow_missing: bool = False) -> Path:
         inputs.catalog.tell_of_passed_over()
         inputs.gnss.tell_of_passed_over()
         if not allow_missing:
-            losses.require_linked_folders(project, inputs)
+            stop_for(losses.broken_links(project, inputs), losses.MOUNT)
         issued = [revisions[-1].results for revisions in months.values()]
         drafting = Drafts(project, inputs, pool)
         drafts = _compute_drafts(drafting, issued, publisher)
         _require_a_calibration(project, inputs, [draft.results for draft in drafts.values()], issued)
         if not allow_missing:
-            losses.require_published_drafts(project, inputs.catalog, drafts, issued=months.keys())
+            stop_for(losses.of_published_drafts(project, inputs.catalog, drafts, issued=months), losses.PUT_BACK)
         drafting.forget_others()
         sealed = issue_due(project, drafts, months, inputs, today())
         months = dict(sorted((months | {month: [stored] for month, stored in (drafts | sealed).items()}).items()))
         newest = {month: revisions[-1] for month, revisions in months.items()}
-        warn_of_changed_inputs(
-            (stored for stored in newest.values() if not stored.results.draft), inputs, project.cache
-        )
-        notices.warn_of_unused_references(newest, inputs)
+        warn(changed_inputs([stored for stored in newest.values() if stored.results.issue], inputs, project.cache))
+        warn(notices.unused_references(newest, inputs))
 
         site = site_pages.Site(project.root, settings, months)
         rendered = pool.start("Rendering months", month_pages.write_month, site.months_to_write())
@@ -66,26 +65,21 @@ def build(project: Project, allow_missing: bool = False) -> Path:
         home = publisher.publish(site.updated)
     n_drafts = sum(results.draft for results in site.months)
     log.info(f"Built {count(len(months), 'month')}: {len(months) - n_drafts} issued, {count(n_drafts, 'draft')}.")
-    notices.warn_of_days_between(site.months, inputs)
-    notices.warn_of_gaps(list(months), settings, today())
+    warn(notices.days_between(site.months, inputs.catalog))
+    warn(notices.gaps(list(months), settings, today()))
     # A month's findings are told while it is the latest or a draft just before that, and when it is issued.
     recent = [results.month for results in site.months[-2:] if results.draft]
     for month in sorted({*sealed, *recent, max(months)}):
-        notices.report_findings(newest[month].results)
+        warn(notices.of_findings(newest[month].results))
     return home
 
 
 def _compute_drafts(drafts: Drafts, issued: list[Results], publisher: Publisher) -> dict[str, Stored]:
     if not (waiting := drafts.waiting(issued)):
-        notices.report_problems(drafts.inputs.catalog.undated_problems())
-    notices.report_thin_months(drafts.inputs.catalog, drafts.project.settings.months, issued)
+        warn(notices.of_problems(drafts.inputs.catalog.undated_problems()))
+    warn(notices.thin_months(drafts.inputs.catalog, drafts.project.settings.months, issued))
     computed = drafts.compute(waiting, issued, meanwhile=publisher.warm_up)
-    for month, found in drafts.problems.items():
-        if month not in computed:
-            notices.report_left_out(month, found)
-        notices.report_problems(found, f"{month}: ")
-    for month in sorted(computed.keys() - drafts.problems.keys()):
-        notices.report_copies(computed[month])
+    warn(notices.of_drafts(computed, read_now=drafts.problems))
     return computed
 
 

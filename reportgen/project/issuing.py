@@ -11,16 +11,17 @@ from reportgen.basics.periods import mjd_of, moment_of, months_of, parse_month, 
 from reportgen.basics.wording import count, listing, printable
 from reportgen.month.assembly import assemble
 from reportgen.month.inputs import Inputs
-from reportgen.project import losses
 from reportgen.project.drafts import Drafts
 from reportgen.project.fetch.memory import Memory
 from reportgen.project.fetch.old_names import rename_old_downloads
 from reportgen.project.folder import Project
+from reportgen.project.guards import losses, notices
+from reportgen.project.guards.readiness import Readiness, is_due
+from reportgen.project.guards.reasons import stop_for, warn
 from reportgen.project.index import find_inputs
-from reportgen.project.notices import report_findings, report_problems, warn_that_fetch_forgets
-from reportgen.project.readiness import Readiness
 from reportgen.project.workers import Workers, workers
 from reportgen.records import Record
+from reportgen.report.downloads.extent import Extent
 
 log = logging.getLogger(__name__)
 
@@ -37,7 +38,7 @@ def issue(project: Project, month: str, reason: str, allow_missing: bool) -> str
         inputs.catalog.tell_of_passed_over()
         inputs.gnss.tell_of_passed_over()
         if not allow_missing:
-            losses.require_linked_folders(project, inputs)
+            stop_for(losses.broken_links(project, inputs), losses.MOUNT)
         draft = _draft(project, month, inputs, pool, bool(earlier))
         if earlier and not _differs(earlier[-1].record(), draft):
             return f"{month} is already issued as revision {len(earlier)}, and nothing has changed. Nothing was done."
@@ -47,11 +48,11 @@ def issue(project: Project, month: str, reason: str, allow_missing: bool) -> str
                 f'To add a revision, say why: reportgen issue {month} --reason "..."'
             )
         if earlier:
-            losses.check_revision(project, earlier[-1], draft, allow_missing)
+            _check_revision(project, earlier[-1], draft, allow_missing)
         elif not allow_missing:
-            losses.require_as_much_as_its_draft(project, draft)
-        report_problems(draft.provenance.problems)
-        report_findings(draft.results)
+            stop_for(losses.of_first_issue(project, draft.results, draft.provenance), losses.PUT_BACK)
+        warn(notices.of_problems(draft.provenance.problems))
+        warn(notices.of_findings(draft.results))
         stored = project.archive.seal(draft, reason, today())
     return f"Issued {month} as revision {len(earlier) + 1} in {stored.folder}. Run `reportgen build` to publish it."
 
@@ -67,12 +68,21 @@ def _draft(project: Project, month: str, inputs: Inputs, pool: Workers, issued: 
     if mjd_of(today()) <= last_mjd:
         raise InputError(f"{month} runs until {moment_of(last_mjd):%Y-%m-%d}. Issue it after that day.")
     if not draft.results.legs:
-        report_findings(draft.results)
+        warn(notices.of_findings(draft.results))
         raise InputError(
             f"{month} has no calibrated link to the pivot {method.pivot}, so there is nothing to issue. "
             "Check pivot in the settings, and that its files are in data/."
         )
     return Drafts(project, inputs, pool).after_earlier_months(draft)
+
+
+def _check_revision(project: Project, last: Stored, draft: Record, allow_missing: bool) -> None:
+    succession = losses.Succession(project, Extent.of(last.results, last.provenance()), draft.results, draft.provenance)
+    if not allow_missing:
+        stop_for(succession.of_revision(), losses.IF_MEANT)
+    if gone := succession.gone:
+        month = draft.results.month
+        log.warning(f"{count(len(gone), 'file')} of the last revision of {month} cannot be found: {listing(gone)}.")
 
 
 def _differs(sealed: Record, draft: Record) -> bool:
@@ -92,19 +102,20 @@ def issue_due(
     project: Project, drafts: Mapping[str, Stored], issued: Mapping[str, list[Stored]], inputs: Inputs, day: date
 ) -> dict[str, Stored]:
     """Seal the drafts that ended `issue_after_days` ago. One that plainly lacks something is left as it is."""
-    after_days = project.settings.issue_after_days
-    if after_days is None:
+    due = {month: draft for month, draft in drafts.items() if is_due(draft.results.last_mjd, project.settings, day)}
+    if not due:
         return {}
     newest = [revisions[-1] for revisions in issued.values()]
-    sealed: dict[str, Stored] = {}
     readiness = Readiness(project.settings, inputs, newest, Memory.of(project).failed_mjds)
-    for month, draft in drafts.items():
-        if mjd_of(day) - draft.results.last_mjd < max(after_days, 1):
-            continue
-        if lack := readiness.lack(draft, is_first=month == min([*issued, *drafts])):
-            log.warning(f"{month} is due, but stays a draft {lack}.")
+    sealed: dict[str, Stored] = {}
+    for month, draft in due.items():
+        lacks = readiness.lacks(draft.results, draft.provenance(), is_first=month == min([*issued, *drafts]))
+        if lack := next(lacks, None):
+            # Without a leg there is nothing to issue, by hand either.
+            by_hand = f" To seal it as it is: reportgen issue {month}." if draft.results.legs else ""
+            log.warning(f"{month} is due, but stays a draft while {lack.words}.{by_hand}")
             if all(month < other for other in (*issued, *sealed)):
-                warn_that_fetch_forgets(month, project.settings)
+                warn(notices.not_fetched_again(month, project.settings))
         else:
             sealed[month] = project.archive.seal(draft.record(), "", day)
             log.info(f"Issued {month}, which ended {count(mjd_of(day) - draft.results.last_mjd, 'day')} ago.")

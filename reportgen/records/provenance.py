@@ -70,3 +70,7 @@ class Provenance:
     coverage: dict[LinkId, list[int]]
     old_legs: list[LegResult] = field(default_factory=list)
     carried: list[Evidence] = field(default_factory=list)
+
+    @property
+    def stations_with_tracks(self) -> set[str]:
+        return {station for link_id, n_by_day in self.coverage.items() if any(n_by_day) for station in link_id.ends}

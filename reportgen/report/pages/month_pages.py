@@ -19,6 +19,7 @@ from reportgen.records.results import Comparison
 from reportgen.report.attention import most_urgent
 from reportgen.report.budget import Budget, budgets
 from reportgen.report.charts import drawings, figures, histograms, limits, marks, network, triangle_data
+from reportgen.report.downloads import extent
 from reportgen.report.downloads import files as downloads
 from reportgen.report.downloads.files import Files
 from reportgen.report.headline import verdict_of
@@ -66,6 +67,8 @@ def write_month(root: Path, revisions: list[Stored], neighbours: Neighbours, key
     if records[-1].results.issue:
         files[f"r{len(records)}/calr.csv"] = files["calr.csv"]
         files[f"r{len(records)}/index.html"] = render(root, "month/forward.html", results=records[-1].results).encode()
+    else:
+        files |= extent.files_of(records[-1])
     if len(records) > 1:
         context = shared | {"results": records[-1].results, "up": "", "changes": list(_changes(records))[::-1]}
         title = f"Revisions, {month_name(month)}"

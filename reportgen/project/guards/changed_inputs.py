@@ -1,9 +1,8 @@
 """Telling when an issued month's files are no longer the ones that it was issued from."""
 
 import hashlib
-import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,12 +13,11 @@ from reportgen.basics.storage import read_cache, write_cache
 from reportgen.basics.wording import count, listing
 from reportgen.gnss import sealing
 from reportgen.month.inputs import Inputs
+from reportgen.project.guards.reasons import Notice, Reason
 from reportgen.records.provenance import Provenance
 
-log = logging.getLogger(__name__)
 
-
-class _Needs(NamedTuple):
+class _MonthFiles(NamedTuple):
     """Enough of a month's provenance to find its files without reading the record again."""
 
     spans_mjd: list[tuple[int, int]]
@@ -27,7 +25,7 @@ class _Needs(NamedTuple):
     has_references: bool
 
     @classmethod
-    def of(cls, provenance: Provenance) -> "_Needs":
+    def of(cls, provenance: Provenance) -> "_MonthFiles":
         return cls(
             spans_mjd=[(span.first_mjd, span.last_mjd) for span in provenance.spans],
             gnss_files=[file.name for file in provenance.inputs if file.kind in sealing.KINDS],
@@ -35,7 +33,7 @@ class _Needs(NamedTuple):
         )
 
     def digest(self, inputs: Inputs) -> str:
-        """Of those files as they are now. One that is too damaged to give a day may be any month's."""
+        """A hash of those files as they are now. One that is too damaged to give a day may be any month's."""
         itu = inputs.catalog.within(*(Period(*span) for span in self.spans_mjd))
         gnss = filter(None, map(inputs.gnss.by_name.get, self.gnss_files))
         tables = inputs.reference_files if self.has_references else []
@@ -44,26 +42,26 @@ class _Needs(NamedTuple):
         return hashlib.sha256(",".join(hashes).encode()).hexdigest()
 
 
-def warn_of_changed_inputs(issued: Iterable[Stored], inputs: Inputs, cache: Path) -> None:
+def changed_inputs(issued: Iterable[Stored], inputs: Inputs, cache: Path) -> Iterator[Reason]:
     """A month is compared with its record again only if its files differ from those that it last agreed with."""
     before, unchanged = read_cache(cache / "unchanged-inputs"), {}
     for stored in issued:
-        _tell_of_late_gnss(stored, inputs)
-        needs, digest = before.get(stored.sha256, (None, None))
-        if needs and _Needs(*needs).digest(inputs) == digest:
-            unchanged[stored.sha256] = needs, digest
+        yield from _late_gnss(stored, inputs)
+        files, digest = before.get(stored.sha256, (None, None))
+        if files and _MonthFiles(*files).digest(inputs) == digest:
+            unchanged[stored.sha256] = files, digest
             continue
         provenance = stored.provenance()
-        if sentence := _changes(stored.results.month, provenance, inputs):
-            log.warning(sentence)
+        if changes := _changes(stored.results.month, provenance, inputs):
+            yield changes
         else:
-            needs = _Needs.of(provenance)
-            unchanged[stored.sha256] = tuple(needs), needs.digest(inputs)
+            files = _MonthFiles.of(provenance)
+            unchanged[stored.sha256] = tuple(files), files.digest(inputs)
     if unchanged != before:
         write_cache(cache / "unchanged-inputs", unchanged)
 
 
-def _tell_of_late_gnss(stored: Stored, inputs: Inputs) -> None:
+def _late_gnss(stored: Stored, inputs: Inputs) -> Iterator[Reason]:
     """Late GNSS files are no change. But they may show that a jump was a station's delay, and spoils later months."""
     results, month = stored.results, stored.results.month
     for jump in (e for e in results.evidence if e.kind == "clock" and e.undecided):
@@ -74,14 +72,15 @@ def _tell_of_late_gnss(stored: Stored, inputs: Inputs) -> None:
             continue
         used = {file.name for file in stored.provenance().inputs}
         if late := [name for name in names if name not in used]:
-            log.warning(
+            words = (
                 f"{month} was issued without knowing whether the clock or the station of {lab} stepped on "
                 f"MJD {day}. {listing(late, 3)} may tell now. If it was the station, the values of {lab} have "
                 f'been off since. To find out: reportgen issue {month} --reason "..."'
             )
+            yield Reason(Notice.LATE_GNSS, words, late, [day])
 
 
-def _changes(month: str, provenance: Provenance, inputs: Inputs) -> str | None:
+def _changes(month: str, provenance: Provenance, inputs: Inputs) -> Reason | None:
     """Deleting raw files is a coordinator's right, and no change."""
     changes = input_changes(month, provenance, inputs)
     told = [
@@ -89,8 +88,9 @@ def _changes(month: str, provenance: Provenance, inputs: Inputs) -> str | None:
     ]
     if not told:
         return None
-    return (
+    words = (
         f"The inputs of {month} have changed since it was issued: {'; '.join(told)}. It is published as issued. "
         + (f"{count(len(changes.missing), 'other file')} of it cannot be found. " if changes.missing else "")
         + f'To revise it: reportgen issue {month} --reason "..."'
     )
+    return Reason(Notice.CHANGED_INPUTS, words, changes.changed + changes.added)
