@@ -36,9 +36,10 @@ class Archive:
         return found
 
     def revisions(self, month: str) -> list[Stored]:
+        """Each revision in order. Raises ArchiveError if any is damaged."""
         found = self.inspect(month)
-        if faults := [str(item) for item in found if isinstance(item, ArchiveError)]:
-            raise ArchiveError("\n".join(faults))
+        if damage := [str(item) for item in found if isinstance(item, ArchiveError)]:
+            raise ArchiveError("\n".join(damage))
         return [item for item in found if isinstance(item, Stored)]
 
     def _load(self, month: str, number: int, previous: Stored | ArchiveError | None) -> Stored:
@@ -59,6 +60,7 @@ class Archive:
             storage.replace_file(attributes, b"# Other line ends would break the hashes.\n* -text\n")
 
     def seal(self, draft: Record, reason: str, day: date) -> Stored:
+        """Store the draft as the month's next revision, with the hash of the one before."""
         month = draft.results.month
         earlier = self.revisions(month)
         issue = Issue(len(earlier) + 1, day.isoformat(), reason, earlier[-1].sha256 if earlier else None)

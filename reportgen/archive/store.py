@@ -82,7 +82,7 @@ def save(record: Record, folder: Path, durable: bool = False) -> Stored:
 
 
 def load(folder: Path) -> Stored:
-    """Raises ArchiveError, naming the file, for a record that is damaged or from a newer version."""
+    """The record in this folder. Raises ArchiveError, naming the file, if it is damaged or from a newer version."""
     sums, results_file = _read(folder / SUMS), folder / "results.json"
     version = re.match(rb'\{\s*"format"\s*:\s*(\d+)', _read(results_file))
     if version and int(version[1]) > FORMAT:
@@ -120,8 +120,8 @@ def _parse(kind: type[T], path: Path) -> T:
     try:
         part: T = _adapter(kind).validate_json(up_to_date_json(_read(path)))
     except ValidationError as error:
-        fault = error.errors()[0]
+        first = error.errors()[0]
         raise ArchiveError(
-            f"{path} is damaged: {'.'.join(map(str, fault['loc']))} {fault['msg']}. {_RESTORE}"
+            f"{path} is damaged: {'.'.join(map(str, first['loc']))} {first['msg']}. {_RESTORE}"
         ) from None
     return part

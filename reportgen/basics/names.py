@@ -67,7 +67,14 @@ class LinkId(str):
         """Records store it as a plain string. pydantic is imported late, so that --help answers at once."""
         from pydantic import AfterValidator
 
-        return AfterValidator(cache(cls)).__get_pydantic_core_schema__(str, handler)
+        return AfterValidator(_link_id).__get_pydantic_core_schema__(str, handler)
+
+
+@cache
+def _link_id(text: str) -> LinkId:
+    if not re.fullmatch(rf"{NAME.pattern}-{NAME.pattern}(-\d+)?", text):
+        raise ValueError("it is not the id of a link")
+    return LinkId(text)
 
 
 def file_stem(lab: str) -> str:

@@ -1,8 +1,9 @@
-"""Arrays, and the rounding of numbers for a record."""
+"""Numbers and arrays: rounding for a record, signs, and runs of equal values."""
 
 import math
-from typing import Any
+from typing import Any, overload
 
+import numpy as np
 from numpy.typing import NDArray
 
 # A numpy array whose dtype the context tells.
@@ -17,3 +18,23 @@ def rounded(value: float, decimals: int = 3) -> float:
 def known(value: float | None, decimals: int = 3) -> float | None:
     """The number rounded, or None if it is unknown or not finite."""
     return None if value is None or not math.isfinite(value) else rounded(value, decimals)
+
+
+@overload
+def times(sign: int, value_ns: float) -> float: ...
+@overload
+def times(sign: int, value_ns: None) -> None: ...
+def times(sign: int, value_ns: float | None) -> float | None:
+    """The value with a sign applied, and never −0. An unknown value stays unknown."""
+    return None if value_ns is None else sign * value_ns + 0.0
+
+
+def differs(a: Array, b: Array) -> Array:
+    """Where two arrays differ. Two missing values (NaN) are the same."""
+    return np.asarray((a != b) & ~(np.isnan(a) & np.isnan(b)))
+
+
+def run_starts(*columns: Array) -> list[int]:
+    """The first index of each run of rows that are the same in all these columns."""
+    is_new = np.logical_or.reduce([differs(column[1:], column[:-1]) for column in columns])
+    return [0, *(np.flatnonzero(is_new) + 1).tolist()] if len(columns[0]) else []

@@ -17,7 +17,7 @@ FIRST_MJD, LAST_MJD = 45000, 99998
 
 @dataclass(frozen=True)
 class Period:
-    """Whole days, both ends included."""
+    """A span of whole days, both ends included."""
 
     first_mjd: int
     last_mjd: int
@@ -31,6 +31,16 @@ ALL_TIME = Period(FIRST_MJD, LAST_MJD)
 
 def mjd_of(day: date) -> int:
     return (day - MJD_ZERO.date()).days
+
+
+def mjd_at(moment: datetime) -> float:
+    """The MJD of a moment, which is in UTC unless it has a time zone."""
+    return (moment.replace(tzinfo=None) - (moment.utcoffset() or timedelta()) - MJD_ZERO).total_seconds() / DAY_S
+
+
+def epoch_mjd(t_s: float) -> float:
+    """An epoch, in seconds since MJD 0, as the MJD that a record holds: to about a second."""
+    return round(float(t_s) / DAY_S, 5)
 
 
 def moment_of(mjd: float) -> datetime:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from reportgen.basics.errors import InputError
 from reportgen.basics.names import direction, lab_of
@@ -14,7 +15,7 @@ from reportgen.records.results import Comparison, Reference
 
 
 def one_direction(values: Iterable[Reference], name: str) -> list[Reference]:
-    """A table that gives each link from both sides, as one row a link."""
+    """One row for each link of the table `name`, which may give it from both sides. Raises if those disagree."""
     kept: dict[tuple[str, str, int | None, str | None], Reference] = {}
     for value in values:
         if value.loc > value.rem:
@@ -29,7 +30,7 @@ def one_direction(values: Iterable[Reference], name: str) -> list[Reference]:
 
 
 def without_mirrors(references: Iterable[Reference]) -> list[Reference]:
-    """Without the rows that only repeat an earlier one from the other side. They would cancel it in the mean."""
+    """The references, but for those that repeat an earlier one from the other side and would cancel it in the mean."""
     kept = []
     values_ns: dict[tuple[object, ...], list[float]] = defaultdict(list)
     for row in references:
@@ -38,6 +39,14 @@ def without_mirrors(references: Iterable[Reference]) -> list[Reference]:
             kept.append(row)
             values_ns[row.loc, row.rem, origin].append(row.calr_ns)
     return kept
+
+
+class _Match(NamedTuple):
+    """A value of the link that a reference names. `sign` turns it into the reference's direction."""
+
+    name: str
+    value: Reference
+    sign: int
 
 
 def compare(
@@ -54,36 +63,39 @@ def compare(
     for reference in references:
         ends = (reference.loc, reference.rem)
         of_link = [
-            (name, value, sign)
+            _Match(name, value, sign)
             for name, value in by_labs[frozenset(lab_of(end, aliases) for end in ends)]
             if (sign := direction(ends, (value.loc, value.rem), aliases))
             and (None in (reference.month, value.month) or reference.month == value.month)
         ]
-        matches = [
-            (name, value, sign)
-            for name, value, sign in of_link
-            if (not value.superseded if reference.li is None else value.li in (None, reference.li))
-        ]
-        # Of one pair's channels, the last is the one in use.
-        matches = list(
-            {(value.loc, value.rem, value.month): (name, value, sign) for name, value, sign in matches}.values()
-        )
-        title = f"The reference {reference.loc}–{reference.rem} ({signed(reference.calr_ns, 3)} ns)"
-        if not matches and of_link and reference.li is not None:
-            # A table of ours says that a channel was given up, so no later one is expected to have it.
-            if not reference.superseded:
-                channels = listing(sorted({value.li or 0 for _, value, _ in of_link}))
-                unmatched.append(f"{title} is for LI {reference.li}, but that link has a CALR only for LI {channels}.")
-        elif not matches:
-            unmatched.append(
-                f"{title} matches no link that has a CALR to compare. If it should, check its loc and rem."
-            )
-        elif len(matches) > 1 or reference.loc == reference.rem:
-            names = listing((name for name, _, _ in matches), last="or")
-            unmatched.append(f"{title} may mean {names}. Name the stations, or give a column month.")
-        else:
+        matches = _on_its_channel(reference, of_link)
+        if len(matches) == 1 and reference.loc != reference.rem:
             rows.append(_row(reference, *matches[0]))
+        elif why := _why_unmatched(reference, of_link, matches):
+            unmatched.append(f"The reference {reference.loc}–{reference.rem} ({signed(reference.calr_ns, 3)} ns) {why}")
     return rows, unmatched
+
+
+def _on_its_channel(reference: Reference, of_link: list[_Match]) -> list[_Match]:
+    """For each pair of stations and month, the value of the reference's LI, or without one of the channel in use."""
+    if reference.li is None:
+        matches = [match for match in of_link if not match.value.superseded]
+    else:
+        matches = [match for match in of_link if match.value.li in (None, reference.li)]
+    # Of one pair's channels, the last is the one in use.
+    return list({(match.value.loc, match.value.rem, match.value.month): match for match in matches}.values())
+
+
+def _why_unmatched(reference: Reference, of_link: list[_Match], matches: list[_Match]) -> str | None:
+    if matches:
+        names = listing((match.name for match in matches), last="or")
+        return f"may mean {names}. Name the stations, or give a column month."
+    if not of_link or reference.li is None:
+        return "matches no link that has a CALR to compare. If it should, check its loc and rem."
+    if reference.superseded:
+        return None  # A table of ours says that the channel was given up, so no later one is expected to have it.
+    channels = listing(sorted({match.value.li or 0 for match in of_link}))
+    return f"is for LI {reference.li}, but that link has a CALR only for LI {channels}."
 
 
 def _row(reference: Reference, name: str, value: Reference, sign: int) -> Comparison:
@@ -96,7 +108,7 @@ def _row(reference: Reference, name: str, value: Reference, sign: int) -> Compar
 
 
 def verdict(rows: Sequence[Comparison]) -> str:
-    """How many agree, the mean difference, and whether all share a sign."""
+    """Sentences on how many agree, the mean difference, and whether all share a sign."""
     judged = [row for row in rows if row.agrees is not None]
     differences_ns = [row.difference_ns for row in rows]
     text = f"Within tolerance: {sum(bool(row.agrees) for row in judged)} of {count(len(judged), 'link')}."

@@ -1,9 +1,9 @@
-"""What the files say of a link over the period: changes of its fields, their last state, and tracks by day."""
+"""What the files say of a link over the period: the edits of its fields, their last state, and its tracks by day."""
 
 import numpy as np
 
-from reportgen.basics.numbers import Array, known, rounded
-from reportgen.basics.periods import DAY_S, Period
+from reportgen.basics.numbers import Array, known, run_starts
+from reportgen.basics.periods import DAY_S, Period, epoch_mjd
 from reportgen.calibration.links import Link, Network
 from reportgen.calibration.tracks import ROUNDING_NS
 from reportgen.formats.itu.header import NO_CI
@@ -15,23 +15,23 @@ _MOST_LISTED = 5
 
 
 def edits_of(network: Network) -> list[Edit]:
-    changes = []
+    """The edits of ESDVAR, CALR, CI and LI that the laboratories made within the period, in order of time."""
+    edits = []
     for link in network.links:
-        changes += _changes(link, "ESDVAR", np.nan_to_num(link.tracks["esdvar_a_ns"]), link.a)
-        changes += _changes(link, "ESDVAR", np.nan_to_num(link.tracks["esdvar_b_ns"]), link.b)
-        changes += _changes(link, "CALR", link.calr_ns, None)
-        changes += _changes(link, "CI", np.where(link.tracks["ci"] == NO_CI, np.nan, link.tracks["ci"]), None)
+        edits += _edits(link, "ESDVAR", np.nan_to_num(link.tracks["esdvar_a_ns"]), link.a)
+        edits += _edits(link, "ESDVAR", np.nan_to_num(link.tracks["esdvar_b_ns"]), link.b)
+        edits += _edits(link, "CALR", link.calr_ns, None)
+        edits += _edits(link, "CI", np.where(link.tracks["ci"] == NO_CI, np.nan, link.tracks["ci"]), None)
         if old := network.predecessor(link):
-            changes.append(Edit(link.id, "LI", rounded(link.t_s[0] / DAY_S, 5), old.li, link.li))
-    return sorted(changes, key=lambda change: (change.mjd, change.link))
+            edits.append(Edit(link.id, "LI", epoch_mjd(link.t_s[0]), old.li, link.li))
+    return sorted(edits, key=lambda edit: (edit.mjd, edit.link))
 
 
-def _changes(link: Link, field: str, values: Array, station: str | None) -> list[Edit]:
-    missing = np.isnan(values)
-    at = (np.flatnonzero((values[1:] != values[:-1]) & ~(missing[1:] & missing[:-1])) + 1).tolist()
+def _edits(link: Link, field: str, values: Array, station: str | None) -> list[Edit]:
+    at = run_starts(values)[1:]
     spans = [(i, i, 1) for i in at] if len(at) <= _MOST_LISTED else [(at[0], at[-1], len(at))]
     return [
-        Edit(link.id, field, rounded(link.t_s[i] / DAY_S, 5), known(values[i - 1]), known(values[j]), station, times)
+        Edit(link.id, field, epoch_mjd(link.t_s[i]), known(values[i - 1]), known(values[j]), station, times)
         for i, j, times in spans
     ]
 
@@ -51,6 +51,7 @@ def disagreement(link: Link, lines: Lines) -> list[Declared]:
 
 
 def coverage(link: Link, period: Period) -> list[int]:
+    """The number of the link's tracks on each day of the period."""
     days = (link.t_s // DAY_S).astype(int) - period.first_mjd
     length = period.last_mjd - period.first_mjd + 1
     # A track that starts in the period's last minute has its epoch just after it.

@@ -1,4 +1,7 @@
-"""Legs: the calibrated links to the pivot, from which every other link takes its calibration."""
+"""Legs: the calibrated links from which every other link takes its calibration.
+
+A laboratory reaches the pivot by one leg, or failing that by a chain of them.
+"""
 
 import math
 from collections.abc import Sequence
@@ -19,7 +22,7 @@ from reportgen.records.results import Calibration
 
 @dataclass(frozen=True, eq=False)
 class Leg:
-    """`link` holds only the tracks with a direct calibration.
+    """A directly calibrated link on the way to the pivot. `link` holds only the tracks with such a calibration.
 
     `labs` are the laboratory that the leg serves and the next one on its way, which is the pivot unless the leg is part
     of a chain. `sign` turns a − b into the first minus the second.
@@ -45,7 +48,7 @@ class Leg:
 
     @property
     def variance_ns2(self) -> float:
-        """Infinite if the leg states no uncertainty, so that any other is preferred."""
+        """The stated variance. It is infinite if there is none, so that any other leg is preferred."""
         return math.inf if self.calibration.u_ns is None else self.calibration.u_ns**2
 
     @cached_property
@@ -92,7 +95,7 @@ def overridden(link: Link, method: Method) -> Link:
 
 
 def find_legs(network: Network, method: Method, bridged: dict[LinkId, Link]) -> list[Leg]:
-    """`bridged` gives, by id, the links whose CALR comes from a change of satellite."""
+    """The legs that end at the pivot. `bridged` gives, by id, the links whose CALR a bridge has carried over."""
     for entry in method.legs:
         if entry.calr_ns is not None and network.find(parse_pair(entry.link), method.aliases):
             network.find_pair(parse_pair(entry.link), method.aliases)  # One CALR cannot serve two pairs of stations.
@@ -106,7 +109,7 @@ def as_leg(link: Link, toward: str, network: Network, method: Method, bridged: L
     calibrated = overridden(bridged or link, method)
     if not any(is_direct(cal) for _, cal in calibrated.calibrations):
         return None
-    sign = 1 if network.labs[link.b] == toward else -1
+    sign = link.id.sign_from(link.a if network.labs[link.b] == toward else link.b)
     given = any(entry.calr_ns is not None for entry in entries)
     return Leg(
         calibrated.select(np.array([is_direct(cal) for cal in calibrated.per_track()], bool)),
@@ -118,6 +121,7 @@ def as_leg(link: Link, toward: str, network: Network, method: Method, bridged: L
 
 
 def why_no_legs(network: Network, pivot: str) -> InputError:
+    """The error for a network without legs, with its likely cause."""
     labs = sorted(set(network.labs.values()))
     if pivot not in labs:
         return InputError(
@@ -174,6 +178,7 @@ def chain_legs(network: Network, method: Method, legs: Sequence[Leg]) -> list[Le
 
 
 def _leading_to(reached: set[str], network: Network, method: Method) -> list[Leg]:
+    """The legs from further laboratories to those that are `reached`, but for the pivot."""
     candidates = []
     for link in network.links:
         near = [network.labs[end] for end in link.ends if network.labs[end] in reached]
@@ -183,6 +188,7 @@ def _leading_to(reached: set[str], network: Network, method: Method) -> list[Leg
 
 
 def routes(lab: str, legs: Sequence[Leg], pivot: str) -> list[Route]:
+    """Every way along these legs from the laboratory to the pivot."""
     if lab == pivot:
         return [()]
     return [(leg, *onward) for leg in legs if leg.labs[0] == lab for onward in routes(leg.labs[1], legs, pivot)]

@@ -10,7 +10,7 @@ import numpy as np
 
 from reportgen.basics.errors import InputError
 from reportgen.basics.names import LinkId, direction, lab_of
-from reportgen.basics.numbers import Array
+from reportgen.basics.numbers import Array, run_starts
 from reportgen.basics.periods import DAY_S, Period
 from reportgen.basics.settings.method import Method
 from reportgen.basics.wording import listing
@@ -23,7 +23,10 @@ from reportgen.records.results import Calibration
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    """Values are a − b, in order of time. `calibrations` holds (first track, calibration) for each calibrated run."""
+    """The tracks of two stations on one channel, in order of time. Values are a − b.
+
+    `calibrations` holds (first track, calibration) for each run of tracks with one CALR. A run without a CALR has None.
+    """
 
     id: LinkId
     a: str
@@ -57,7 +60,7 @@ class Link:
         return next((cal for first, cal in reversed(self.calibrations) if first <= index), None)
 
     def left_over(self, old: "Link") -> Array:
-        """The tracks that have no CALR, or still the one of the channel before."""
+        """Which tracks have no CALR, or still the one of the channel before."""
         return np.asarray(np.isnan(self.calr_ns) | np.isin(self.calr_ns, old.calr_ns))
 
     def select(self, mask: Array) -> "Link":
@@ -68,12 +71,14 @@ class Link:
         return replace(self, tracks=self.tracks.take(kept), calibrations=runs)
 
     def per_track(self) -> list[Calibration | None]:
+        """Each track's calibration."""
         result: list[Calibration | None] = []
         for first, cal in self.calibrations:
             result[first:] = [cal] * (len(self.tracks) - first)
         return result
 
     def recalibrated(self, calr_ns: Array, calibrations: list[Calibration | None]) -> "Link":
+        """The link with this CALR and calibration at each track."""
         tracks = self.tracks.copy()
         tracks["calr_mismatch_ns"][tracks["calr_ns"] != calr_ns] = 0
         tracks["calr_ns"] = calr_ns
@@ -91,24 +96,24 @@ class Network:
     problems: list[Problem]
 
     @cached_property
-    def _moves(self) -> dict[LinkId, Link]:
+    def _predecessors(self) -> dict[LinkId, Link]:
         used = [link for link in self.links if len(link.tracks)]
-        # Two channels that are in use side by side are no move.
+        # Two channels that are in use side by side do not follow each other.
         return {new.id: old for old, new in pairwise(used) if old.ends == new.ends and new.t_s[0] > old.t_s[-1] - DAY_S}
 
     def predecessor(self, link: Link) -> Link | None:
         """The channel that this link's stations left for it, within the period."""
-        return self._moves.get(link.id)
+        return self._predecessors.get(link.id)
 
     def is_superseded(self, link: Link) -> bool:
-        return any(old.id == link.id for old in self._moves.values())
+        return any(old.id == link.id for old in self._predecessors.values())
 
     def find(self, wanted: tuple[str, str], aliases: Mapping[str, str]) -> list[Link]:
         """Links with tracks between these stations or laboratories."""
         return [link for link in self.links if len(link.tracks) and direction(wanted, link.ends, aliases)]
 
     def find_pair(self, wanted: tuple[str, str], aliases: Mapping[str, str]) -> list[Link]:
-        """The same, for exactly one pair of stations."""
+        """The channels of the one pair of stations that is meant. Raises InputError for none, or for several."""
         found = self.find(wanted, aliases)
         pairs = sorted({link.id.pair for link in found})
         if not pairs:
@@ -119,6 +124,7 @@ class Network:
 
 
 def form_network(lines: Lines, period: Period, method: Method) -> Network:
+    """The period's tracks, sorted into links."""
     tracks = form_tracks(lines, period)
     table = tracks.table
     for change in sorted(method.satellite_changes, key=lambda change: change.mjd):
@@ -126,9 +132,9 @@ def form_network(lines: Lines, period: Period, method: Method) -> Network:
         for old, new in change.renumber:
             table["li"][(li == old) & (table["t_s"] >= change.mjd * DAY_S)] = new
     table = table.take(np.lexsort((table["t_s"], table["li"], table["b"], table["a"])))
-    ends = np.stack([table["a"], table["b"], table["li"]])
     by_pair: dict[tuple[str, str], list[tuple[int, Array]]] = defaultdict(list)
-    for part in np.split(table, np.flatnonzero(np.diff(ends).any(axis=0)) + 1) if len(table) else []:
+    for first, end in pairwise([*run_starts(table["a"], table["b"], table["li"]), len(table)]):
+        part = table[first:end]
         by_pair[lines.stations[part["a"][0]], lines.stations[part["b"][0]]].append((int(part["li"][0]), part))
     for loc, rem, li_alone in sorted(tracks.lone):
         by_pair.setdefault((min(loc, rem), max(loc, rem)), [(li_alone, np.empty(0, TRACK))])
@@ -145,18 +151,16 @@ def form_network(lines: Lines, period: Period, method: Method) -> Network:
 
 
 def _calibrations(lines: Lines, tracks: Array, problems: list[Problem]) -> list[tuple[int, Calibration | None]]:
-    if not len(tracks):
-        return []
-    state = np.stack([tracks["ci"], np.nan_to_num(tracks["calr_ns"], nan=1e12)])
-    firsts = [0, *(np.flatnonzero(np.diff(state).any(axis=0)) + 1).tolist()]
+    """For each run of tracks with one CI and CALR, its first track and its calibration."""
+    firsts = run_starts(tracks["ci"], tracks["calr_ns"])
     return [
         (first, None if np.isnan(tracks["calr_ns"][first]) else _declared(lines, tracks[first:end], problems))
-        for first, end in zip(firsts, [*firsts[1:], len(tracks)], strict=True)
+        for first, end in pairwise([*firsts, len(tracks)])
     ]
 
 
 def _declared(lines: Lines, run: Array, problems: list[Problem]) -> Calibration:
-    """The latest CAL line of each side. If they differ, the less flattering one holds."""
+    """The calibration of a run of tracks: each side's latest CAL line, and if they differ the less flattering one."""
     ci = int(run["ci"][0])
     found = []
     for side in ("row_a", "row_b"):

@@ -9,7 +9,7 @@ import numpy as np
 
 from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import known, rounded
-from reportgen.basics.periods import DAY_S
+from reportgen.basics.periods import epoch_mjd
 from reportgen.basics.settings.method import Method
 from reportgen.calibration import uncertainty
 from reportgen.calibration.legs import Leg, routes
@@ -38,12 +38,13 @@ class CalibratedNetwork:
 
     @cached_property
     def sufficient(self) -> dict[LinkId, Triangle]:
+        """By id, the triangles that have enough closures for a value."""
         least = self.method.thresholds.min_closures
         return {key: triangle for key, triangle in self.triangles.items() if triangle.n >= least}
 
     @cached_property
     def bridged_legs(self) -> dict[LinkId, Leg]:
-        """Legs whose CALR the laboratories have yet to put in their files."""
+        """By id, the legs whose bridged CALR the laboratories have yet to put in their files."""
         return {
             key: leg
             for key, leg in self.leg_by_id.items()
@@ -52,7 +53,7 @@ class CalibratedNetwork:
 
     @cached_property
     def rows(self) -> list[LinkResult]:
-        """One for each link that is no leg, and for each bridged leg."""
+        """A row for each link that is no leg, and for each bridged leg."""
         without_row = self.leg_by_id.keys() - self.bridged_legs.keys()
         return [self._row(link) for link in self.network.links if link.id not in without_row]
 
@@ -133,8 +134,8 @@ def _as_reported(link: Link, superseded: bool) -> LinkResult:
         row,
         in_force_ns=in_force_ns,
         in_force=calibration,
-        first_mjd=rounded(link.t_s[0] / DAY_S, 5),
-        last_mjd=rounded(link.t_s[-1] / DAY_S, 5),
+        first_mjd=epoch_mjd(link.t_s[0]),
+        last_mjd=epoch_mjd(link.t_s[-1]),
         esdvar_loc_ns=known(last["esdvar_a_ns"]),
         esdvar_rem_ns=known(last["esdvar_b_ns"]),
         s=int(last["s"]) if last["s"] in (5, 6) else 1,

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from reportgen.basics.numbers import Array
+from reportgen.basics.numbers import Array, differs
 from reportgen.basics.periods import DAY_S, Period
 from reportgen.basics.wording import count, listing
 from reportgen.formats.itu.copies import CONTENT, reconcile
@@ -39,7 +39,10 @@ _ONE_WAY_S = 0.1
 
 @dataclass
 class Tracks:
-    """`lone_lines` are those that found no partner, and `lone` holds their (station, other station, LI)."""
+    """The tracks of one period, and what was left out of them.
+
+    `lone_lines` are the lines that found no partner, and `lone` holds their (station, other station, LI).
+    """
 
     table: Array = field(default_factory=lambda: np.empty(0, TRACK))
     problems: list[Problem] = field(default_factory=list)
@@ -86,7 +89,7 @@ def _start_s(rows: Array) -> Array:
 
 
 def _key(table: Array, n_stations: int) -> Array:
-    """Equal for lines of one track and side. The last bit is the side."""
+    """For each line, a number that is equal for lines of one track and side. Its last bit is the side."""
     loc, rem = table["loc"].astype("i8"), table["rem"].astype("i8")
     pair = np.minimum(loc, rem) * n_stations + np.maximum(loc, rem)
     return np.asarray((pair * 10**10 + _start_s(table)) * 2 + (loc > rem))
@@ -96,14 +99,12 @@ def _one_line_each(lines: Lines, rows: Array, key: Array, tracks: Tracks) -> Arr
     """Drop repeats. Where lines for one track differ, drop them all: there is no telling which is right."""
     repeat = np.flatnonzero(key[rows[1:]] == key[rows[:-1]]) + 1
     this, last = lines.table[rows[repeat]], lines.table[rows[repeat - 1]]
-    differs = np.zeros(len(repeat), bool)
-    for name in CONTENT:
-        differs |= (this[name] != last[name]) & ~(np.isnan(this[name]) & np.isnan(last[name]))
-    conflict = np.isin(key[rows], key[rows[repeat[differs]]])
-    faulty = lines.table[rows[conflict]]
+    is_other = np.logical_or.reduce([differs(this[name], last[name]) for name in CONTENT])
+    conflict = np.isin(key[rows], key[rows[repeat[is_other]]])
+    wrong = lines.table[rows[conflict]]
     names = lines.stations
-    details = [f"{names[r['loc']]} {names[r['rem']]} at MJD {r['mjd']} {r['sttime']:06d}" for r in faulty]
-    tracks.problems += lines.report("conflict", faulty, details)
+    details = [f"{names[r['loc']]} {names[r['rem']]} at MJD {r['mjd']} {r['sttime']:06d}" for r in wrong]
+    tracks.problems += lines.report("conflict", wrong, details)
     tracks.n_repeated = int((~conflict[repeat]).sum())
     conflict[repeat] = True
     return rows[~conflict]
@@ -117,7 +118,7 @@ def _report_lone(lines: Lines, rows: Array, tracks: Tracks) -> None:
 
 
 def _report_both(lines: Lines, kind: str, a: Array, b: Array, title: str, name: str) -> list[Problem]:
-    """Name each side's line, with both values."""
+    """A problem on each side's line, which gives both values."""
     if not len(a):
         return []
     own, other = np.concatenate([a, b]), np.concatenate([b, a])
@@ -129,6 +130,7 @@ def _report_both(lines: Lines, kind: str, a: Array, b: Array, title: str, name: 
 
 
 def _compatible(lines: Lines, row_a: Array, row_b: Array, tracks: Tracks) -> tuple[Array, Array]:
+    """The pairs of lines that can make a track: of one channel, and with both TW combined or neither."""
     a, b = lines.table.take(row_a), lines.table.take(row_b)
     other_li = a["li"] != b["li"]
     tracks.problems += _report_both(lines, "li", a[other_li], b[other_li], "LI", "li")
@@ -173,17 +175,17 @@ def _values(lines: Lines, row_a: Array, row_b: Array, problems: list[Problem]) -
     tracks["calr_ns"] = np.where(calibrated, share * difference("calr_ns"), np.nan)
     tracks["calr_mismatch_ns"] = np.where(calibrated & has_a & has_b, np.abs(a["calr_ns"] + b["calr_ns"]), 0)
 
-    for kind, faulty, title, name in (
+    for kind, wrong, title, name in (
         ("s", ~agreed, "S", "s"),
         ("calr", tracks["calr_mismatch_ns"] > ROUNDING_NS, "CALR", "calr_ns"),
         ("ci", calibrated & (a["ci"] != b["ci"]), "CI", "ci"),
     ):
-        problems += _report_both(lines, kind, a[faulty], b[faulty], title, name)
+        problems += _report_both(lines, kind, a[wrong], b[wrong], title, name)
     return tracks
 
 
 def _line_problems(lines: Lines, rows: Array) -> list[Problem]:
-    """What a line shows by itself, without the other side's."""
+    """The problems that a line shows by itself, without the other side's."""
     no_calr = np.isnan(rows["calr_ns"])
     cals = [(file, cal.ci) for file, header in enumerate(lines.headers) for _, cal in header.calibrations]
     declared = np.isin(rows["file"] * 1000 + rows["ci"], [file * 1000 + ci for file, ci in cals if ci is not None])

@@ -29,7 +29,11 @@ class Side:
 
 @dataclass(frozen=True, eq=False)
 class Triangle:
-    """`routes` lead from a and from b to the pivot. The first of the `sides` is the link itself."""
+    """One link's closures `x_ns`, at the epochs `t_s` where all its sides have a value.
+
+    `routes` lead from a and from b to the pivot. The first of the `sides` is the link itself. Of the closures, the
+    `kept` ones enter the mean, and the `marked` ones among those are outliers.
+    """
 
     link: Link
     routes: tuple[Route, Route]
@@ -49,7 +53,7 @@ class Triangle:
 
     @cached_property
     def calr_ns(self) -> float:
-        """The paper's eq. 2.5b: ESDVAR stays as it is."""
+        """The mean closure, which is the paper's eq. 2.5b: ESDVAR stays as it is."""
         return float(self.kept_ns.mean())
 
     @cached_property

@@ -15,8 +15,9 @@ def standard_error(std_ns: float, n: int) -> float:
 
 
 def correlation(first: Leg, second: Leg, gnss_correlation: float) -> float:
-    """Two legs that were aligned to GNSS share the error of the receiver at a laboratory that they have in common.
+    """The correlation r between the errors of two legs.
 
+    Two that were aligned to GNSS share the error of the receiver at a laboratory that they have in common.
     That is the pivot as a rule. Where one leg of a chain ends and the next begins, it enters with opposite signs.
     """
     if first is second:
@@ -33,11 +34,8 @@ def combined(terms: Sequence[tuple[Leg, int]], own_u_ns: float, gnss_correlation
 
     For two legs this is √(u_i² + u_j² − 2 r u_i u_j + ε²): the paper's eq. 2.6, which has r = 0.
     """
-    if any(leg.calibration.u_ns is None for leg, _ in terms):
-        return None
-    signed_ns = [(leg, sign * (leg.calibration.u_ns or 0)) for leg, sign in terms]
-    legs_ns2 = sum(u_i * u_j * correlation(i, j, gnss_correlation) for i, u_i in signed_ns for j, u_j in signed_ns)
-    return math.sqrt(max(legs_ns2, 0) + own_u_ns**2)
+    [[variance_ns2]] = covariance([terms], [own_u_ns], gnss_correlation)
+    return None if math.isnan(variance_ns2) else math.sqrt(max(variance_ns2, own_u_ns**2))
 
 
 def stated(u_ns: float, step_ns: float) -> float:

@@ -44,6 +44,7 @@ def print_table(table: Sequence[columns.Column], rows: Sequence[output.Row], for
 
 
 def instant(text: str) -> float:
+    """The MJD that a flag gives, for which a date in UTC will do."""
     try:
         return cells.mjd(text, {"."}, set())
     except ValueError as error:

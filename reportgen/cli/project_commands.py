@@ -1,11 +1,14 @@
 """Commands that work in a project folder."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from reportgen.cli.options import day
+
+if TYPE_CHECKING:
+    from reportgen.project.folder import Project
 
 app = typer.Typer()
 
@@ -15,6 +18,12 @@ Folder = Annotated[
 AllowMissing = Annotated[
     bool, typer.Option("--allow-missing", help="Go on though files, tracks or values that were there before are gone.")
 ]
+
+
+def _project() -> "Project":
+    from reportgen.project.folder import Project
+
+    return Project.open(Path())
 
 
 @app.command()
@@ -40,9 +49,8 @@ def init(
 def build(allow_missing: AllowMissing = False) -> None:
     """Build the site in public/."""
     from reportgen.project.build import build
-    from reportgen.project.folder import Project
 
-    print(f"Open {build(Project.open(Path()), allow_missing).as_uri()}")
+    print(f"Open {build(_project(), allow_missing).as_uri()}")
 
 
 @app.command()
@@ -52,10 +60,9 @@ def serve(
 ) -> None:
     """Build the site and preview it on localhost."""
     from reportgen.project.build import build
-    from reportgen.project.folder import Project
     from reportgen.report.publishing.preview import serve
 
-    serve(build(Project.open(Path()), allow_missing).parent, port)
+    serve(build(_project(), allow_missing).parent, port)
 
 
 @app.command()
@@ -65,19 +72,17 @@ def issue(
     allow_missing: AllowMissing = False,
 ) -> None:
     """Seal a month in archive/, or add a revision to it."""
-    from reportgen.project.folder import Project
     from reportgen.project.issuing import issue
 
-    print(issue(Project.open(Path()), month, reason, allow_missing))
+    print(issue(_project(), month, reason, allow_missing))
 
 
 @app.command()
 def verify(month: Annotated[str | None, typer.Argument(metavar="[MONTH]", help="Default: all.")] = None) -> None:
     """Check issued months against their hashes and raw files."""
-    from reportgen.project.folder import Project
     from reportgen.project.verifying import verify
 
-    raise typer.Exit(0 if verify(Project.open(Path()), month, print) else 1)
+    raise typer.Exit(0 if verify(_project(), month, print) else 1)
 
 
 @app.command()
@@ -89,6 +94,5 @@ def fetch(
 ) -> None:
     """Bring new and changed ITU and GNSS files into data/."""
     from reportgen.project.fetch.daily_files import fetch
-    from reportgen.project.folder import Project
 
-    print(fetch(Project.open(Path()), from_mjd, to_mjd))
+    print(fetch(_project(), from_mjd, to_mjd))

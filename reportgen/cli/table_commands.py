@@ -1,4 +1,4 @@
-"""Commands that compute a table from ITU files, with no project."""
+"""Commands that compute from ITU files or tables, or check them, with no project."""
 
 import sys
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`reportgen check`."""
+"""`reportgen check`: what is wrong in ITU files."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,7 +9,6 @@ from reportgen.basics.names import lab_of
 from reportgen.basics.numbers import Array
 from reportgen.basics.periods import ALL_TIME
 from reportgen.basics.wording import count, listing
-from reportgen.calibration.tracks import Tracks
 from reportgen.commands.reading import Options, find_inputs
 from reportgen.formats.index import Entry
 from reportgen.formats.itu.content import day_in_name
@@ -23,7 +22,7 @@ def check(paths: Sequence[Path], options: Options) -> tuple[list[Problem], str]:
     """What is wrong in the files, and a sentence on what was checked."""
     inputs = find_inputs(paths, options)
     lines, network = inputs.network(ALL_TIME, options.method)
-    lone = _lone(lines, network.tracks)
+    lone = np.isin(_places(lines.table), _places(network.tracks.lone_lines))
     found = network.problems + _unusual(inputs.catalog.entries, lines) + _turned_lines(lines, lone)
     explained = {problem.file for problem in found if KINDS[problem.kind].fault}
     found += [problem for problem in _useless_files(lines, lone) if problem.file not in explained]
@@ -38,12 +37,9 @@ def check(paths: Sequence[Path], options: Options) -> tuple[list[Problem], str]:
     )
 
 
-def _lone(lines: Lines, tracks: Tracks) -> Array:
-    """For each line, whether it lacks the other side's."""
-    files = {name: number for number, name in enumerate(lines.files)}
-    unpaired = (problem for problem in tracks.problems if problem.kind == "unpaired")
-    places = [(files[problem.file] << 32) + line for problem in unpaired for line in problem.lines]
-    return np.isin((lines.table["file"].astype("i8") << 32) + lines.table["line"], places)
+def _places(rows: Array) -> Array:
+    """For each line, one number for its file and its place there."""
+    return np.asarray((rows["file"].astype("i8") << 32) + rows["line"])
 
 
 def _unusual(entries: Sequence[Entry], lines: Lines) -> list[Problem]:
@@ -80,7 +76,7 @@ def _useless_files(lines: Lines, lone: Array) -> list[Problem]:
 
 
 def _why_useless(lines: Lines, rows: Array, lone: Array, reported: set[tuple[int, int, int]]) -> str | None:
-    """`reported` holds (LOC, REM, MJD) of all files' lines."""
+    """Why a file's lines give no track, if that is so. `reported` holds (LOC, REM, MJD) of all files' lines."""
     if not len(rows):
         return "it has a header, but no data line"
     of_links = (rows["loc"] != rows["rem"]) & (rows["s"] != 2)

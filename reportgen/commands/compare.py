@@ -1,4 +1,4 @@
-"""`reportgen compare`."""
+"""`reportgen compare`: two tables of CALR values against each other."""
 
 import logging
 from collections.abc import Mapping
@@ -22,13 +22,7 @@ def compare(reference_table: Path | File, value_table: Path | File, options: Opt
     if len(given_months) == len(months) == 1:
         # Two months' tables, set against each other on purpose.
         given = [replace(row, month=None) for row in given]
-    named = [
-        (
-            " ".join(filter(None, [f"{value.loc}-{value.rem}", value.month, f"(LI {value.li})" if value.li else ""])),
-            value,
-        )
-        for value in comparison.one_direction(values, _name(value_table))
-    ]
+    named = [(_title(value), value) for value in comparison.one_direction(values, _name(value_table))]
     rows, unmatched = comparison.compare(comparison.without_mirrors(given), named, options.method.aliases)
     for sentence in unmatched:
         log.warning(sentence)
@@ -43,19 +37,23 @@ def compare(reference_table: Path | File, value_table: Path | File, options: Opt
     ]
 
 
+def _title(value: Reference) -> str:
+    return " ".join(filter(None, [f"{value.loc}-{value.rem}", value.month, f"(LI {value.li})" if value.li else ""]))
+
+
 def _name(table: Path | File) -> str:
     return table.name if isinstance(table, File) else str(table)
 
 
 def _read_both(sources: list[Path | File], renamed: Mapping[str, str]) -> list[list[Reference]]:
-    """One error names the faults of both tables."""
-    tables, faults = [], []
+    """The rows of each table. One error names all that is wrong in both."""
+    tables, errors = [], []
     for source in sources:
         try:
             file = source if isinstance(source, File) else File.read(source, str(source))
             tables.append([renamed_reference(row, renamed) for row in references.read(file)])
         except InputError as error:
-            faults.append(str(error))
-    if faults:
-        raise InputError("\n".join(dict.fromkeys(faults)))
+            errors.append(str(error))
+    if errors:
+        raise InputError("\n".join(dict.fromkeys(errors)))
     return tables

@@ -11,7 +11,7 @@ from reportgen.report.downloads.files import rows_of
 
 
 def issued_rows(folder: Path) -> Rows:
-    """`folder` is the project's, or its archive."""
+    """The CALR rows of each issued month's newest revision. `folder` is the project's, or its archive."""
     archive = Archive(folder / "archive" if (folder / "archive").is_dir() else folder)
     months = archive.months()
     if not months:

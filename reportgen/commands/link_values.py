@@ -1,15 +1,17 @@
-"""`reportgen links`: UTC(a) − UTC(b) at every track, which is the paper's eq. 2.0."""
+"""Tables with a row for each track or closure of a link: `reportgen links`, and `closures` in Python."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from reportgen.basics.errors import InputError
 from reportgen.basics.names import LinkId, direction, parse_pair
-from reportgen.basics.numbers import Array
+from reportgen.basics.numbers import Array, known
 from reportgen.basics.periods import DAY_S
 from reportgen.calibration.legs import Leg
 from reportgen.calibration.links import Link
+from reportgen.calibration.triangles import Triangle
 from reportgen.commands.calibrate import calibrate_period
 from reportgen.commands.reading import Options, Rows
 from reportgen.diagnosis.analysis import Analysis
@@ -17,26 +19,42 @@ from reportgen.records.results import LinkResult, Results
 
 
 def link_values(paths: Sequence[Path], month: str | None, link: str | None, options: Options) -> Rows:
-    """Each link from the side of its first station in the alphabet, or the one `link` in the direction given."""
+    """UTC(loc) − UTC(rem) at every track, which is the paper's eq. 2.0."""
+    analysis, results, signs = _analysed(paths, month, link, options)
+    return [row for key, sign in signs.items() for row in _track_rows(analysis.links[key], sign, analysis, results)]
+
+
+def closure_values(paths: Sequence[Path], month: str | None, link: str | None, options: Options) -> Rows:
+    """Every closure of every triangle, with the values of a month's closures.csv."""
+    analysis, results, signs = _analysed(paths, month, link, options)
+    closed = [key for key in signs if key in analysis.sufficient]
+    if link is not None and not closed:
+        last = list(signs)[-1]
+        why = next((row.reason for row in results.links if row.id == last), "it is a leg")
+        raise InputError(f"{last.label} has no closures: {why}.")
+    return [row for key in closed for row in _closure_rows(analysis.triangles[key], signs[key], results)]
+
+
+def _analysed(
+    paths: Sequence[Path], month: str | None, link: str | None, options: Options
+) -> tuple[Analysis, Results, dict[LinkId, int]]:
+    """The period, and the links to give with their signs: all as a − b, or the one `link` in its own direction."""
     wanted = None if link is None else parse_pair(link)
     analysis, results = calibrate_period(paths, month, options)
-    aliases = analysis.method.aliases
     if wanted is None:
-        return [row for key in analysis.links for row in _rows(key, 1, analysis, results)]
-    chosen = analysis.network.find_pair(wanted, aliases)
-    return [row for own in chosen for row in _rows(own.id, direction(wanted, own.ends, aliases), analysis, results)]
+        return analysis, results, dict.fromkeys(analysis.links, 1)
+    aliases = analysis.method.aliases
+    channels = analysis.network.find_pair(wanted, aliases)
+    return analysis, results, {own.id: direction(wanted, own.ends, aliases) for own in channels}
 
 
-def _rows(key: LinkId, sign: int, analysis: Analysis, results: Results) -> Rows:
-    link = analysis.links[key]
-    result = next((row for row in results.links if row.id == key), None)
-    calr_ns, sources = _calr(link, analysis.leg_by_id.get(key), result)
+def _track_rows(link: Link, sign: int, analysis: Analysis, results: Results) -> Rows:
+    result = next((row for row in results.links if row.id == link.id), None)
+    calr_ns, sources = _calr(link, analysis.leg_by_id.get(link.id), result)
     value_ns = link.raw_ns + calr_ns
-    network_ns = value_ns - analysis.examined.adjustment.links[key].residual_ns
-    is_doubted = any(leg.doubts for leg in results.legs if leg.id == key)
-    loc, rem = link.ends[::sign]
+    network_ns = value_ns - analysis.examined.adjustment.links[link.id].residual_ns
+    is_doubted = any(leg.doubts for leg in results.legs if leg.id == link.id)
     status = result.status if result else "review" if is_doubted else "leg"
-    same = {"loc": loc, "rem": rem, "li": link.li, "status": status, "simulated": results.simulated}
     columns = {
         "mjd": (link.t_s / DAY_S).tolist(),
         "ns": _cells(sign * value_ns),
@@ -44,7 +62,7 @@ def _rows(key: LinkId, sign: int, analysis: Analysis, results: Results) -> Rows:
         "calr_ns": _cells(sign * calr_ns),
         "calr_from": sources,
     }
-    return [same | dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+    return _rows(link, sign, columns, status=status, simulated=results.simulated)
 
 
 def _calr(link: Link, leg: Leg | None, result: LinkResult | None) -> tuple[Array, list[str | None]]:
@@ -57,5 +75,24 @@ def _calr(link: Link, leg: Leg | None, result: LinkResult | None) -> tuple[Array
     return calr_ns, ["files" if has_one else otherwise for has_one in in_files.tolist()]
 
 
+def _closure_rows(triangle: Triangle, sign: int, results: Results) -> Rows:
+    closure_ns = np.round(triangle.x_ns - triangle.calr_ns, 3)
+    operated_ns = closure_ns + np.round(triangle.calr_ns - triangle.in_force_ns, 3)
+    outliers = np.where(triangle.kept, np.where(triangle.marked, "marked", ""), "left out")
+    columns = {
+        "mjd": (np.ceil(triangle.t_s) / DAY_S).tolist(),
+        "closure_ns": _cells(sign * closure_ns),
+        "as_operated_ns": _cells(sign * operated_ns),
+        "outlier": [outlier or None for outlier in outliers.tolist()],
+    }
+    return _rows(triangle.link, sign, columns, simulated=results.simulated, draft=True)
+
+
+def _rows(link: Link, sign: int, columns: Mapping[str, Sequence[object]], **in_every_row: object) -> Rows:
+    loc, rem = link.ends[::sign]
+    same = {"loc": loc, "rem": rem, "li": link.li, **in_every_row}
+    return [same | dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+
+
 def _cells(values_ns: Array) -> list[float | None]:
-    return list(np.where(np.isnan(values_ns), np.array(None), values_ns.round(3) + 0.0).tolist())
+    return [known(value_ns) for value_ns in values_ns.round(3).tolist()]

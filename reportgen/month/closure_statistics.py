@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from reportgen.basics.numbers import Array, known, rounded
-from reportgen.basics.periods import DAY_S
+from reportgen.basics.numbers import Array, rounded, run_starts
+from reportgen.basics.periods import epoch_mjd
 from reportgen.calibration.triangles import Triangle
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.records.results import Closure, Step
@@ -72,7 +72,7 @@ def _steps(triangle: Triangle, analysis: Analysis) -> list[Step]:
         if change.kind == "step" and triangle.t_s[0] < change.at_s < triangle.t_s[-1]:
             size_ns = sum(side.sign * move.errors_ns[0].get(side.link.id, 0) for side in triangle.sides)
             if abs(size_ns) >= analysis.limits.step_ns:
-                steps.append(Step(rounded(size_ns), rounded(change.from_s / DAY_S, 5), rounded(change.to_s / DAY_S, 5)))
+                steps.append(Step(rounded(size_ns), epoch_mjd(change.from_s), epoch_mjd(change.to_s)))
     return sorted(steps, key=lambda step: step.from_mjd)
 
 
@@ -90,5 +90,4 @@ def in_ps(values_ns: Array) -> list[int]:
 
 
 def _runs(values_ns: Array) -> list[tuple[int, int | None]]:
-    firsts = [0, *(np.flatnonzero(np.diff(np.nan_to_num(values_ns, nan=1e12))) + 1).tolist()]
-    return [(i, None if known(values_ns[i]) is None else round(values_ns[i] * 1000)) for i in firsts]
+    return [(i, None if np.isnan(values_ns[i]) else round(values_ns[i] * 1000)) for i in run_starts(values_ns)]

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 
 from reportgen.archive.store import Stored
-from reportgen.archive.verification import Verdict, verify_record
+from reportgen.archive.verification import Verification, verify_record
 from reportgen.basics.errors import ArchiveError
 from reportgen.basics.periods import parse_month
 from reportgen.basics.wording import count, listing, printable
@@ -31,23 +31,23 @@ def verify(project: Project, month: str | None, say: Callable[[str], None]) -> b
         revisions = {name: project.archive.inspect(name) for name in ([month] if month else months)}
         newest = {name: found[-1] for name, found in revisions.items() if isinstance(found[-1], Stored)}
         calls = _with_inputs(list(newest.values()), project, pool)
-        verdicts = dict(zip(newest, list(pool.start("Verifying months", verify_record, calls)), strict=True))
+        results = dict(zip(newest, list(pool.start("Verifying months", verify_record, calls)), strict=True))
     failed = 0
     for name, found in revisions.items():
-        verdict = verdicts.get(name, Verdict(unchecked=["the month was not recomputed"]))
-        faults = [str(item) for item in found if isinstance(item, ArchiveError)] + verdict.faults
-        failed += bool(faults)
-        whole = "record whole; recomputed from the raw files, and equal" if verdict.recomputed else "record whole"
-        failure = "FAILED, though today's files give the same values" if verdict.equal else "FAILED"
-        say(f"{name} r{len(found)}: {failure if faults else whole}")
+        result = results.get(name, Verification(unchecked=["the month was not recomputed"]))
+        failures = [str(item) for item in found if isinstance(item, ArchiveError)] + result.failures
+        failed += bool(failures)
+        whole = "record whole; recomputed from the raw files, and equal" if result.recomputed else "record whole"
+        failure = "FAILED, though today's files give the same values" if result.equal else "FAILED"
+        say(f"{name} r{len(found)}: {failure if failures else whole}")
         if len(found) > 1:
-            verdict.unchecked.append(f"of {count(len(found) - 1, 'earlier revision')}, only the hashes were checked")
-        for label, lines in (("differs", faults), ("not checked", verdict.unchecked), ("note", verdict.notes)):
+            result.unchecked.append(f"of {count(len(found) - 1, 'earlier revision')}, only the hashes were checked")
+        for label, lines in (("differs", failures), ("not checked", result.unchecked), ("note", result.notes)):
             for line in lines:
                 say(f"  {label}: {printable(line)}")
     for sentence in lost:
         say(f"FAILED: {sentence}")
-    recomputed = sum(verdict.recomputed for verdict in verdicts.values())
+    recomputed = sum(result.recomputed for result in results.values())
     say(f"{count(len(revisions), 'issued month')}: {recomputed} recomputed, {failed + len(lost)} failed.")
     return not failed and not lost
 

@@ -2,17 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import overload
 
 from reportgen.basics.names import LinkId, lab_of
+from reportgen.basics.numbers import times
 from reportgen.records.evidence import Evidence
 from reportgen.records.results import Bridge, Comparison, Edit, Finding, LegResult, LinkResult, Reference, Results
 
 
 def under_new_names(results: Results, renamed: Mapping[str, str], aliases: Mapping[str, str]) -> Results:
-    """`renamed` gives today's name by the old one. Where a link's stations change places in the alphabet, its id is
-    turned round and its values change sign.
+    """The results under today's names, which `renamed` gives by the old ones.
 
+    Where a link's stations change places in the alphabet, its id is turned round and its values change sign.
     Sentences and a finding's `shown_on` stay as they were issued, since the month's own pages keep the old names.
     """
     names = _Names(names_to_change(results, renamed))
@@ -30,7 +30,7 @@ def under_new_names(results: Results, renamed: Mapping[str, str], aliases: Mappi
         findings=list(map(names.finding, results.findings)),
         comparisons=list(map(names.comparison, results.comparisons)),
         bridges=list(map(names.bridge, results.bridges)),
-        changes=list(map(names.change, results.changes)),
+        changes=list(map(names.edit, results.changes)),
         evidence=list(map(names.evidence, results.evidence)),
         # An edge is only ever compared with the next month's, and one that would have to be turned round is left out.
         edges={names.link_id(key): edges for key, edges in results.edges.items() if not names.turns(key)},
@@ -38,7 +38,7 @@ def under_new_names(results: Results, renamed: Mapping[str, str], aliases: Mappi
 
 
 def names_to_change(results: Results, renamed: Mapping[str, str]) -> dict[str, str]:
-    """Those of `renamed` that apply to this month. One that was issued with links under both names keeps both."""
+    """The entries of `renamed` that apply to this month. One that was issued with links under both names keeps both."""
     return {old: new for old, new in renamed.items() if old in results.labs and not _clashes(results, old, renamed)}
 
 
@@ -52,22 +52,16 @@ def _clashes(results: Results, old: str, renamed: Mapping[str, str]) -> bool:
 
 
 def renamed_reference(reference: Reference, renamed: Mapping[str, str]) -> Reference:
-    """It keeps its direction, and so its sign."""
+    """The reference under today's names. It keeps its direction, and so its sign."""
     return replace(
         reference, loc=renamed.get(reference.loc, reference.loc), rem=renamed.get(reference.rem, reference.rem)
     )
 
 
-@overload
-def _negated(value_ns: float) -> float: ...
-@overload
-def _negated(value_ns: None) -> None: ...
-def _negated(value_ns: float | None) -> float | None:
-    return None if value_ns is None else 0.0 - value_ns
-
-
 @dataclass(frozen=True)
 class _Names:
+    """Each part of the results under today's names."""
+
     renamed: Mapping[str, str]
 
     def station(self, name: str) -> str:
@@ -98,7 +92,7 @@ class _Names:
         return _from_the_other_side(named) if self.turns(link.id) else named
 
     def leg(self, leg: LegResult) -> LegResult:
-        """A leg is given from its laboratory's side, whatever the alphabet says."""
+        """The leg under today's names. It stays given from its laboratory's side, whatever the alphabet says."""
         return replace(
             leg,
             id=self.link_id(leg.id),
@@ -114,11 +108,11 @@ class _Names:
             links=self.link_ids(finding.links),
             touches=self.link_ids(finding.touches),
             station=finding.station and self.station(finding.station),
-            size_ns=_negated(finding.size_ns) if turned else finding.size_ns,
+            size_ns=times(-1, finding.size_ns) if turned else finding.size_ns,
         )
 
     def evidence(self, evidence: Evidence) -> Evidence:
-        errors_ns = [_negated(ns) if self.turns(key) else ns for key, ns in evidence.errors.items()]
+        errors_ns = [times(-1, ns) if self.turns(key) else ns for key, ns in evidence.errors.items()]
         return replace(
             evidence,
             links=self.link_ids(evidence.links),
@@ -137,35 +131,36 @@ class _Names:
         if loc < rem:
             return replace(bridge, loc=loc, rem=rem)
         return replace(
-            bridge, loc=rem, rem=loc, old_calr_ns=_negated(bridge.old_calr_ns), calr_ns=_negated(bridge.calr_ns)
+            bridge, loc=rem, rem=loc, old_calr_ns=times(-1, bridge.old_calr_ns), calr_ns=times(-1, bridge.calr_ns)
         )
 
-    def change(self, change: Edit) -> Edit:
-        named = replace(change, link=self.link_id(change.link), station=change.station and self.station(change.station))
-        if change.field == "CALR" and change.station is None and self.turns(change.link):
-            return replace(named, old=_negated(change.old), new=_negated(change.new))
+    def edit(self, edit: Edit) -> Edit:
+        named = replace(edit, link=self.link_id(edit.link), station=edit.station and self.station(edit.station))
+        if edit.field == "CALR" and edit.station is None and self.turns(edit.link):
+            return replace(named, old=times(-1, edit.old), new=times(-1, edit.new))
         return named
 
 
 def _from_the_other_side(link: LinkResult) -> LinkResult:
     closure = link.closure and replace(
         link.closure,
-        min_ns=_negated(link.closure.max_ns),
-        max_ns=_negated(link.closure.min_ns),
-        mean_ns=_negated(link.closure.mean_ns),
-        median_ns=_negated(link.closure.median_ns),
-        operated_mean_ns=_negated(link.closure.operated_mean_ns),
-        skewness=_negated(link.closure.skewness),
-        steps=[replace(step, size_ns=_negated(step.size_ns)) for step in link.closure.steps],
+        min_ns=times(-1, link.closure.max_ns),
+        max_ns=times(-1, link.closure.min_ns),
+        mean_ns=times(-1, link.closure.mean_ns),
+        median_ns=times(-1, link.closure.median_ns),
+        operated_mean_ns=times(-1, link.closure.operated_mean_ns),
+        skewness=times(-1, link.closure.skewness),
+        steps=[replace(step, size_ns=times(-1, step.size_ns)) for step in link.closure.steps],
     )
     return replace(
         link,
         loc=link.rem,
         rem=link.loc,
-        calr_ns=_negated(link.calr_ns),
-        calr_reset_ns=_negated(link.calr_reset_ns),
-        calr_at_end_ns=_negated(link.calr_at_end_ns),
-        in_force_ns=_negated(link.in_force_ns),
+        calr_ns=times(-1, link.calr_ns),
+        calr_reset_ns=times(-1, link.calr_reset_ns),
+        calr_at_end_ns=times(-1, link.calr_at_end_ns),
+        in_force_ns=times(-1, link.in_force_ns),
+        shift_ns=times(-1, link.shift_ns),
         esdvar_loc_ns=link.esdvar_rem_ns,
         esdvar_rem_ns=link.esdvar_loc_ns,
         leg_loc=link.leg_rem,
@@ -173,5 +168,5 @@ def _from_the_other_side(link: LinkResult) -> LinkResult:
         closure=closure,
         disagreement=link.disagreement[::-1],
         terms={key: -sign for key, sign in link.terms.items()},
-        check=link.check and replace(link.check, offset_ns=_negated(link.check.offset_ns)),
+        check=link.check and replace(link.check, offset_ns=times(-1, link.check.offset_ns)),
     )

@@ -12,6 +12,7 @@ from reportgen.formats.itu import reader as itu
 from reportgen.project.build import build
 from reportgen.project.folder import Project
 from reportgen.project.verifying import verify
+from reportgen.records.results import FORMAT
 
 FROZEN = REPOSITORY / "tests/frozen/format-1"
 MAY = Period(54587, 54590)
@@ -155,11 +156,11 @@ def test_a_value_changed_together_with_its_hash_is_found_by_recomputing(issued):
 
 
 @pytest.mark.parametrize(
-    ("new", "message"), [('"format":3', "from a newer reportgen"), ("", "does not match its hash")]
+    ("new", "message"), [(f'"format":{FORMAT + 1}', "from a newer reportgen"), ("", "does not match its hash")]
 )
 def test_a_damaged_or_newer_record_stops_every_command_and_is_left_alone(issued, new, message):
     run("build", cwd=issued)
-    alter(issued / "archive/2008-04/r1/results.json", '"format":2', new)
+    alter(issued / "archive/2008-04/r1/results.json", f'"format":{FORMAT}', new)
     before = hashes(issued / "archive"), hashes(issued / "public")
     for command in (["build"], ["issue", "2008-04", "--reason", "again"], ["verify"]):
         done = run(*command, cwd=issued, status=1)

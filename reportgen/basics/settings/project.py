@@ -1,4 +1,4 @@
-"""All the settings of a project."""
+"""All the settings of a project: reading them, and saying what is wrong in them."""
 
 import difflib
 import logging
@@ -11,10 +11,13 @@ from typing import Annotated, Any, Self, get_args
 from pydantic import AfterValidator, BaseModel, Field, ValidationError, model_validator
 
 from reportgen.basics.errors import SettingsError, UsageError
+from reportgen.basics.names import parse_pair
 from reportgen.basics.settings.fetch import Fetch
 from reportgen.basics.settings.method import Method
 from reportgen.basics.settings.values import Pair
 from reportgen.basics.text import NOT_UNICODE, decode, is_code_page
+
+log = logging.getLogger(__name__)
 
 FILE_NAME = "reportgen.toml"
 
@@ -26,6 +29,8 @@ def _address(text: str) -> str:
 
 
 class Settings(Method):
+    """All of reportgen.toml: the method, and what bears on no number."""
+
     title: Annotated[str, Field(min_length=1, max_length=200)] = "TWSTFT link calibration"
     site_url: Annotated[str, AfterValidator(_address)] | None = None
     issue_after_days: Annotated[int, Field(ge=0)] | None = None
@@ -34,16 +39,16 @@ class Settings(Method):
 
     @model_validator(mode="after")
     def _one_ci_a_link(self) -> Self:
-        links = {frozenset(pair.split("-")) for pair in self.ci}
+        links = {frozenset(parse_pair(pair)) for pair in self.ci}
         if len(links) < len(self.ci) or len(set(self.ci.values())) < len(self.ci):
             raise ValueError("under [ci], give each link one number and each number to one link")
         return self
 
     def with_new_names(self) -> Self:
-        """Settings that were written before a station was renamed go on applying to it."""
+        """The settings with renamed stations under today's names, so that they go on applying to them."""
 
         def pair(names: str) -> str:
-            return "-".join(self.renamed.get(name, name) for name in names.split("-"))
+            return "-".join(self.renamed.get(name, name) for name in parse_pair(names))
 
         new_aliases = {self.renamed[name]: lab for name, lab in self.aliases.items() if name in self.renamed}
         return self.model_copy(
@@ -58,9 +63,6 @@ class Settings(Method):
     @property
     def method(self) -> Method:
         return Method(**{key: getattr(self, key) for key in Method.model_fields})
-
-
-log = logging.getLogger(__name__)
 
 
 def load_settings(path: Path | None, **overrides: str | None) -> Settings:
@@ -87,12 +89,12 @@ def load_settings(path: Path | None, **overrides: str | None) -> Settings:
         try:
             settings = Settings.model_validate(source)
         except ValidationError as error:
-            raise error_type("\n".join(_explain(fault, label, text) for fault in error.errors())) from None
+            raise error_type("\n".join(_explain(each, label, text) for each in error.errors())) from None
     return settings.with_new_names()
 
 
 def _how_to_mend(error: tomllib.TOMLDecodeError, text: str) -> str:
-    """Text from a web page or a word processor has characters that only look right."""
+    """The remedy for a TOML error. Text from a web page or a word processor has characters that only look right."""
     place = re.search(r"at line (\d+)", str(error))
     line = text.split("\n")[int(place[1]) - 1] if place else ""
     if re.search("[\u00a0\u202f\u200b\u3000“”„‘’−–]", line):
@@ -121,24 +123,24 @@ def _nearest(key: str) -> str:
     return max(_keys(Settings), key=likeness)
 
 
-def _explain(fault: Mapping[str, Any], label: str, text: str) -> str:
-    parts = [part for part in fault["loc"] if isinstance(part, str) and part != "[key]"]
+def _explain(error: Mapping[str, Any], label: str, text: str) -> str:
+    parts = [part for part in error["loc"] if isinstance(part, str) and part != "[key]"]
     key = ".".join(parts)
     if label and parts:
         pattern = re.compile(rf"""\s*\[*["']?{re.escape(parts[-1])}["']?\s*[=\]]""")
         lines = [number for number, line in enumerate(text.split("\n"), 1) if pattern.match(line)]
         label += f", line {lines[0]}" if len(lines) == 1 else ""
     where = f"{label}: " if label else ""
-    if fault["type"] == "extra_forbidden":
+    if error["type"] == "extra_forbidden":
         nearest = _nearest(key)
         place = "" if "." in nearest or "." not in key else ", which goes above the first [table]"
         return f"{where}unknown setting {key!r}. The nearest valid one is {nearest!r}{place}."
-    if fault["type"] == "list_type" and isinstance(fault["input"], dict):
+    if error["type"] == "list_type" and isinstance(error["input"], dict):
         return f"{where}there can be several {key}, so start each with [[{key}]], in double brackets."
-    if fault["type"] in ("model_type", "dict_type"):
+    if error["type"] in ("model_type", "dict_type"):
         return f"{where}{key} is a table. Write [{key}] on a line of its own, and its keys below."
-    if fault["type"] == "missing":
+    if error["type"] == "missing":
         return f"{where}{key} is missing. Add it."
-    if fault["type"] == "value_error":
-        return f"{where}{key + ': ' if key else ''}{str(fault['ctx']['error']).rstrip('.')}."
-    return f"{where}{key} is {fault['input']!r}, but it {fault['msg'].split(' ', 1)[1]}."
+    if error["type"] == "value_error":
+        return f"{where}{key + ': ' if key else ''}{str(error['ctx']['error']).rstrip('.')}."
+    return f"{where}{key} is {error['input']!r}, but it {error['msg'].split(' ', 1)[1]}."

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from reportgen.basics.errors import UsageError
 from reportgen.basics.names import NAME, parse_pair
-from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD, MJD_ZERO, mjd_of
+from reportgen.basics.periods import FIRST_MJD, LAST_MJD, mjd_at, mjd_of
 
 
 def _name(text: str) -> str:
@@ -27,14 +27,12 @@ def _mjd(value: object) -> object:
     if isinstance(value, str):
         raise ValueError("write an MJD or a date such as 2024-07-19, without quotation marks")
     if isinstance(value, datetime):
-        return (value.replace(tzinfo=None) - MJD_ZERO).total_seconds() / DAY_S - (
-            offset.total_seconds() / DAY_S if (offset := value.utcoffset()) else 0
-        )
+        return mjd_at(value)
     return mjd_of(value) if isinstance(value, date) else value
 
 
 def _last_names(renamed: dict[str, str]) -> dict[str, str]:
-    """A station that was renamed twice goes by its last name."""
+    """Each old name with the last of its new ones, for a station that was renamed twice."""
     last_names = {}
     for old, new in renamed.items():
         passed = [old]

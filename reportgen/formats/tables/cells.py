@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterable
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 
-from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD, MJD_ZERO
+from reportgen.basics.periods import FIRST_MJD, LAST_MJD, mjd_at
 
 Cell = str | float | datetime
 
@@ -106,8 +106,7 @@ def mjd(cell: Cell, marks: set[str], orders: set[tuple[str, str]]) -> float:
     """An MJD, or a date with an optional time, which is UTC unless it says otherwise."""
     moment = _moment(cell, orders) if isinstance(cell, str) else cell
     if isinstance(moment, datetime):
-        moment = moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
-        value = (moment - MJD_ZERO).total_seconds() / DAY_S
+        value = mjd_at(moment)
     elif isinstance(cell, str) and re.fullmatch(r"\d\d[.,]\d{3}", cell):
         value = float(cell[:2] + cell[3:])
     else:

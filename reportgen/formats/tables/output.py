@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import itemgetter
 from typing import Any, Literal
 
+from reportgen.basics.numbers import times
 from reportgen.basics.periods import moment_of
 from reportgen.compat.rules import TODAY, Rules
 from reportgen.formats.tables.columns import Column
@@ -56,9 +57,7 @@ def own_in_force_ns(link: LinkResult, station: str) -> float | None:
 
 
 def _seen_from(station: str, link: LinkResult, value_ns: float | None) -> float | None:
-    if value_ns is None:
-        return None
-    return (value_ns if station == link.loc else -value_ns) + 0.0  # The sum turns −0 into 0.
+    return times(link.id.sign_from(station), value_ns)
 
 
 def _calr_row(link: LinkResult, sign: int) -> dict[str, Any]:

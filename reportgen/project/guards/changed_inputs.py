@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from reportgen.archive.differences import input_changes
 from reportgen.archive.store import Stored
+from reportgen.archive.verification import input_changes
 from reportgen.basics.periods import Period
 from reportgen.basics.storage import read_cache, write_cache
 from reportgen.basics.wording import count, listing
