@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from reportgen.basics.console import log
-from reportgen.formats.tables import cells, columns, output
+from reportgen.formats.tables import cells, columns
 
 if TYPE_CHECKING:
-    from reportgen.commands.reading import Options
+    from reportgen.commands.reading import Options, Rows
 
 
 class Format(StrEnum):
@@ -38,7 +38,9 @@ def options_of(path: Path | None, pivot: str | None = None, epochs: str | None =
     return Options(path, pivot, epochs)
 
 
-def print_table(table: Sequence[columns.Column], rows: Sequence[output.Row], form: Format) -> None:
+def print_table(table: Sequence[columns.Column], rows: "Rows", form: Format) -> None:
+    from reportgen.formats.tables import output
+
     writers = {Format.table: output.to_table, Format.csv: output.to_csv, Format.json: output.to_json}
     sys.stdout.write(writers[form](table, rows))
 

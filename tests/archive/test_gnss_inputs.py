@@ -90,19 +90,19 @@ LATER = {
 def test_what_comes_later_fails_nothing(root, change):
     change(root)
     found = verdict(root)
-    assert (found.faults, found.unchecked, found.recomputed) == ([], [], True)
+    assert (found.failures, found.unchecked, found.recomputed) == ([], [], True)
 
 
 @pytest.mark.parametrize(("name", "old", "new"), [(SERIES, "54557.50000,", "54557.50000,1"), (DAY, " 780 ", " 700 ")])
 def test_a_value_that_was_used_may_not_change(root, name, old, new):
     (root / name).write_text((root / name).read_text().replace(f"{old}-", old).replace(old, new, 1))
-    assert f"{name} has changed since the month was issued" in verdict(root).faults
+    assert f"{name} has changed since the month was issued" in verdict(root).failures
 
 
 def test_files_that_are_gone_are_named_and_fail_nothing(root):
     shutil.rmtree(root / "data/gnss/CH")
     found = verdict(root)
-    assert (found.faults, found.recomputed) == ([], True)
+    assert (found.failures, found.recomputed) == ([], True)
     assert DAY in found.unchecked[0]
 
 
