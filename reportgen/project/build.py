@@ -8,9 +8,9 @@ from reportgen.basics.errors import InputError
 from reportgen.basics.periods import period_of, today
 from reportgen.basics.wording import count
 from reportgen.calibration.legs import why_no_legs
+from reportgen.compat.fetched_names import rename_old_downloads
 from reportgen.month.inputs import Inputs
 from reportgen.project.drafts import Drafts
-from reportgen.project.fetch.old_names import rename_old_downloads
 from reportgen.project.folder import Project
 from reportgen.project.guards import losses, notices
 from reportgen.project.guards.changed_inputs import changed_inputs
@@ -36,7 +36,7 @@ def build(project: Project, allow_missing: bool = False) -> Path:
         publisher = Publisher(project.root, project.cache)
         add_site_files(project.root)
         project.require_whole_archive()
-        rename_old_downloads(project)
+        rename_old_downloads(project.data, project.settings.fetch)
         listing = start_listing(project, pool)
         months = {month: project.archive.revisions(month) for month in project.archive.months()}
         inputs = find_inputs(project, pool, listing=listing)

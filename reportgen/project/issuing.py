@@ -9,11 +9,11 @@ from reportgen.archive.store import Stored
 from reportgen.basics.errors import InputError
 from reportgen.basics.periods import mjd_of, moment_of, months_of, parse_month, period_of, today
 from reportgen.basics.wording import count, listing, printable
+from reportgen.compat.fetched_names import rename_old_downloads
 from reportgen.month.assembly import assemble
 from reportgen.month.inputs import Inputs
 from reportgen.project.drafts import Drafts
-from reportgen.project.fetch.memory import Memory
-from reportgen.project.fetch.old_names import rename_old_downloads
+from reportgen.project.fetch.wanted import Memory
 from reportgen.project.folder import Project
 from reportgen.project.guards import losses, notices
 from reportgen.project.guards.readiness import Readiness, is_due
@@ -33,7 +33,7 @@ def issue(project: Project, month: str, reason: str, allow_missing: bool) -> str
     with project.locked(), workers() as pool:
         project.require_whole_archive()
         earlier = project.archive.revisions(month)
-        rename_old_downloads(project)
+        rename_old_downloads(project.data, project.settings.fetch)
         inputs = find_inputs(project, pool)
         inputs.catalog.tell_of_passed_over()
         inputs.gnss.tell_of_passed_over()

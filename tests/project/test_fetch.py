@@ -12,16 +12,14 @@ import pytest
 from servers import certificate, ftp_server, http_server
 from support import REPOSITORY, hashes, network, run, write
 
+from reportgen.basics.addresses import fields_of, fill
 from reportgen.basics.errors import SettingsError
 from reportgen.basics.periods import mjd_of, moment_of
 from reportgen.basics.settings.project import Settings, load_settings
 from reportgen.basics.wording import ranges
 from reportgen.compat.fetched_names import without_queries
 from reportgen.formats.gnss.cggtts_writer import SatelliteTrack, cggtts_text
-from reportgen.project.fetch.addresses import fields_of, fill
-from reportgen.project.fetch.days import needed_days
-from reportgen.project.fetch.memory import Memory
-from reportgen.project.fetch.wanted import origins, wanted_files
+from reportgen.project.fetch.wanted import Memory, needed_days, origins, wanted_files
 from reportgen.project.folder import Project
 
 LAYOUT = "{lab}/TW{LAB}{MJD/1000}.{MJD%1000}"

@@ -10,20 +10,18 @@ from typing import Literal
 from urllib.parse import urlsplit
 
 from reportgen.basics import storage
+from reportgen.basics.addresses import Address, Login, from_environment, has_login, scrubbed, with_variables
 from reportgen.basics.console import progress
 from reportgen.basics.errors import ReportgenError
 from reportgen.basics.periods import mjd_of, today
 from reportgen.basics.settings.fetch import VARIABLE
 from reportgen.basics.wording import count, listing, ranges
+from reportgen.compat.fetched_names import rename_old_downloads, warn_of_sealed_tokens
 from reportgen.project.fetch import checks
-from reportgen.project.fetch.addresses import Login, from_environment, has_login, netrc_logins, scrubbed, with_variables
-from reportgen.project.fetch.days import days_between, needed_days
-from reportgen.project.fetch.memory import Memory
-from reportgen.project.fetch.old_names import rename_old_downloads, warn_of_exposed_secrets
 from reportgen.project.fetch.over_ftp import FtpServer
 from reportgen.project.fetch.over_http import HttpServer
-from reportgen.project.fetch.server import NoDownload, Server
-from reportgen.project.fetch.wanted import Wanted, origins, wanted_files
+from reportgen.project.fetch.server import NoDownload, Server, netrc_logins
+from reportgen.project.fetch.wanted import Memory, Wanted, days_between, needed_days, origins, wanted_files
 from reportgen.project.folder import Project
 
 log = logging.getLogger(__name__)
@@ -52,8 +50,8 @@ def fetch(project: Project, from_mjd: int | None, to_mjd: int | None) -> str:
             days = gnss_days = days_between(from_mjd, last_mjd)
         files = wanted_files(sources, days, gnss_days)
         fetcher = _Fetcher(project, memory, files)
-        rename_old_downloads(project)
-        warn_of_exposed_secrets(project, [source.address for source in sources])
+        rename_old_downloads(project.data, project.settings.fetch)
+        _warn_of_exposed_secrets(project, [source.address for source in sources])
         log.info(f"Asking for {count(len(files), 'file')}, of MJD {listing(ranges(days))}.")
         outcomes = fetcher.bring_all()
         if from_mjd is None and to_mjd is None and "failed" not in outcomes:
@@ -72,6 +70,15 @@ def fetch(project: Project, from_mjd: int | None, to_mjd: int | None) -> str:
         )
     _warn_of_silence(files, outcomes)
     return f"Files: {summary}."
+
+
+def _warn_of_exposed_secrets(project: Project, addresses: Sequence[Address]) -> None:
+    if any(address.spells_out_a_secret for address in addresses):
+        log.warning(
+            "An address under [fetch] has a password or token in it, and settings are often shared. "
+            "Write ${NAME} in its place, and set the variable NAME in the environment."
+        )
+    warn_of_sealed_tokens(project.archive.folder, addresses)
 
 
 def _warn_of_silence(files: Sequence[Wanted], outcomes: Sequence[Outcome]) -> None:

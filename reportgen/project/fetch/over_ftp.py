@@ -8,9 +8,9 @@ import threading
 import time
 from urllib.parse import unquote, urlsplit
 
+from reportgen.basics.addresses import Login
 from reportgen.basics.settings.fetch import Fetch
 from reportgen.basics.text import decode
-from reportgen.project.fetch.addresses import Login
 from reportgen.project.fetch.server import (
     Download,
     Interrupted,

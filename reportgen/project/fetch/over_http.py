@@ -14,9 +14,9 @@ import urllib3
 from requests.adapters import HTTPAdapter
 from requests.auth import HTTPBasicAuth
 
+from reportgen.basics.addresses import Login
 from reportgen.basics.resources import __version__
 from reportgen.basics.settings.fetch import Fetch
-from reportgen.project.fetch.addresses import Login
 from reportgen.project.fetch.server import Download, Interrupted, NoDownload, Refused, Server, Unreachable, Version
 
 _CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}

@@ -1,20 +1,23 @@
 """What HTTP and FTP have in common: a file comes whole or not at all, and a server in trouble is not pressed."""
 
 import logging
+import netrc
+import os
 import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
+from pathlib import Path
 
 from urllib3 import Retry
 from urllib3.exceptions import MaxRetryError
 
 from reportgen.basics import limits
+from reportgen.basics.addresses import Login
 from reportgen.basics.errors import InputError
 from reportgen.basics.settings.fetch import Fetch
-from reportgen.project.fetch.addresses import Login
 
 log = logging.getLogger(__name__)
 
@@ -54,6 +57,22 @@ class Interrupted(InputError):
 
 class Unreachable(Interrupted):
     """The server did not answer at all."""
+
+
+def netrc_logins() -> dict[str, Login]:
+    """The logins of the user's .netrc, by host. Its `default` entry is left out, since it would go to any server."""
+    given = os.environ.get("NETRC")
+    paths = [Path(os.path.expanduser(name)) for name in ([given] if given else ["~/.netrc", "~/_netrc"])]
+    if (path := next(filter(os.path.isfile, paths), None)) is None:
+        return {}
+    try:
+        hosts = netrc.netrc(path).hosts
+    except (netrc.NetrcParseError, OSError, UnicodeError):
+        # The library's own message may have a password in it.
+        log.warning(f"{path} cannot be read as a .netrc file, so none of its logins is used.")
+        return {}
+    hosts.pop("default", None)
+    return {host.lower(): (user or account or "", password or "") for host, (user, account, password) in hosts.items()}
 
 
 class Server(ABC):

@@ -10,7 +10,7 @@ from guarding import FETCHED, THREE, draft_of, opened, remove, seal, span
 from support import AROUND_THE_CHANGE, CHANGE, FIVE, changing, edit_lines, network, rows, run, write
 
 from reportgen.basics.periods import Period
-from reportgen.project.fetch.memory import Memory
+from reportgen.project.fetch.wanted import Memory
 from reportgen.project.guards.readiness import Readiness, is_due
 from reportgen.project.guards.reasons import Lack, Reason
 from reportgen.records.provenance import Problem

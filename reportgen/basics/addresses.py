@@ -1,23 +1,19 @@
-"""URL templates: the address to ask for, and what of it may be written down.
+"""The URL templates under [fetch]: the address to ask for, and what of it may be written down.
 
 The login, the variables of the environment and the fixed part of the query are all treated as secrets.
 """
 
-import logging
-import netrc
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Self
+from typing import Literal, Self
 from urllib.parse import quote, unquote
 
 from reportgen.basics.errors import SettingsError
 from reportgen.basics.periods import moment_of
-from reportgen.basics.settings.fetch import VARIABLE
-
-log = logging.getLogger(__name__)
+from reportgen.basics.settings.fetch import VARIABLE, Fetch, has_lab
 
 # The two fields whose own signs mean something in an address get plain names.
 _PLAIN_FIELDS = {"{MJD/1000}": "{thousands}", "{MJD%1000}": "{rest}"}
@@ -29,9 +25,11 @@ _SHORT = 6
 Fields = Mapping[str, str]
 # A user and a password.
 Login = tuple[str, str]
+Kind = Literal["ITU", "CGGTTS", "series"]
 
 
 def fields_of(lab: str, mjd: int) -> Fields:
+    """The value of each field, for one laboratory and day."""
     day = moment_of(mjd)
     by_date = {"year": f"{day:%Y}", "yy": f"{day:%y}", "month": f"{day:%m}", "day": f"{day:%d}"}
     by_mjd = {"MJD": str(mjd), "thousands": str(mjd // 1000), "rest": f"{mjd % 1000:03d}"}
@@ -62,22 +60,6 @@ def with_variables(text: str) -> str:
     return VARIABLE.sub(lambda variable: from_environment(variable[1]), text)
 
 
-def netrc_logins() -> dict[str, Login]:
-    """The logins of the user's .netrc, by host. Its `default` entry is left out, since it would go to any server."""
-    given = os.environ.get("NETRC")
-    paths = [Path(os.path.expanduser(name)) for name in ([given] if given else ["~/.netrc", "~/_netrc"])]
-    if (path := next(filter(os.path.isfile, paths), None)) is None:
-        return {}
-    try:
-        hosts = netrc.netrc(path).hosts
-    except (netrc.NetrcParseError, OSError, UnicodeError):
-        # The library's own message may have a password in it.
-        log.warning(f"{path} cannot be read as a .netrc file, so none of its logins is used.")
-        return {}
-    hosts.pop("default", None)
-    return {host.lower(): (user or account or "", password or "") for host, (user, account, password) in hosts.items()}
-
-
 def has_login(headers: Iterable[str]) -> bool:
     """Whether one of these HTTP headers is a login or a token, to go by its name."""
     return any(_SECRET_NAME.search(name) or name.lower() == "cookie" for name in headers)
@@ -89,7 +71,7 @@ def file_name(part: str) -> str:
 
 
 def scrubbed(text: str, secrets: Iterable[str]) -> str:
-    """For what a server or a library says, which may repeat the address."""
+    """The text without these secrets. What a server or a library says may repeat the address."""
     spellings = {form for secret in secrets for form in (secret, quote(secret, safe=""), unquote(secret)) if form}
     for spelling in sorted(spellings, key=len, reverse=True):
         # A short value, such as the 1 of ?raw=1, is also a part of harmless words and numbers.
@@ -136,13 +118,13 @@ class Address:
         return (user, password) if user or password else None
 
     def shown(self, fields: Fields) -> str:
-        """For the log."""
+        """The address as the log may show it."""
         query = f"?{self._bare_query}" if self.varying else ""
         return fill(f"{self.scheme}://{self.host}{self._bare_path}{query}", fields)
 
     @property
     def _bare_path(self) -> str:
-        """Without the like of ;session=abc."""
+        """The path without parameters such as ;session=abc."""
         return re.sub(r";[^/{]*(?=/|$)", "", self.path)
 
     @property
@@ -210,3 +192,24 @@ class Address:
         user, _, password = self.userinfo.partition(":")
         passwords = [password] if password and user not in ("anonymous", "ftp") else []
         return any(not VARIABLE.search(secret) for secret in (*passwords, *self.tokens))
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A template, the laboratories to put in it, and the template of its files' paths under data/."""
+
+    kind: Kind
+    address: Address
+    labs: Sequence[str]
+    local: str
+
+
+def itu_origins(settings: Fetch) -> Iterator[Origin]:
+    seen = Counter[tuple[str, ...]]()
+    for template in dict.fromkeys(settings.urls):
+        address = Address.of(template)
+        host, *rest = parts = tuple(address.local_parts)
+        seen[parts] += 1
+        # Templates that differ only in what may be secret are told apart by their order.
+        folder = host if seen[parts] == 1 else f"{host}-{seen[parts]}"
+        yield Origin("ITU", address, settings.labs if has_lab(template) else [""], "/".join(["fetched", folder, *rest]))
