@@ -72,7 +72,7 @@ class Outcome(NamedTuple):
 class InputsWithGnss(Inputs):
     series: Mapping[str, GnssSeries] = field(default_factory=dict)
 
-    def gnss_links(self, period: Period, method: Method) -> dict[str, GnssSeries]:
+    def gnss_links(self, period: Period, method: Method, network: object) -> dict[str, GnssSeries]:
         return dict(self.series)
 
 

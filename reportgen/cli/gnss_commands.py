@@ -11,7 +11,12 @@ from reportgen.formats.tables import gnss_columns
 app = typer.Typer()
 
 LinkOption = Annotated[str, typer.Option(metavar="A-B", help="The link, by stations or laboratories.")]
-GnssOption = Annotated[Path, typer.Option(metavar="FILE", help="UTC(A) − UTC(B), as an mjd,ns table or TFEX.")]
+GnssOption = Annotated[
+    list[Path],
+    typer.Option(
+        metavar="FILE", help="UTC(A) − UTC(B), as an mjd,ns table or TFEX. Or twice: A and B against one time scale."
+    ),
+]
 DirectionOption = Annotated[
     str | None, typer.Option(metavar="A-B", help="What the GNSS file holds, where it does not say so itself.")
 ]

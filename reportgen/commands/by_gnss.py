@@ -10,18 +10,20 @@ from reportgen.basics.names import direction, parse_pair
 from reportgen.basics.periods import ALL_TIME, DAY_S
 from reportgen.basics.settings.gnss import GnssOptions
 from reportgen.basics.settings.method import Thresholds
-from reportgen.basics.wording import count, listing, when
+from reportgen.basics.wording import count, listing, printable, when
 from reportgen.calibration import bridging
 from reportgen.calibration.legs import overridden
 from reportgen.calibration.links import Link
 from reportgen.commands.reading import Options, Rows, find_inputs, read_network
+from reportgen.formats.index import scan
 from reportgen.formats.itu import problems
 from reportgen.formats.sources import walk
-from reportgen.gnss import catalog, receiver_link
-from reportgen.gnss.folder import GnssFolder
+from reportgen.gnss import receiver_link
+from reportgen.gnss.folder import GnssFolder, check_lines, describe
 from reportgen.gnss.given import GivenSeries
 from reportgen.gnss.receivers import Laboratory, View
 from reportgen.gnss.series import GnssSeries
+from reportgen.gnss.two_way import TwoWayLink, why_two_way
 from reportgen.records.provenance import Problem
 from reportgen.stats.signs import Sign
 
@@ -66,6 +68,9 @@ class GnssJob:
         if not links:
             raise InputError(f"{self.link} has no track between MJD {first_mjd:g} and {last_mjd:g}. Check the dates.")
         series = self.gnss.of_link(files, wanted, links[0].ends, network.labs, method)
+        two_way = [TwoWayLink(link.ends, link.t_s, link.raw_ns) for link in links]
+        if why := why_two_way(series, two_way, method.thresholds.max_gap_s):
+            log.warning(f"{series.name} is no GNSS link: {why}. The result carries over that two-way link's errors.")
         return _Loaded(links, series, direction(wanted, links[0].ends, method.aliases), simulated)
 
 
@@ -147,17 +152,18 @@ _INSTEAD = {
     "ITU": "is an ITU-R TF.1153 file of TWSTFT, whose link `reportgen links` gives",
     "series": "is a series (TFEX, or a table of mjd and ns), which `bridge` and `align` take as --gnss",
     "backup": "is a backup: copy it to another name to have it read",
+    "transfer": "is an unfinished transfer",
 }
 
 
 def gnss(path_a: Path, path_b: Path, options: GnssOptions) -> Rows:
     """UTC(A) − UTC(B) at each epoch that both laboratories' CGGTTS files have."""
-    labs = _read(path_a), _read(path_b)
-    link = receiver_link.link(*labs, options)
+    labs = _read(path_a, options), _read(path_b, options)
+    link = receiver_link.link(*labs)
     for side, lab, view in zip("AB", labs, link.views, strict=True):
         _tell_of(side, lab, view)
     choice = f" --code could also choose {listing(link.other_signals, 12, 'or')}." if link.other_signals else ""
-    log.info(f"A − B from {receiver_link.describe(link.signal, options)}: {count(len(link.t_s), 'value')}.{choice}")
+    log.info(f"A − B from {link.method}: {count(len(link.t_s), 'value')}.{choice}")
     simulated = any(part.simulated for lab in labs for part in lab.parts)
     if simulated:
         log.info("This data is simulated.")
@@ -172,40 +178,47 @@ def gnss(path_a: Path, path_b: Path, options: GnssOptions) -> Rows:
     return [{"mjd": mjd, "ns": ns, "n_a": n_a, "n_b": n_b} | same for mjd, ns, n_a, n_b in values]
 
 
-def _read(root: Path) -> Laboratory:
+def _read(root: Path, options: GnssOptions) -> Laboratory:
     if not root.exists():
         raise InputError(f"{root} does not exist. Give one laboratory's CGGTTS file, or a folder or archive of them.")
-    entries = [entry for path in walk(root) for entry in catalog.scan(path, path)]
-    for entry in entries:
-        if entry.error:
-            log.warning(f"{entry.error} The file is not used.")
-    others = [entry for entry in entries if entry.kind in _INSTEAD]
-    if not (files := [entry for entry in entries if entry.kind == "CGGTTS"]):
-        hint = f"{others[0].name} {_INSTEAD[others[0].kind]}" if others else "Give files of version 01, 02 or 2E"
-        raise InputError(f"No CGGTTS file was found in {root}. {hint}.")
+    entries, n_lines = [], 0
+    for entry in (entry for path in walk(root) for entry in scan(path, path, describe)):
+        entries.append(entry)
+        n_lines += entry.n_lines
+        check_lines(n_lines)
+    found = GnssFolder(entries)
+    files = [entry for entry in found.entries if entry.kind == "CGGTTS"]
+    faults = [f"{entry.name}: {entry.error}." for entry in found.entries if entry.error]
+    others = [f"{e.name} {what}" for e in entries if (what := _INSTEAD.get(e.leftover or e.kind or ""))]
+    if faults and not files:
+        raise InputError("\n".join(faults[:_PLACES_TOLD]))
+    if not files:
+        raise InputError(f"No CGGTTS file was found in {root}. {[*others, 'Give files of version 01, 02 or 2E'][0]}.")
+    for fault in faults:
+        log.warning(f"{fault} The file is not used.")
     if others:
-        log.info(f"Passed over {count(len(others), 'other file')}. {others[0].name} {_INSTEAD[others[0].kind]}.")
-    read = list(GnssFolder(files).cggtts(files))
-    _report([problem for _, found in read for problem in found])
-    return Laboratory(str(root), [part for parts, _ in read for part in parts])
+        log.info(f"Passed over {count(len(others), 'other file')}. {others[0]}.")
+    read = list(found.cggtts(files))
+    _report([problem for _, in_file in read for problem in in_file])
+    return Laboratory(str(root), [part for parts, _ in read for part in parts], options)
 
 
 def _tell_of(side: str, lab: Laboratory, view: View) -> None:
     _report(view.problems)
     used = listing(name or "with no name" for name in view.receivers)
-    log.info(f"{side} is {lab.name}: {count(len(view.tracks), 'satellite track')} of the receiver {used}.")
+    in_headers = listing(sorted({printable(part.lab) or "not named" for part in lab.parts}))
+    log.info(f"{side} is {in_headers}: {count(len(view.tracks), 'satellite track')} of the receiver {used}.")
     if view.other_receivers:
         others = listing(name or "with no name" for name in view.other_receivers)
         log.warning(f"{lab.name} also holds the receiver {others}, which is not used. Give each its own folder.")
     if view.seams_s:
         times = listing((when(seam_s / DAY_S) for seam_s in view.seams_s), 3)
-        log.warning(f"{lab.name} changes its receiver or its delays at {times}, so the link may step there.")
+        log.warning(
+            f"{lab.name} changes its receiver, delays, clock or antenna at {times}, so the link may step there."
+        )
 
 
 def _report(found: Sequence[Problem]) -> None:
     for kind, group in problems.by_kind(found).items():
-        title, remedy = problems.KINDS[kind].title, problems.KINDS[kind].remedy
-        places = [problems.describe(problem, _PLACES_TOLD) for problem in group[:_PLACES_TOLD]]
-        more = [f"and {len(group) - _PLACES_TOLD} more"] if len(group) > _PLACES_TOLD else []
         level = logging.WARNING if problems.KINDS[kind].fault or kind == "cggtts checksum" else logging.INFO
-        log.log(level, "\n  ".join([f"{title} ({problems.extent(group)}):", *places, *more, remedy]))
+        log.log(level, problems.summary(kind, group, _PLACES_TOLD))

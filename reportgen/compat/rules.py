@@ -26,13 +26,28 @@ class Rules:
     converts_time_scales: bool = True
     reads_direction_columns: bool = True
     tests_sign_against_noise: bool = True
+    # Short and noisy tracks are left out, and a measured ionosphere is used.
+    screens_cggtts: bool = True
+    # Words and columns after CK, and a CK that is padded with a blank.
+    reads_cggtts_dialects: bool = True
+    # Two laboratories' series against one time scale make a link.
+    pairs_series: bool = True
+    # The source of a bridge says if it is two-way data.
+    names_two_way_series: bool = True
 
     # Downloads. Without this, two sides that differ both get their mean as the CALR in force.
     publishes_own_sides: bool = True
 
 
 TODAY = Rules()
-FORMAT_2 = replace(TODAY, passes_over_transfers=False)
+FORMAT_2 = replace(
+    TODAY,
+    passes_over_transfers=False,
+    screens_cggtts=False,
+    reads_cggtts_dialects=False,
+    pairs_series=False,
+    names_two_way_series=False,
+)
 FORMAT_1 = replace(
     FORMAT_2,
     passes_over_backups=False,

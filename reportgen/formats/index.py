@@ -38,7 +38,7 @@ class Entry(NamedTuple):
     error: str = ""
     is_too_large: bool = False
     leftover: Leftover | None = None
-    kind: Literal["ITU", "CGGTTS", "TFEX", "series"] | None = None
+    kind: Literal["ITU", "CGGTTS", "TFEX", "series", "other"] | None = None
     days: tuple[int, ...] = ()
     n_lines: int = 0
     lab: str = ""

@@ -1,5 +1,6 @@
 """CGGTTS files of versions 01, 02 and 2E: a laboratory's clock minus a satellite system's time, track by track."""
 
+import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass
@@ -8,16 +9,20 @@ import numpy as np
 
 from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD
+from reportgen.compat.rules import TODAY, Rules
 from reportgen.formats.itu.content import text_of
 from reportgen.records.provenance import Problem
 
 # `system` is a letter such as G, and `code` the FRC without blanks. `checked` is false if the checksum is wrong.
-# `part` is for whoever joins the tracks of several parts.
+# `dsg_ns` is NaN for nines or stars. `ionosphere_ns` is MDIO − MSIO, which added to REFSYS puts the measured delay in
+# place of the modelled one, and is NaN where none was measured. `part` is for whoever joins several parts.
 TRACK = np.dtype(
     [
         ("start_s", "i8"),
         ("refsys_ns", "f8"),
         ("elevation_deg", "f4"),
+        ("dsg_ns", "f4"),
+        ("ionosphere_ns", "f4"),
         ("length_s", "i2"),
         ("satellite", "i2"),
         ("system", "S1"),
@@ -32,6 +37,8 @@ MEAN_OF_SATELLITES = 99
 
 # Where these fields stand in every version.
 _PLACES = {"SAT": (1, 3), "MJD": (7, 12), "STTIME": (13, 19), "TRKL": (20, 24), "ELV": (25, 28), "REFSYS": (53, 64)}
+# A line is read without these.
+_FURTHER_PLACES = {"DSG": (72, 76), "MDIO": (91, 95), "MSIO": (101, 105)}
 _BLANKS = [3, 6, 12, 19, 24, 28, 33, 45, 52, 64]
 _DSG_DIGITS = 4
 _SYNONYMS = {"PRN": "SAT", "REFGPS": "REFSYS"}
@@ -44,34 +51,41 @@ _TITLES = re.compile(r"(?i)\n[ \t]*+(?:PRN|SAT)[ \t]++CL[ \t]++MJD\b.*")
 _DAY = re.compile(r"\n[ \t]*+[A-Z]?+ ?\d++[ \t]++\w\w[ \t]++(\d{5})[ \t].*+(?:\n.{7}\1 .*+)*+")
 _HEADER_LINE = re.compile(r"(?i)\s*$|.*=|\s*hhmmss|\s*[#*]")
 _LAB = re.compile(r"(?im)^[ \t]*LAB[ \t]*=(.*)")
-_EQUIPMENT = re.compile(r"(?im)^[ \t]*(RCVR|(?:INT|CAB|REF|SYS|TOT) DLY)[ \t]*=(.*)")
+_EQUIPMENT = re.compile(r"(?im)^[ \t]*(RCVR|(?:INT|CAB|REF|SYS|TOT) DLY|REF)[ \t]*=(.*)")
+_COORDINATE = re.compile(r"(?im)^[ \t]*[XYZ][ \t]*=[ \t]*([+-]?\d+(?:\.\d*)?)")
 _STANDARD_NAME = re.compile(r"(?i)(?:^|/)[GRECJI][SMZ](\w{4})(\d\d)\.(\d{3})(?:\.\w+)?$")
 
 _HEX = np.full(256, -256)
 _HEX[list(b"0123456789ABCDEFabcdef")] = [*range(16), *range(10, 16)]
+_HEX_OR_BLANK = np.where(np.arange(256) == ord(" "), 0, _HEX)
 _STARTS_A_SATELLITE = np.isin(np.arange(256), list(b" 0123456789GRECJIS"))
 _UPPER = np.frombuffer(bytes(range(256)).upper(), np.uint8)
 
 
 @dataclass(frozen=True)
 class Part:
-    """The tracks under one header. `receiver` tells receivers apart, and `delays` are those that it applied."""
+    """The tracks under one header. `receiver` tells receivers apart, and `setup` is its delays, clock and antenna."""
 
     file: str
     lab: str
     receiver: str
-    delays: str
+    setup: str
     simulated: bool
     tracks: Array
 
     @property
     def equipment(self) -> str:
-        return f"{self.receiver}; {self.delays}"
+        return f"{self.receiver}; {self.setup}"
 
 
 def decoded(name: str, content: bytes) -> str:
     """A file that was copied from a web page may have no-break spaces."""
     return text_of(name, content).replace("\xa0", " ")
+
+
+def is_raw(text: str) -> bool:
+    """Whether this is the file of single samples that R2CGGTTS writes beside a CGGTTS file, with a like header."""
+    return "RAW CLOCK RESULTS" in text[:200]
 
 
 def days_in(text: str) -> list[int]:
@@ -88,7 +102,7 @@ def days_in_name(name: str) -> tuple[int, ...]:
     return (day,) if FIRST_MJD <= day <= LAST_MJD else ()
 
 
-def read(name: str, text: str) -> tuple[list[Part], list[Problem]]:
+def read(name: str, text: str, rules: Rules = TODAY) -> tuple[list[Part], list[Problem]]:
     """A part for each header, since days are often joined into one file."""
     text = "\n" + text
     titles = list(_TITLES.finditer(text))
@@ -102,7 +116,7 @@ def read(name: str, text: str) -> tuple[list[Part], list[Problem]]:
         header = text[max(header_from, title.start() - 4096) : title.start()]
         number += text.count("\n", header_from, title.end())
         header_from = title.end()
-        layout = _Layout(title[0][1:].upper())
+        layout = _Layout(title[0][1:].upper(), rules.reads_cggtts_dialects)
         if lacking := [field for field in _PLACES if field not in layout.fields]:
             faults["gnss file", f"its column titles lack {lacking[0]}"].append(number)
             continue
@@ -119,22 +133,35 @@ def _part(name: str, header: str, tracks: Array) -> Part:
     equipment = {key.upper(): " ".join(value.split()) for key, value in _EQUIPMENT.findall(header)}
     in_name = _STANDARD_NAME.search(name)
     receiver = f"{in_name[1].upper() if in_name else ''} {equipment.pop('RCVR', '')}".strip()
-    return Part(name, lab_in(header), receiver, "; ".join(equipment.values()), "SIMULATED" in header.upper(), tracks)
+    antenna_m = [f"{float(value):.2f}" for value in _COORDINATE.findall(header)]
+    setup = "; ".join([*equipment.values(), *antenna_m])
+    return Part(name, lab_in(header), receiver, setup, "SIMULATED" in header.upper(), tracks)
 
 
 def _header_is_checked(header: str) -> bool:
-    """The sum runs from the first line up to the blank after "CKSUM ="."""
+    """The sum runs from the first line up to the blank after "CKSUM =", without the ends of the lines."""
     start, end = header.rfind("GGTTS", 0, header.rfind("REV DATE")), header.rfind("CKSUM = ") + len("CKSUM = ")
     if start < 0 or end < start or end < len("CKSUM = "):
         return True
-    summed = header[header.rfind("\n", 0, start) + 1 : end].replace("\n", "")
-    return f"{sum(summed.encode()) % 256:02X}" == header[end : end + 2].upper()
+    with_line_feeds = header[header.rfind("\n", 0, start) + 1 : end]
+    text = with_line_feeds.replace("\n", "")
+    # The PolaRx5TR leaves out the last blank, R2CGGTTS 8.0 and 8.1 the first letter, and the SYREF25 counts line feeds.
+    return any(_has_checksum(summed, header[end : end + 2]) for summed in (text, text[:-1], text[1:], with_line_feeds))
+
+
+def _has_checksum(text: str, stated: str) -> bool:
+    return f"{sum(text.encode()) % 256:02X}" == stated.upper().strip().zfill(2)
 
 
 class _Layout:
-    """The columns after REFSYS vary with the version and the receiver, and the titles tell how."""
+    """The columns after REFSYS vary with the version and the receiver, and the titles tell how.
 
-    def __init__(self, titles: str) -> None:
+    With `dialects`, whatever follows CK is passed over, and CK may be padded with a blank.
+    """
+
+    def __init__(self, titles: str, dialects: bool) -> None:
+        self.dialects = dialects
+        titles = re.sub(r"(?<=\sCK)\W.*", "", titles) if dialects else titles
         self.fields = [_SYNONYMS.get(title, title) for title in titles.split()]
         self.has_code = "FRC" in self.fields
         self.checksum_at = min(max(titles.rfind(" CK") + 1, _BLANKS[-1] + 5), _WIDEST)
@@ -146,14 +173,17 @@ class _Layout:
 def _tracks(lines: list[str], first_line: int, layout: _Layout) -> tuple[Array, list[tuple[str, str, list[int]]]]:
     """Lines are read at once as a grid of characters. The few whose columns have shifted are put in place first."""
     grid = _grid(lines, layout)
-    checked = _is_checked(grid, layout.checksum_at)
+    checked = _is_checked(grid, layout)
     numbers, fits = _numbers(grid, layout)
+    further = _further_numbers(grid, layout)
     fits &= layout.is_standard
     shifted = [row for row in np.flatnonzero(~fits).tolist() if not _HEADER_LINE.match(lines[row])]
     if shifted:
         grid[shifted] = _grid([_put_in_place(lines[row], layout) for row in shifted], layout)
-        checked[shifted] = [_line_is_checked(lines[row].rstrip()) for row in shifted]
+        checked[shifted] = [_line_is_checked(lines[row], layout) for row in shifted]
         numbers[:, shifted], fits[shifted] = _numbers(grid[shifted], layout)
+        further[:, shifted] = np.array([_further_of_line(lines[row], layout) for row in shifted]).T
+    dsg, mdio, msio = np.where(np.abs(further) < 9999, further, np.nan)
     satellite, mjd, sttime, length_s, elevation, refsys = numbers
     hours, minutes, seconds = sttime // 10000, sttime // 100 % 100, sttime % 100
     dated = (mjd >= FIRST_MJD) & (mjd <= LAST_MJD) & (sttime >= 0) & (hours < 24) & (minutes < 60) & (seconds < 60)
@@ -166,6 +196,9 @@ def _tracks(lines: list[str], first_line: int, layout: _Layout) -> tuple[Array, 
     # REFSYS is a reading of a counter, so just short of a second means just below zero.
     tracks["refsys_ns"] = ((refsys + _SECOND // 2) % _SECOND - _SECOND // 2) / 10
     tracks["elevation_deg"], tracks["length_s"], tracks["satellite"] = elevation / 10, length_s, satellite
+    tracks["dsg_ns"] = dsg / 10 if "DSG" in layout.fields else 0
+    # Some receivers that measure no ionosphere write zero.
+    tracks["ionosphere_ns"] = np.where(msio != 0, mdio - msio, np.nan) / 10
     tracks["system"], tracks["code"] = _systems(grid[:, 0]), _codes(grid, layout)
     tracks["checked"], tracks["line"] = checked, first_line + np.arange(len(lines))
     unreadable = [first_line + row for row in shifted if not fits[row]] + tracks["line"][fits & ~dated].tolist()
@@ -189,38 +222,62 @@ def _grid(lines: list[str], layout: _Layout) -> Array:
     return rows.view(np.uint8).reshape(len(lines), width)
 
 
-def _is_checked(grid: Array, at: int) -> Array:
-    stated = 16 * _HEX[grid[:, at]] + _HEX[grid[:, at + 1]]
+def _is_checked(grid: Array, layout: _Layout) -> Array:
+    at = layout.checksum_at
+    stated = 16 * (_HEX_OR_BLANK if layout.dialects else _HEX)[grid[:, at]] + _HEX[grid[:, at + 1]]
     return np.asarray(grid[:, :at].sum(axis=1, dtype=np.uint8) == stated)
 
 
-def _line_is_checked(line: str) -> bool:
-    return f"{sum(line[:-2].encode()) % 256:02X}" == line[-2:].upper()
+def _line_is_checked(line: str, layout: _Layout) -> bool:
+    n_after = max(len(_values(line)) - len(layout.fields), 0) if layout.dialects else 0
+    line = line.rsplit(None, n_after)[0].rstrip()
+    return _has_checksum(line[:-2], line[-2:]) and (layout.dialects or line[-2:-1] != " ")
 
 
 def _numbers(grid: Array, layout: _Layout) -> tuple[Array, Array]:
     """The fields of `_PLACES`, one a row, and which lines have blanks, a sign and digits where they belong."""
-    columns = np.ascontiguousarray(grid[:, : _BLANKS[-1] + 1].T)
+    at = layout.checksum_at
+    fits = (grid[:, [*_BLANKS, at - 1]] == ord(" ")).all(axis=1) & (grid[:, at + 1] > ord(" "))
+    fits &= (grid[:, at + 2] <= ord(" ")) & _STARTS_A_SATELLITE[grid[:, 0]]
+    numbers, are_numbers = zip(*(_field(grid, *place) for place in _PLACES.values()), strict=True)
+    return np.array(numbers, np.int64), fits & np.all(are_numbers, axis=0)
+
+
+def _further_numbers(grid: Array, layout: _Layout) -> Array:
+    """The fields of `_FURTHER_PLACES`, one a row, with NaN for what is no number."""
+    found = np.full((len(_FURTHER_PLACES), len(grid)), np.nan)
+    for row, (name, (first, end)) in enumerate(_FURTHER_PLACES.items()):
+        if name in layout.fields and end < layout.checksum_at:
+            numbers, is_number = _field(grid, first, end)
+            found[row, is_number] = numbers[is_number]
+    return found
+
+
+def _field(grid: Array, first: int, end: int) -> tuple[Array, Array]:
+    """The whole number in these columns of each line, and whether they hold just blanks, a sign and digits."""
+    columns = np.ascontiguousarray(grid[:, first:end].T)
     digits = columns - np.uint8(ord("0"))
     is_digit, is_blank, is_minus = digits < 10, columns == ord(" "), columns == ord("-")
     starts = is_blank | is_minus | (columns == ord("+"))
-    in_order = is_digit[1:] | (starts[1:] & is_blank[:-1])
-    digits *= is_digit
+    in_order = (is_digit[1:] | (starts[1:] & is_blank[:-1])).all(axis=0)
+    numbers = 10.0 ** np.arange(end - first - 1, -1, -1) @ (digits * is_digit)
+    return np.where(is_minus.any(axis=0), -numbers, numbers), (is_digit[0] | starts[0]) & in_order & is_digit[-1]
 
-    at = layout.checksum_at
-    fits = is_blank[_BLANKS].all(axis=0) & (grid[:, at - 1] == ord(" ")) & (grid[:, at + 1] > ord(" "))
-    fits &= (grid[:, at + 2] <= ord(" ")) & _STARTS_A_SATELLITE[columns[0]]
-    numbers = np.empty((len(_PLACES), len(grid)), np.int64)
-    for row, (first, end) in enumerate(_PLACES.values()):
-        numbers[row] = 10.0 ** np.arange(end - first - 1, -1, -1) @ digits[first:end]
-        numbers[row, is_minus[first:end].any(axis=0)] *= -1
-        fits &= (is_digit[first] | starts[first]) & in_order[first : end - 1].all(axis=0) & is_digit[end - 1]
-    return numbers, fits
+
+def _values(line: str) -> list[str]:
+    """The line split at its blanks, but for the one in a satellite such as "G 8"."""
+    return re.sub(r"^\s*([A-Z]) (?=\d\s)", r"\g<1>0", line).split()
+
+
+def _further_of_line(line: str, layout: _Layout) -> list[float]:
+    fields = dict(zip(layout.fields, _values(line), strict=False))
+    values = (fields.get(name, "") for name in _FURTHER_PLACES)
+    return [float(value) if re.fullmatch(r"[+-]?[0-9]+", value) else math.nan for value in values]
 
 
 def _put_in_place(line: str, layout: _Layout) -> str:
     """The fields that are needed, found by splitting, in the standard's columns. Stars become nines."""
-    values = re.sub(r"^\s*([A-Z]) (?=\d\s)", r"\g<1>0", line).split()
+    values = _values(line)
     if len(values) < len(layout.fields) - ("CK" in layout.fields):
         return ""
     fields = dict(zip(layout.fields, values, strict=False))

@@ -3,16 +3,21 @@
 import hashlib
 import re
 from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+import numpy as np
+
 from reportgen.basics.names import lab_of
+from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S, Period
 from reportgen.basics.settings.method import Method
+from reportgen.basics.wording import listing
+from reportgen.formats.index import Entry
 from reportgen.gnss import receiver_link
-from reportgen.gnss.catalog import Entry
 from reportgen.gnss.cggtts import Part
-from reportgen.gnss.folder import PLACE, GnssFolder
-from reportgen.gnss.receivers import Laboratory
+from reportgen.gnss.folder import PLACE, GnssFolder, check_lines
+from reportgen.gnss.receivers import Laboratory, Signal
 from reportgen.gnss.series import GnssSeries
 from reportgen.records.provenance import Problem
 
@@ -21,13 +26,21 @@ _NO_LABORATORY = {"CGGTTS", "GGTTS", "GNSS", "GPS", "GALILEO", "GLONASS", "BEIDO
 
 
 class Receivers:
-    """`days` are, by laboratory, those of which it has a file. Its files are parsed when a link first needs them."""
+    """`days` are, by laboratory, those of which it has a file. Its files are parsed when a link first needs them.
 
-    def __init__(self, folder: GnssFolder, period: Period, method: Method) -> None:
-        self._folder, self._period, self._method = folder, period, method
+    `reject` is told the names of files that give a link nothing, and why.
+    """
+
+    def __init__(
+        self, folder: GnssFolder, period: Period, method: Method, reject: Callable[[Iterable[str], str], None]
+    ) -> None:
+        self._folder, self._period, self._method, self._reject = folder, period, method, reject
         self._problems: list[Problem] = []
         self._laboratories: dict[str, Laboratory] = {}
         self.entries = self._by_laboratory()
+        if not folder.sealed:
+            own = (entry for entries in self.entries.values() for entry in entries)
+            check_lines(sum(entry.n_lines * sum(map(period.holds, entry.days)) / len(entry.days) for entry in own))
         self.days = {
             lab: frozenset(day for entry in entries for day in entry.days if period.holds(day))
             for lab, entries in self.entries.items()
@@ -39,10 +52,13 @@ class Receivers:
         views = (view for lab in self._laboratories.values() for view in lab.views.values())
         return self._problems + [problem for view in views for problem in view.problems]
 
+    def files_of(self, lab: str) -> list[str]:
+        return [self._folder.name_of(entry) for entry in self.entries.get(lab, [])]
+
     def link(self, a: str, b: str) -> GnssSeries:
-        options, labs = self._method.gnss_options, (self._laboratory(a), self._laboratory(b))
-        link = receiver_link.link(*labs, options)
-        name = f"CGGTTS of {a} and {b} ({receiver_link.describe(link.signal, options)})"
+        labs = self._laboratory(a), self._laboratory(b)
+        link = receiver_link.link(*labs)
+        name = f"CGGTTS of {a} and {b} ({link.method})"
         first, last = (_mark([view.equipment[end] for view in link.views]) for end in (0, 1))
         return GnssSeries(
             name,
@@ -51,11 +67,27 @@ class Receivers:
             ends=(a, b),
             source=f"{name}, equipment {last}",
             first_source=f"{name}, equipment {first}",
-            files=tuple(self._folder.name_of(entry) for lab in (a, b) for entry in self.entries[lab]),
+            files=(*self.files_of(a), *self.files_of(b)),
+            used_files=tuple(name for lab in labs for name in self._used_files(lab, link.signal, link.t_s // DAY_S)),
             seams_s=tuple(sorted(seam_s for view in link.views for seam_s in view.seams_s)),
             could_be_reversed=False,
             simulated=any(part.simulated for lab in labs for part in lab.parts),
         )
+
+    def _used_files(self, lab: Laboratory, signal: Signal, days: Array) -> set[str]:
+        """The files with tracks in a link of this signal and these days. Those that could have none are rejected."""
+        view = lab.view(signal)
+        sound = {lab.parts[part].file for part in np.unique(view.tracks["part"])}
+        parts = {part.file: part for part in lab.parts}
+        for name in (name for name in self.files_of(lab.name) if name not in sound):
+            if name not in parts:
+                self._reject([name], "it holds no usable track of this period")
+            elif signal not in (signals := lab.signals_in(name)):
+                self._reject([name], f"it holds {listing(signals)}, and the link is of {signal}. Keep to one code")
+            elif (receiver := parts[name].receiver) in view.other_receivers:
+                self._reject([name], f"it is of the receiver {receiver}, and the link is of another. Keep to one")
+        in_link = view.tracks["part"][np.isin(view.tracks["start_s"] // DAY_S, days)]
+        return {lab.parts[part].file for part in np.unique(in_link)}
 
     def _laboratory(self, lab: str) -> Laboratory:
         if lab not in self._laboratories:
@@ -63,7 +95,7 @@ class Receivers:
             for found, problems in self._folder.cggtts(self.entries[lab]):
                 parts += map(self._in_period, found)
                 self._problems += problems
-            self._laboratories[lab] = Laboratory(lab, parts)
+            self._laboratories[lab] = Laboratory(lab, parts, self._method.gnss_options, self._folder.rules)
         return self._laboratories[lab]
 
     def _in_period(self, part: Part) -> Part:
@@ -83,7 +115,7 @@ class Receivers:
             else:
                 by_lab[lab].append(entry)
                 continue
-            self._problems.append(Problem("gnss unused", self._folder.name_of(entry), [], why))
+            self._reject([self._folder.name_of(entry)], why)
         return dict(sorted(by_lab.items()))
 
     def _lab_of(self, entry: Entry) -> str:

@@ -9,10 +9,11 @@ from reportgen.basics.errors import InputError
 from reportgen.basics.names import direction, parse_pair
 from reportgen.basics.settings.method import Method
 from reportgen.basics.wording import listing
+from reportgen.formats.itu import problems
 from reportgen.formats.kinds import is_backup
-from reportgen.formats.sources import Source, walk
+from reportgen.formats.sources import Source, unpack, walk
 from reportgen.formats.tables.typed import File, NoTable
-from reportgen.gnss import catalog, joining, series
+from reportgen.gnss import folder, joining, series, tfex
 from reportgen.gnss.series import Ends, GnssSeries
 
 log = logging.getLogger(__name__)
@@ -20,20 +21,20 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class GivenSeries:
-    """A file, or a folder or archive of files that follow each other, with the flags that say how to read it."""
+    """Files, folders or archives, with the flags that say how to read them."""
 
-    path: Path
+    paths: Sequence[Path]
     direction: str | None = None
     column: str | None = None
 
     def read(self) -> list[list[GnssSeries]]:
         """Each file's series."""
-        if not self.path.exists():
-            raise InputError(f"Cannot read {self.path}: it does not exist. Check the path.")
-        sources = [source for path in walk(self.path) for source in catalog.sources(path, path)]
+        if missing := [path for path in self.paths if not path.exists()]:
+            raise InputError(f"Cannot read {missing[0]}: it does not exist. Check the path.")
+        sources = [source for root in self.paths for path in walk(root) for source in unpack(path, path)]
         if len(sources) == 1:
             return [_series_in(sources[0])]
-        found, refusal = [], InputError(f"{self.path} holds no file. Give a series of UTC(A) − UTC(B) in ns.")
+        found, refusal = [], InputError(f"{listing(self.paths)} holds no file. Give a series of UTC(A) − UTC(B) in ns.")
         for source in (source for source in sources if not is_backup(source.name)):
             try:
                 found.append(_series_in(source))
@@ -47,28 +48,48 @@ class GivenSeries:
         self, files: Sequence[Sequence[GnssSeries]], wanted: Ends, link: Ends, labs: Mapping[str, str], method: Method
     ) -> GnssSeries:
         """The series as the link's a − b. `wanted` is the link as the user names it."""
-        pieces, refusals = [], []
-        for in_file in files:
-            chosen = self._with_ends(self._chosen(in_file, link, method), wanted, labs, alone=len(files) == 1)
-            if oriented := chosen.oriented(link, method.aliases):
-                pieces.append((chosen, oriented))
-            else:
-                refusals.append(
-                    f"{chosen.name} is a series of {'-'.join(chosen.ends or ())}, not of {'-'.join(wanted)}."
+        whole = self._of_a_pair(files, link, method) or self._of_its_own(files, wanted, link, labs, method)
+        used = [in_file[0] for in_file in files if in_file[0].files[0] in whole.files]
+        if odd_rows := [problem for one in used for problem in one.problems]:
+            log.warning(problems.summary("gnss row", odd_rows, 3))
+        if constant := [one.files[0] for one in used if one.has_constant_delays]:
+            names = listing(constant, 3)
+            log.warning(f"{names}: CONSTANT_DELAYS is not applied. It cancels in a bridge, but not in an alignment.")
+        return whole
+
+    def _of_a_pair(self, files: Sequence[Sequence[GnssSeries]], link: Ends, method: Method) -> GnssSeries | None:
+        """The link from its two laboratories' series against one time scale, unless a series is of the link itself."""
+        every = [one for in_file in files for one in in_file if one.has_known_ends]
+        if self.direction or any(one.oriented(link, method.aliases) for one in every):
+            return None
+        for scale in sorted({end for one in every for end in one.ends or ()} - {tfex.UNKNOWN_SYSTEM}):
+            sides = [self._pieces(files, ends, method) for ends in ((link[0], scale), (scale, link[1]))]
+            if all(sides):
+                first, second = (_joined(pieces, method) for pieces in sides)
+                whole = joining.chain(first, second, method.thresholds.max_gap_s)
+                if not len(whole.t_s):
+                    raise InputError(f"{first.name} and {second.name} have no epoch in common. Give the same days.")
+                log.info(
+                    f"{first.name} and {second.name} are read as {' − '.join(whole.ends or ())}, by way of {scale}."
                 )
+                return whole
+        return None
+
+    def _pieces(self, files: Sequence[Sequence[GnssSeries]], ends: Ends, method: Method) -> list[GnssSeries]:
+        """From each file that says that it has one, the series of these ends."""
+        having = (in_file for in_file in files if any(one.oriented(ends, method.aliases) for one in in_file))
+        return [piece for own in having if (piece := self._chosen(own, ends, method).oriented(ends, method.aliases))]
+
+    def _of_its_own(
+        self, files: Sequence[Sequence[GnssSeries]], wanted: Ends, link: Ends, labs: Mapping[str, str], method: Method
+    ) -> GnssSeries:
+        chosen = [self._with_ends(self._chosen(own, link, method), wanted, labs, len(files) == 1) for own in files]
+        pieces = [piece for one in chosen if (piece := one.oriented(link, method.aliases))]
         if not pieces:
-            raise InputError(
-                f"{refusals[0]} Give this link's series, or say what this one holds with --gnss-direction."
-            )
-        whole = joining.join([oriented for _, oriented in pieces], method.thresholds.max_gap_s)
-        used = [chosen for chosen, _ in pieces if chosen.files[0] in whole.files]
+            raise InputError(_why_not_of(chosen[0], wanted))
+        whole = _joined(pieces, method)
+        used = [one for one in chosen if one.files[0] in whole.files]
         log.info(f"{whole.name} {'are' if used[1:] else 'is'} read as {' − '.join(used[0].ends or ())}.")
-        if unused := [chosen.name for chosen, _ in pieces if chosen.files[0] not in whole.files]:
-            log.warning(f"Not used, since other files cover the same days: {listing(unused, 3)}.")
-        if any(chosen.has_constant_delays for chosen in used):
-            log.warning(
-                f"{self.path}: CONSTANT_DELAYS is not applied. It cancels in a bridge, but not in an alignment."
-            )
         return whole
 
     def _chosen(self, in_file: Sequence[GnssSeries], link: Ends, method: Method) -> GnssSeries:
@@ -83,14 +104,10 @@ class GivenSeries:
             raise InputError(f"{name}: {error}.") from None
 
     def _with_ends(self, chosen: GnssSeries, wanted: Ends, labs: Mapping[str, str], alone: bool) -> GnssSeries:
-        # A header that names a system's time outweighs the flag. A file's name does not.
-        if chosen.system_time and (chosen.is_tfex or not self.direction):
-            raise InputError(
-                f"{chosen.name} holds a clock minus {chosen.system_time}, which is no link between two laboratories. "
-                "Give UTC(A) − UTC(B): `reportgen gnss A B` makes it from their CGGTTS files."
-            )
         if self.direction:
-            return replace(chosen, ends=parse_pair(self.direction))
+            return chosen.declared_as(parse_pair(self.direction))
+        if chosen.system_time:
+            return chosen
         names_labs = chosen.ends and set(chosen.ends) <= {*labs, *labs.values()}
         if not chosen.is_tfex and not chosen.names_its_ends and not names_labs and alone:
             return replace(chosen, ends=wanted)
@@ -101,6 +118,27 @@ class GivenSeries:
                 f"Add --gnss-direction {a}-{b} if it holds {a} − {b}, or --gnss-direction {b}-{a} if {b} − {a}."
             )
         return chosen
+
+
+def _joined(pieces: Sequence[GnssSeries], method: Method) -> GnssSeries:
+    max_gap_s = method.thresholds.max_gap_s
+    whole = joining.join(joining.solutions(pieces, max_gap_s), max_gap_s)
+    if unused := [piece.name for piece in pieces if piece.files[0] not in whole.files]:
+        log.warning(f"Not used, since other files cover the same days: {listing(unused, 3)}.")
+    return whole
+
+
+def _why_not_of(chosen: GnssSeries, wanted: Ends) -> str:
+    if scale := chosen.system_time:
+        return (
+            f"{chosen.name} holds a clock minus {scale}, which is no link between two laboratories. Give both "
+            f"laboratories' series against {scale}, each with its own --gnss, and named as in {wanted[0]}-{scale}.csv "
+            f"or with UTC({wanted[0]}) in its TFEX header."
+        )
+    return (
+        f"{chosen.name} is a series of {'-'.join(chosen.ends or ())}, not of {'-'.join(wanted)}. "
+        "Give this link's series, or say what this one holds with --gnss-direction."
+    )
 
 
 def _only_one(found: Sequence[GnssSeries]) -> GnssSeries:
@@ -116,7 +154,7 @@ def _only_one(found: Sequence[GnssSeries]) -> GnssSeries:
 def _series_in(source: Source) -> list[GnssSeries]:
     if source.error:
         raise InputError(f"Cannot read {source.name}: {source.error}.")
-    form = catalog.format_of(source)
+    form = folder.format_of(source.content)
     if form == "CGGTTS":
         raise NoTable(
             f"{source.name} is a CGGTTS file, which holds one laboratory's clock and no link. Make the link from "
@@ -127,4 +165,9 @@ def _series_in(source: Source) -> list[GnssSeries]:
             f"{source.name} is an ITU-R TF.1153 file of TWSTFT, and no GNSS series. Give it among the paths, "
             "and for --gnss a TFEX file or a table of mjd and ns."
         )
-    return series.read(File(source.name, source.content))
+    try:
+        return series.read(File(source.name, source.content))
+    except NoTable:
+        if folder.is_bipm_link(source.name):
+            raise NoTable(f"{source.name}: {folder.BIPM_LINK}.") from None
+        raise

@@ -17,18 +17,21 @@ _TOUCHING_S = 3600
 _SAME_NS = 0.05
 
 
-def join(pieces: Sequence[GnssSeries], max_gap_s: float) -> GnssSeries:
-    """Pieces of one link, all the same way round and none empty.
-
-    Each kind of solution has its own offset, so two that cover the same days are never mixed. Files whose names differ
-    only in a date are of one kind. The kind with most days is taken, or of equals the quieter one, and another is added
-    only if it covers other days, or gives the same values where they overlap.
-    """
-    kinds = defaultdict(list)
+def solutions(pieces: Sequence[GnssSeries], max_gap_s: float) -> list[GnssSeries]:
+    """Pieces of one link, all the same way round and none empty, joined where their names differ only in a date."""
+    by_source = defaultdict(list)
     for piece in sorted(pieces, key=lambda piece: piece.name):
-        kinds[piece.source].append(piece)
-    joined = [_in_turn(own, max_gap_s) for own in kinds.values()]
-    return _in_turn(sorted(joined, key=lambda kind: (-len(kind.days), white_noise_ns(kind.ns))), max_gap_s)
+        by_source[piece.source].append(piece)
+    return [_in_turn(own, max_gap_s) for own in by_source.values()]
+
+
+def join(solutions: Sequence[GnssSeries], max_gap_s: float) -> GnssSeries:
+    """One link out of its solutions.
+
+    Each has its own offset, so two that cover the same days are never mixed. The one with most days is taken, or of
+    equals the quieter one. Another is added only if it covers other days, or gives the same values where they overlap.
+    """
+    return _in_turn(sorted(solutions, key=lambda one: (-len(one.days), white_noise_ns(one.ns))), max_gap_s)
 
 
 def _in_turn(pieces: Sequence[GnssSeries], max_gap_s: float) -> GnssSeries:

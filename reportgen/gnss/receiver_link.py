@@ -8,7 +8,6 @@ import numpy as np
 from reportgen.basics.errors import InputError
 from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S
-from reportgen.basics.settings.gnss import GnssOptions
 from reportgen.basics.wording import listing
 from reportgen.gnss.receivers import ENOUGH_TRACKS, Laboratory, Signal, View, track_keys
 from reportgen.stats.interpolation import sample
@@ -28,7 +27,7 @@ class Means(NamedTuple):
 
 @dataclass(frozen=True)
 class ReceiverLink:
-    """UTC(A) − UTC(B), with the number of each side's satellites in each value."""
+    """UTC(A) − UTC(B), with the number of each side's satellites in each value. `method` says how it was made."""
 
     t_s: Array
     ns: Array
@@ -37,21 +36,39 @@ class ReceiverLink:
     signal: Signal
     other_signals: list[Signal]
     views: tuple[View, View]
+    method: str
 
 
-def describe(signal: Signal, options: GnssOptions) -> str:
-    return f"{signal}, {'common view' if options.common_view else 'all in view'} above {options.elevation_mask_deg:g}°"
-
-
-def link(a: Laboratory, b: Laboratory, options: GnssOptions) -> ReceiverLink:
+def link(a: Laboratory, b: Laboratory) -> ReceiverLink:
+    options = a.options
     signal, *others = _shared_signals(a, b, options.code)
-    views = a.view(signal, options.elevation_mask_deg), b.view(signal, options.elevation_mask_deg)
-    t_s, ns, n_a, n_b = (_common_view if options.common_view else _all_in_view)(views[0].tracks, views[1].tracks)
+    views = a.view(signal), b.view(signal)
+    sides = [view.tracks for view in views]
+    method = (
+        f"{signal}, {'common view' if options.common_view else 'all in view'} above {options.elevation_mask_deg:g}°"
+    )
+    if not signal.is_ionosphere_free and a.rules.screens_cggtts:
+        if options.measured_ionosphere and all(map(_measures_ionosphere, sides)):
+            sides, method = list(map(_with_measured_ionosphere, sides)), f"{method}, with the measured ionosphere"
+        else:
+            method += ", resting on the broadcast model of the ionosphere"
+    t_s, ns, n_a, n_b = (_common_view if options.common_view else _all_in_view)(*sides)
     if not len(t_s):
         spans = (f"{lab.name} has MJD {_days(view.tracks)}" for lab, view in zip((a, b), views, strict=True))
         remedy = "Give files of the same days" + (", or use all in view." if options.common_view else ".")
         raise InputError(f"{a.name} and {b.name} have no track of {signal} in common: {listing(spans)}. {remedy}")
-    return ReceiverLink(t_s, ns, n_a, n_b, signal, others, views)
+    return ReceiverLink(t_s, ns, n_a, n_b, signal, others, views, method)
+
+
+def _measures_ionosphere(tracks: Array) -> bool:
+    return bool(np.isfinite(tracks["ionosphere_ns"]).mean() >= ENOUGH_TRACKS)
+
+
+def _with_measured_ionosphere(tracks: Array) -> Array:
+    """REFSYS + MDIO − MSIO. The few tracks without MSIO are left out, since the model has an offset of its own."""
+    measured = tracks.compress(np.isfinite(tracks["ionosphere_ns"]))
+    measured["refsys_ns"] += measured["ionosphere_ns"]
+    return measured
 
 
 def _days(tracks: Array) -> str:

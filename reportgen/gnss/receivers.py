@@ -1,4 +1,4 @@
-"""One laboratory's CGGTTS tracks, sorted by signal and rid of repeats and outliers."""
+"""One laboratory's CGGTTS tracks, sorted by signal and rid of poor tracks, repeats and outliers."""
 
 import re
 from collections.abc import Sequence
@@ -11,6 +11,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from reportgen.basics.errors import InputError
 from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S
+from reportgen.basics.settings.gnss import GnssOptions
+from reportgen.compat.rules import TODAY, Rules
 from reportgen.gnss.cggtts import MEAN_OF_SATELLITES, TRACK, Part
 from reportgen.records.provenance import Problem
 from reportgen.stats.robust import median, robust_std
@@ -38,9 +40,14 @@ class Signal(NamedTuple):
         return _SYSTEMS.get(self.system, self.system)
 
     @property
+    def is_ionosphere_free(self) -> bool:
+        """Whether it is a combination of two frequencies, such as L3P."""
+        return self.code.startswith("L3")
+
+    @property
     def rank(self) -> tuple[bool, int, str]:
         """Codes that are free of the ionosphere come first, then GPS, then L1."""
-        return not self.code.startswith("L3"), [*_SYSTEMS, self.system].index(self.system), self.code
+        return not self.is_ionosphere_free, [*_SYSTEMS, self.system].index(self.system), self.code
 
     def is_called(self, text: str) -> bool:
         """L1C, R:L1C and "GLONASS L1C" are all names of GLONASS's L1C."""
@@ -64,11 +71,13 @@ class View:
 
 @dataclass
 class Laboratory:
-    """All of one laboratory's CGGTTS tracks."""
+    """All of one laboratory's CGGTTS tracks, and the `options` by which they are chosen."""
 
     name: str
     parts: Sequence[Part]
-    views: dict[tuple[Signal, float], View] = field(default_factory=dict)
+    options: GnssOptions
+    rules: Rules = TODAY
+    views: dict[Signal, View] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.parts = [part for part in self.parts if len(part.tracks)]
@@ -83,26 +92,48 @@ class Laboratory:
             self.by_signal[Signal(own["system"][0].decode(), own["code"][0].decode())] = own
         self.starts_s = {signal: np.unique(own["start_s"]) for signal, own in self.by_signal.items()}
 
-    def view(self, signal: Signal, mask_deg: float) -> View:
-        if (signal, mask_deg) not in self.views:
-            tracks, receivers, others = self._of_one_receiver(self.by_signal[signal])
-            # Such a mean has no elevation of its own.
-            tracks = tracks.compress(
-                (tracks["elevation_deg"] >= mask_deg) | (tracks["satellite"] == MEAN_OF_SATELLITES)
+    def signals_in(self, file: str) -> list[Signal]:
+        own = [index for index, part in enumerate(self.parts) if part.file == file]
+        return sorted(signal for signal, tracks in self.by_signal.items() if np.isin(own, tracks["part"]).any())
+
+    def view(self, signal: Signal) -> View:
+        if signal not in self.views:
+            self.views[signal] = self._view(signal)
+        return self.views[signal]
+
+    def _view(self, signal: Signal) -> View:
+        tracks, receivers, others = self._of_one_receiver(self.by_signal[signal])
+        mask_deg = self.options.elevation_mask_deg
+        # Such a mean has no elevation of its own.
+        tracks = tracks.compress((tracks["elevation_deg"] >= mask_deg) | (tracks["satellite"] == MEAN_OF_SATELLITES))
+        tracks, problems = self._without_poor(tracks, signal) if self.rules.screens_cggtts else (tracks, [])
+        tracks, clashing = _without_repeats(tracks)
+        if not len(tracks):
+            raise InputError(
+                f"{self.name} has no usable track of {signal} above {mask_deg:g}°. "
+                "Lower the elevation mask, and give the files of one receiver only."
             )
-            tracks, clashing = _without_repeats(tracks)
-            if not len(tracks):
-                raise InputError(
-                    f"{self.name} has no usable track of {signal} above {mask_deg:g}°. "
-                    "Lower the elevation mask, and give the files of one receiver only."
-                )
-            wild = _outliers(tracks)
-            problems = self._problems("cggtts conflict", clashing, "another line has another REFSYS")
-            problems += self._problems("cggtts outlier", tracks[wild], "REFSYS is an outlier")
-            first, last = (self.parts[part].equipment for part in tracks["part"][[0, -1]])
-            equipment, seams_s = (first, last), self._seams_s(tracks)
-            self.views[signal, mask_deg] = View(tracks.compress(~wild), receivers, others, equipment, seams_s, problems)
-        return self.views[signal, mask_deg]
+        wild = _outliers(tracks)
+        problems += self._problems("cggtts conflict", clashing, "another line has another REFSYS")
+        problems += self._problems("cggtts outlier", tracks[wild], "REFSYS is an outlier")
+        first, last = (self.parts[part].equipment for part in tracks["part"][[0, -1]])
+        return View(tracks.compress(~wild), receivers, others, (first, last), self._seams_s(tracks), problems)
+
+    def _without_poor(self, tracks: Array, signal: Signal) -> tuple[Array, list[Problem]]:
+        """The tracks that are neither short nor noisy, and the lines that are."""
+        least_s, most_ns = self.options.min_track_s, self.options.max_dsg_ns
+        is_short = tracks["length_s"] < least_s
+        is_noisy = ~is_short & ~(tracks["dsg_ns"] <= np.float32(most_ns))
+        short, noisy = f"TRKL is under {least_s} s", f"DSG is above {most_ns:g} ns, or has no value"
+        if len(tracks) and (is_short | is_noisy).all():
+            why, setting = (short, "min_track_s") if is_short.mean() > 0.5 else (noisy, "max_dsg_ns")
+            raise InputError(
+                f"{self.name} has no usable track of {signal}, since {why}. "
+                f"To use such tracks, change {setting} under [gnss_options] in the settings."
+            )
+        problems = self._problems("cggtts short", tracks[is_short], short)
+        problems += self._problems("cggtts noisy", tracks[is_noisy], noisy)
+        return tracks.compress(~(is_short | is_noisy)), problems
 
     def _of_one_receiver(self, tracks: Array) -> tuple[Array, list[str], list[str]]:
         """The tracks to use, their receivers, and the receivers that are not used.

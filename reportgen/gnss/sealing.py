@@ -9,7 +9,7 @@ import numpy as np
 
 from reportgen.basics.periods import DAY_S, Period
 from reportgen.compat.rules import FORMAT_1
-from reportgen.gnss.catalog import Entry
+from reportgen.formats.index import Entry
 from reportgen.gnss.folder import GnssFolder
 from reportgen.gnss.series import GnssSeries, digest
 from reportgen.records.provenance import Input, Provenance
@@ -69,7 +69,10 @@ def recover(folder: GnssFolder, provenance: Provenance) -> Recovered:
             entry = folder.by_hash.get(file.sha256, entry)
         if entry is None:
             found.missing.append(file.name)
-        elif same := _as_sealed(folder, entry, file):
+            continue
+        # What was sealed is data, whatever its name says today.
+        entry = entry._replace(leftover=None)
+        if same := _as_sealed(folder, entry, file):
             found.files[same] = file
         elif (used := _values_used(folder, entry, file, provenance)) and digest(used) == file.used_sha256:
             found.files[entry] = file

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import PurePath
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,18 +19,34 @@ from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD, Period
 from reportgen.basics.wording import listing
 from reportgen.compat.rules import TODAY, Rules
 from reportgen.formats.itu.content import text_of
+from reportgen.formats.itu.problems import gather
 from reportgen.formats.kinds import gnss_format
 from reportgen.formats.sources import ZIP_MAGIC
 from reportgen.formats.tables.cells import is_empty
-from reportgen.formats.tables.typed import File, Table
+from reportgen.formats.tables.typed import File, NoTable, Table, faults_error
 from reportgen.gnss import tfex
+from reportgen.records.provenance import Problem
 
 Ends = tuple[str, str]
+# A line, its MJD and its value in ns; and a line with what is wrong in it.
+_Point = tuple[int, float, float]
+_Fault = tuple[int, str]
 
 _PLAIN_HEADER = re.compile(r"mjd,ns((?:,(?:n_a|n_b|system|code|view|mask_deg|simulated))*+)(?=\n)")
 _PLAIN_ROWS = r"(?:\n\d{5}(?:\.\d*+)?+,[+-]?+\d++(?:\.\d++)?+(?:,[\w.]*+){%d})++\n*+"
 _SIMULATED_TABLE = re.compile(r".*,simulated\n.*,true\b")
 _PRINTED_LINKS = re.compile(r"loc +rem +li +mjd +ns(?= )")
+_SAVED_LINKS = re.compile(r"\W*loc\W+rem\W+li\W+mjd\W+ns\W+network_ns")
+# Beyond these shares of its rows, it is the file that is wrong. Joined days of 3-hourly values repeat one row in nine.
+_MOST_UNREADABLE, _MOST_REPEATED = 0.02, 0.125
+
+
+class OddRow(NamedTuple):
+    """A row that was left out. `t_s` is its epoch, as far as its neighbours tell."""
+
+    line: int
+    t_s: float
+    why: str
 
 
 @dataclass(frozen=True)
@@ -38,7 +55,8 @@ class GnssSeries:
 
     `name` says to a reader what it is from. `source` says the same without dates, so it stays from month to month.
     It is that of the last value, and `first_source` that of the first.
-    `files` are the names of all that it rests on, and at `seams_s` it passes to another kind of file or receiver.
+    `files` are the names of all that it takes to make it again, and `used_files` those that its values are from.
+    At `seams_s` it passes to another kind of file or receiver. It `is_two_way` if its file's header says so.
     `column` is a TFEX column's label, and a table `names_its_ends` if it has the columns loc and rem.
     A link that was made here from CGGTTS files has no direction that `could_be_reversed`.
     """
@@ -50,11 +68,14 @@ class GnssSeries:
     source: str = ""
     first_source: str = ""
     files: tuple[str, ...] = ()
+    used_files: tuple[str, ...] = ()
+    odd_rows: tuple[OddRow, ...] = ()
     seams_s: tuple[float, ...] = ()
     column: str | None = None
     names_its_ends: bool = False
     could_be_reversed: bool = True
     has_constant_delays: bool = False
+    is_two_way: bool = False
     simulated: bool = False
 
     @property
@@ -64,7 +85,16 @@ class GnssSeries:
     @property
     def system_time(self) -> str | None:
         """The end that is no laboratory, such as GPS."""
-        return next((end for end in self.ends or () if tfex.SYSTEM_TIME.fullmatch(end)), None)
+        return next((end for end in self.ends or () if tfex.system_time(end)), None)
+
+    @property
+    def has_known_ends(self) -> bool:
+        return self.ends is not None and not {tfex.UNKNOWN_CLOCK, tfex.UNKNOWN_SYSTEM}.intersection(self.ends)
+
+    @property
+    def problems(self) -> list[Problem]:
+        """The odd rows of a series that is from one file."""
+        return gather("gnss row", ((self.files[0], row.line, row.why) for row in self.odd_rows))
 
     @cached_property
     def days(self) -> frozenset[int]:
@@ -72,6 +102,12 @@ class GnssSeries:
 
     def reversed(self) -> "GnssSeries":
         return replace(self, ns=-self.ns, ends=self.ends and (self.ends[1], self.ends[0]))
+
+    def declared_as(self, ends: Ends) -> "GnssSeries":
+        """With the ends that the user gives. They outweigh a file's name, but not a header that names a system time."""
+        ends = _by_usual_names(ends)
+        is_contradicted = self.is_tfex and self.system_time and self.system_time not in ends
+        return self if is_contradicted else replace(self, ends=ends)
 
     def oriented(self, ends: Ends, aliases: Mapping[str, str]) -> "GnssSeries | None":
         """The series as the first of these stations or laboratories minus the second, or None if it is of others."""
@@ -85,6 +121,8 @@ class GnssSeries:
             source=f"{self.source} and {other.source}",
             first_source=f"{self.first_source} and {other.first_source}",
             files=self.files + other.files,
+            used_files=self.used_files + other.used_files,
+            is_two_way=self.is_two_way or other.is_two_way,
             seams_s=tuple(sorted({*self.seams_s, *other.seams_s})),
             could_be_reversed=self.could_be_reversed or other.could_be_reversed,
             simulated=self.simulated or other.simulated,
@@ -94,7 +132,9 @@ class GnssSeries:
         return replace(self, t_s=self.t_s[mask], ns=self.ns[mask])
 
     def within(self, *periods: Period) -> "GnssSeries":
-        return self.between([(p.first_mjd * DAY_S, (p.last_mjd + 1) * DAY_S - 1e-4) for p in periods])
+        inside = self.between([(p.first_mjd * DAY_S, (p.last_mjd + 1) * DAY_S - 1e-4) for p in periods])
+        odd_rows = (row for row in self.odd_rows if any(period.holds(row.t_s // DAY_S) for period in periods))
+        return replace(inside, odd_rows=tuple(odd_rows))
 
     def between(self, runs_s: Sequence[Sequence[float]]) -> "GnssSeries":
         """The values from the first to the last epoch of each run."""
@@ -126,11 +166,11 @@ def undated(name: str) -> str:
 
 
 def read(file: File, rules: Rules = TODAY) -> list[GnssSeries]:
-    """Every series in the file: a TFEX file may have several columns, and a table several pairs of loc and rem.
-
-    The rules of archive format 1 took time tags for UTC, and a table's direction from its name alone.
-    """
-    text = "" if file.content.startswith(ZIP_MAGIC) else text_of(file.name, file.content)
+    """Every series in the file: a TFEX file may have several columns, and a table several pairs of loc and rem."""
+    is_workbook = file.content.startswith(ZIP_MAGIC)
+    text = "" if is_workbook else text_of(file.name, file.content)
+    if not is_workbook and not text.strip():
+        raise NoTable(f"{file.name} is empty. Give a series of UTC(A) − UTC(B) in ns.")
     found = _of_tfex(file, text, rules) if gnss_format(text) == "TFEX" else _of_table(file, text, rules)
     if not (found := [series for series in found if len(series.t_s)]):
         raise InputError(f"{file.name} holds no values. Give a series of UTC(A) − UTC(B) in ns.")
@@ -139,11 +179,19 @@ def read(file: File, rules: Rules = TODAY) -> list[GnssSeries]:
 
 def _of_tfex(file: File, text: str, rules: Rules) -> list[GnssSeries]:
     content, found = tfex.read(file.name, text), []
+    _refuse_many(file, content.faults, len(content.lines), _MOST_UNREADABLE)
     mjd = content.mjd - (content.ahead_s / DAY_S if rules.converts_time_scales else 0)
     for column in content.differences:
         points = np.column_stack([content.lines, mjd, column.ns])[~np.isnan(column.ns)]
-        series = _series(file, points, column.ends, f", column {column.label}" if len(content.differences) > 1 else "")
-        found.append(replace(series, column=column.label, has_constant_delays=content.has_constant_delays))
+        which = f", column {column.label}" if len(content.differences) > 1 else ""
+        found.append(
+            replace(
+                _series(file, points, column.ends, which, content.faults),
+                column=column.label,
+                has_constant_delays=content.has_constant_delays,
+                is_two_way=column.is_two_way,
+            )
+        )
     return found
 
 
@@ -155,14 +203,29 @@ def _of_table(file: File, text: str, rules: Rules) -> list[GnssSeries]:
     if printed := _PRINTED_LINKS.match(text):
         # In what `links` prints, a cell may be empty or hold blanks, so only the columns up to ns can be split.
         file = File(file.name, "\n".join(line[: printed.end()] for line in text.split("\n")).encode())
-    table = Table(
-        file,
-        ("mjd", "ns"),
-        ("sod", "time", "loc", "rem", "simulated") if rules.reads_direction_columns else ("sod", "time"),
-    )
-    by_ends: dict[Ends | None, list[tuple[int, float, float]]] = defaultdict(list)
-    with table.all_faults():
+    further = ("loc", "rem", "simulated") if rules.reads_direction_columns else ()
+    table = Table(file, ("mjd", "ns"), ("sod", "time", *further))
+    by_ends, faults = _points_by_ends(table, named)
+    _refuse_many(file, faults, sum(map(len, by_ends.values())), _MOST_UNREADABLE)
+    has_ends = any(row.get("loc") and row.get("rem") for _, row in table.rows[:1])
+    simulated = any(str(row.get("simulated")).lower() == "true" for _, row in table.rows[:1])
+    return [
+        replace(
+            _series(file, np.array(rows), ends, f", {'-'.join(ends)}" if ends and len(by_ends) > 1 else "", faults),
+            names_its_ends=has_ends,
+            is_two_way=_SAVED_LINKS.match(text) is not None,
+            simulated=simulated,
+        )
+        for ends, rows in by_ends.items()
+    ]
+
+
+def _points_by_ends(table: Table, named: Ends | None) -> tuple[dict[Ends | None, list[_Point]], list[_Fault]]:
+    """The rows that have a value, and those that cannot be read."""
+    by_ends = defaultdict(list)
+    with table.gathered_faults() as faults:
         for line, row in table.rows:
+            n_faults = len(faults)
             mjd, ns = table.mjd(line, row), table.number(line, row, "ns")
             loc, rem = (str(row.get(end, "")).upper() for end in ("loc", "rem"))
             if is_empty(row.get("mjd", "")):
@@ -170,17 +233,16 @@ def _of_table(file: File, text: str, rules: Rules) -> list[GnssSeries]:
             elif mjd is not None and ns is not None:
                 # A fractional MJD has the time in it already.
                 point = line, mjd if mjd % 1 else mjd + table.seconds(line, row) / DAY_S, ns
-                by_ends[(loc, rem) if loc and rem else named].append(point)
-    has_ends = any(row.get("loc") and row.get("rem") for _, row in table.rows[:1])
-    simulated = any(str(row.get("simulated")).lower() == "true" for _, row in table.rows[:1])
-    return [
-        replace(
-            _series(file, np.array(rows), ends, f", {'-'.join(ends)}" if ends and len(by_ends) > 1 else ""),
-            names_its_ends=has_ends,
-            simulated=simulated,
-        )
-        for ends, rows in by_ends.items()
-    ]
+                if len(faults) == n_faults:
+                    by_ends[(loc, rem) if loc and rem else named].append(point)
+    return by_ends, faults
+
+
+def _refuse_many(file: File, faults: Sequence[_Fault], n_sound: int, most_share: float) -> None:
+    """Raises unless the faulty rows are one, or a small share."""
+    n_faulty = len({line for line, _ in faults})
+    if n_faulty > min(max(most_share * (n_sound + n_faulty), 1), n_sound):
+        raise faults_error(file.name, faults)
 
 
 def _plain_points(text: str) -> Array | None:
@@ -193,16 +255,34 @@ def _plain_points(text: str) -> Array | None:
     return np.column_stack([np.arange(len(mjd)) + 2, mjd, ns]) if in_range else None
 
 
-def _series(file: File, points: Array, ends: Ends | None, which: str = "") -> GnssSeries:
-    """`points` are rows of line, MJD and ns."""
+def _series(file: File, points: Array, ends: Ends | None, which: str = "", faults: Sequence[_Fault] = ()) -> GnssSeries:
+    """`points` are rows of line, MJD and ns. Of two values for one epoch, the first is taken."""
     lines, mjd, ns = points.T
     all_t_s = np.round(mjd * DAY_S, 3)
     t_s, firsts, epoch = np.unique(all_t_s, return_index=True, return_inverse=True)
-    if len(clashes := np.flatnonzero(ns != ns[firsts][epoch])):
-        first, second = lines[firsts[epoch[clashes[0]]]], lines[clashes[0]]
-        raise InputError(f"{file.name}, lines {first:.0f} and {second:.0f}: two values for one epoch. Keep one.")
+    why = "an earlier line has another value for this epoch. Keep one"
+    repeats = [(int(line), why) for line in lines[ns != ns[firsts][epoch]]]
+    _refuse_many(file, repeats, len(t_s), _MOST_REPEATED)
+    odd_rows = [
+        OddRow(line, float(np.interp(line, lines, all_t_s)), why) for line, why in (*faults, *repeats) if len(t_s)
+    ]
     source = undated(unpacked_name(file.name)) + which
-    return GnssSeries(file.name + which, t_s, ns[firsts], ends, source=source, first_source=source, files=(file.name,))
+    return GnssSeries(
+        file.name + which,
+        t_s,
+        ns[firsts],
+        ends and _by_usual_names(ends),
+        source=source,
+        first_source=source,
+        files=(file.name,),
+        used_files=(file.name,),
+        odd_rows=tuple(odd_rows),
+    )
+
+
+def _by_usual_names(ends: Ends) -> Ends:
+    """So that a series against GPST pairs with one against GPS."""
+    return tfex.system_time(ends[0]) or ends[0], tfex.system_time(ends[1]) or ends[1]
 
 
 def _ends_in_name(name: str) -> Ends | None:

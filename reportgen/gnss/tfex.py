@@ -13,10 +13,20 @@ from reportgen.basics.errors import InputError
 from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD
 
-# Time scales that are no laboratory's. A difference to one of them is no link.
-SYSTEM_TIME = re.compile(
-    r"(GPS|GAL|GALILEO|GLO|GLONASS|BDS|BEIDOU|QZSS|GNSS|IGS)[ _]?(T|TIME)?|GST|BDT|IGRT|REFSYS|REFGPS"
-)
+# Time scales that are no laboratory's, by their usual names: those of the systems, and of the products that PPP uses.
+_SYSTEM_TIMES = {
+    "GPS": "GPS",
+    "GST": "GAL|GALILEO|GST",
+    "GLONASS": "GLO|GLONASS",
+    "BDT": "BDS|BEIDOU|BDT",
+    "QZSS": "QZSS",
+    "IGST": "IGS",
+    "IGRT": "IGR",
+    # These do not say which system it is.
+    "REFSYS": "GNSS|REFSYS|REFGPS",
+}
+UNKNOWN_SYSTEM, UNKNOWN_CLOCK = "REFSYS", "a clock"
+_TWO_WAY_TYPE = re.compile(r"(?i)\s*TW")
 
 _NS_PER_UNIT = {"second": 1e9, "millisecond": 1e6, "microsecond": 1e3, "nanosecond": 1.0, "picosecond": 1e-3}
 _PROPERTY = re.compile(r"""["']?(\w+)["']?\s*[=:]\s*\[?\s*(?:["']([^"']*)["']|(\w+))""")
@@ -33,26 +43,35 @@ class Difference:
     """A column of time differences, NaN where it has no value.
 
     `ends` are the A and B of A − B, if the header tells: laboratories, or a system time such as GPS.
+    It `is_two_way` if the type of one of its reference points says so, such as TWSTFT or TWGPPP.
     """
 
     label: str
     ns: Array
     ends: tuple[str, str] | None
+    is_two_way: bool
 
 
 @dataclass(frozen=True)
 class Tfex:
-    """`mjd` is as the file has it, on a time scale that is `ahead_s` of UTC."""
+    """`mjd` is as the file has it, on a time scale that is `ahead_s` of UTC. `faults` are lines that were left out."""
 
     lines: Array
     mjd: Array
     ahead_s: Array
     differences: list[Difference]
     has_constant_delays: bool
+    faults: list[tuple[int, str]]
+
+
+def system_time(name: str) -> str | None:
+    """The usual name of a time scale that is no laboratory's: GPS for GPST. None for any other name."""
+    found = (usual for usual, names in _SYSTEM_TIMES.items() if re.fullmatch(f"({names})[ _]?(T|TIME)?", name))
+    return next(found, None)
 
 
 def read(name: str, text: str) -> Tfex:
-    lines = text.replace("−", "-").split("\n")
+    lines = text.replace("−", "-").replace("\xa0", " ").split("\n")
     header = "\n".join(line.strip()[1:] for line in lines if line.lstrip().startswith("#"))
     columns = _tables(header, "COLUMNS")
     labels = [str(column.get("label", column.get("type", ""))) for column in columns]
@@ -61,15 +80,20 @@ def read(name: str, text: str) -> Tfex:
         raise InputError(f"{name}: the header's COLUMNS has no column labelled MJD. Add it, with SoD beside it.")
     times = [tags[tag] for tag in ("mjd", "sod") if tag in tags]
     units = _time_differences(name, columns, labels, times)
-    numbers, values = _values(name, lines, columns, times, list(units))
+    numbers, values, faults = _values(lines, columns, times, list(units))
     mjd = values[:, 0] + (values[:, 1] / DAY_S if len(times) > 1 else 0)
     refpoints = _tables(header, "REFPOINTS")
     differences = [
-        Difference(labels[index], values[:, place] * ns_per_unit, _ends(columns[index], refpoints))
+        Difference(
+            labels[index],
+            values[:, place] * ns_per_unit,
+            _ends(columns[index], refpoints),
+            _is_two_way(columns[index], refpoints),
+        )
         for place, (index, ns_per_unit) in enumerate(units.items(), len(times))
     ]
     ahead_s = _ahead_of_utc_s(mjd, str(columns[times[0]].get("scale", "")))
-    return Tfex(numbers, mjd, ahead_s, differences, bool(_tables(header, "CONSTANT_DELAYS")))
+    return Tfex(numbers, mjd, ahead_s, differences, bool(_tables(header, "CONSTANT_DELAYS")), faults)
 
 
 def _time_differences(name: str, columns: list[Properties], labels: list[str], times: list[int]) -> dict[int, float]:
@@ -84,10 +108,10 @@ def _time_differences(name: str, columns: list[Properties], labels: list[str], t
 
 
 def _values(
-    name: str, lines: list[str], columns: list[Properties], times: list[int], wanted: list[int]
-) -> tuple[Array, Array]:
-    """The numbers of the lines that have a value, and a row for each with its time tags and wanted columns."""
-    numbers, rows = [], []
+    lines: list[str], columns: list[Properties], times: list[int], wanted: list[int]
+) -> tuple[Array, Array, list[tuple[int, str]]]:
+    """The numbers of the lines that have a value, a row for each with its time tags and wanted columns, and faults."""
+    numbers, rows, faults = [], [], []
     for number, line in enumerate(lines, 1):
         fields = line.split()
         if not fields or fields[0].startswith("#"):
@@ -102,10 +126,11 @@ def _values(
             if not FIRST_MJD <= row[0] + sum(row[1:]) / DAY_S <= LAST_MJD or any(map(math.isinf, values)):
                 raise ValueError("the date or the value is out of range")
         except ValueError as error:
-            raise InputError(f"{name}, line {number}: {error}. Correct the line, or write * for the value.") from None
+            faults.append((number, f"{error}. Correct the line, or write * for the value"))
+            continue
         numbers.append(number)
         rows.append(row + values)
-    return np.array(numbers, int), np.array(rows, float).reshape(-1, len(times) + len(wanted))
+    return np.array(numbers, int), np.array(rows, float).reshape(-1, len(times) + len(wanted)), faults
 
 
 def _around_text(line: str, columns: list[Properties], last_needed: int) -> list[str]:
@@ -145,16 +170,26 @@ def _tables(header: str, key: str) -> list[Properties]:
     return tables
 
 
-def _ends(column: Properties, refpoints: list[Properties]) -> tuple[str, str] | None:
-    """The trips "A-B" and "AB" are both A − B. Several trips have to name the same two time scales."""
+def _trips(column: Properties, refpoints: list[Properties]) -> list[tuple[Properties, Properties]]:
+    """The reference points A and B of each of a column's trips. "A-B" and "AB" are both A − B."""
     trips = column["trip"] if isinstance(column.get("trip"), list) else [column.get("trip")]
-    scales = {str(point.get("id")): _time_scale(point) for point in refpoints}
-    by_trip = {f"{a}{dash}{b}": (scales[a], scales[b]) for a in scales for b in scales for dash in ("", "-")}
-    found = {by_trip.get(str(trip).replace(" ", ""), ("", "")) for trip in trips}
+    by_trip = {f"{a.get('id')}{dash}{b.get('id')}": (a, b) for a in refpoints for b in refpoints for dash in ("", "-")}
+    return [by_trip.get(str(trip).replace(" ", ""), ({}, {})) for trip in trips]
+
+
+def _ends(column: Properties, refpoints: list[Properties]) -> tuple[str, str] | None:
+    """The two time scales, if all of the column's trips name the same."""
+    found = {(_time_scale(a), _time_scale(b)) for a, b in _trips(column, refpoints)}
     a, b = found.pop() if len(found) == 1 else ("", "")
-    if SYSTEM_TIME.fullmatch(a) or SYSTEM_TIME.fullmatch(b):
-        return a or "a clock", b or "a clock"
+    if system_time(a) or system_time(b):
+        return a or UNKNOWN_CLOCK, b or UNKNOWN_CLOCK
     return (a, b) if a and b and a != b else None
+
+
+def _is_two_way(column: Properties, refpoints: list[Properties]) -> bool:
+    """A column whose trip is not known may be of any of the reference points."""
+    points = [point for trip in _trips(column, refpoints) for point in trip if point] or refpoints
+    return any(_TWO_WAY_TYPE.match(str(point.get("type", ""))) for point in points)
 
 
 def _time_scale(refpoint: Properties) -> str:
@@ -163,4 +198,4 @@ def _time_scale(refpoint: Properties) -> str:
     if lab := re.fullmatch(r"UTC\s*\(\s*(\w+)\s*\)", scale):
         return lab[1]
     # The BIPM's converter of CGGTTS files gives the system's time the device REFSYS.
-    return scale if SYSTEM_TIME.fullmatch(scale) else "REFSYS" if device == "REFSYS" else ""
+    return scale if system_time(scale) else UNKNOWN_SYSTEM if device == "REFSYS" else ""

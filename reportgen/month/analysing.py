@@ -27,7 +27,7 @@ def analyse(inputs: Inputs, network: Network, period: Period, method: Method) ->
     if inputs.rules.chains_legs:
         legs += chain_legs(network, method, legs)
     triangles = close_all(network, legs, method, common_epochs(network, legs, method), inputs.rules)
-    return Analysis(network, method, bridging, legs, triangles, inputs.gnss_links(period, method))
+    return Analysis(network, method, bridging, legs, triangles, inputs.gnss_links(period, method, network))
 
 
 def results_of(analysis: Analysis, lines: Lines, period: Period, month: str = "") -> Results:

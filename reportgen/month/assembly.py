@@ -132,7 +132,7 @@ def provenance_of(
     files = [Input(entry.name, entry.sha256, size=entry.size) for entry in inputs.catalog.within(*spans)]
     if references:
         files += [file for file, rows in inputs.reference_files if not set(rows).isdisjoint(references)]
-    compared = {name for series in inputs.gnss_links(period, method).values() for name in series.files}
+    compared = {name for series in inputs.gnss_links(period, method, network).values() for name in series.files}
     files += sealing.seal(inputs.gnss, period, compared, bridging.windows, bridging.files)
     known = {(problem.kind, problem.file) for problem in network.problems}
     around_changes = [problem for problem in bridging.problems if (problem.kind, problem.file) not in known]

@@ -12,6 +12,7 @@ from reportgen.basics.settings.method import Method
 from reportgen.calibration.links import Network, form_network
 from reportgen.calibration.satellite import Bridging, bridge_changes, changes_up_to, window_of
 from reportgen.compat.rules import TODAY, Rules
+from reportgen.formats.index import Index
 from reportgen.formats.itu import catalog
 from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.itu.copies import bare_headers
@@ -20,8 +21,9 @@ from reportgen.formats.tables import references
 from reportgen.formats.tables.typed import File
 from reportgen.gnss import sealing
 from reportgen.gnss.folder import GnssFolder
-from reportgen.gnss.links import GnssLinks, directed
+from reportgen.gnss.links import GnssLinks, Witnesses, directed, problems_of
 from reportgen.gnss.series import Ends, GnssSeries
+from reportgen.gnss.two_way import TwoWayLink
 from reportgen.records.provenance import Input, Problem, Provenance
 from reportgen.records.results import Reference
 
@@ -41,10 +43,10 @@ class Inputs:
     catalog: Catalog
     root: Path | None = None
     rules: Rules = TODAY
-    cache: Path | None = None
     gnss_files: GnssFolder | None = None
     sealed_spans: Sequence[Period] | None = None
-    _gnss_links: dict[str, GnssLinks] = field(default_factory=dict, init=False, repr=False)
+    _witnesses: dict[str, Witnesses] = field(default_factory=dict, init=False, repr=False)
+    _for_bridges: dict[str, GnssLinks] = field(default_factory=dict, init=False, repr=False)
 
     def within(self, periods: Iterable[Period], names: Iterable[str] = ()) -> "Inputs":
         """The files of these periods or names, and those of no known day: few enough to hand to another process."""
@@ -72,24 +74,23 @@ class Inputs:
 
     @cached_property
     def gnss(self) -> GnssFolder:
-        return self.gnss_files or GnssFolder.open(self.root, self.cache)
+        return self.gnss_files or (GnssFolder.of_project(self.root, Index()) if self.root else GnssFolder([]))
 
-    def gnss_links(self, period: Period, method: Method) -> dict[str, GnssSeries]:
-        """By laboratory, UTC(laboratory) − UTC(pivot) by GNSS, where there is such a link in the period."""
+    def gnss_links(self, period: Period, method: Method, network: Network) -> dict[str, GnssSeries]:
+        """By laboratory, UTC(laboratory) − UTC(pivot) by GNSS, where a link in the period can check the network's."""
+        if not self.rules.forms_gnss_links:
+            return {}
         if period == ALL_TIME and (days := self.catalog.days):
             period = Period(days[0], days[-1])
-        return self._gnss_in(period, method).to_pivot if self.rules.forms_gnss_links else {}
+        if (key := repr((period, method))) not in self._witnesses:
+            labs = network.labs
+            two_way = [TwoWayLink((labs[link.a], labs[link.b]), link.t_s, link.raw_ns) for link in network.links]
+            self._witnesses[key] = Witnesses(self.gnss, period, method, two_way)
+        return self._witnesses[key].to_pivot
 
     def gnss_problems(self) -> list[Problem]:
-        """What is wrong in the GNSS files that links have been made from so far."""
-        found = (problem for links in self._gnss_links.values() for problem in links.problems)
-        return list({repr(problem): problem for problem in found}.values())
-
-    def _gnss_in(self, period: Period, method: Method) -> GnssLinks:
-        key = repr((period, method.pivot, method.aliases, method.gnss, method.gnss_options, method.thresholds))
-        if key not in self._gnss_links:
-            self._gnss_links[key] = GnssLinks(self.gnss, period, method)
-        return self._gnss_links[key]
+        """What is wrong in the GNSS files that links have been made from so far, and which files were not used."""
+        return problems_of([*self._witnesses.values(), *self._for_bridges.values()])
 
     def bridges(self, network: Network, period: Period, method: Method) -> Bridging:
         """The period's links that GNSS carries across the changes of satellite in the settings."""
@@ -100,7 +101,9 @@ class Inputs:
         def series(labs: Ends, window: Period, is_leg: bool) -> list[GnssSeries]:
             if not self.rules.forms_gnss_links:
                 return [directed(one, method.gnss) for own in self.gnss.series(self.gnss.entries) for one in own]
-            links = self._gnss_in(sealing.widened(window), method)
+            if (key := repr((window, method))) not in self._for_bridges:
+                self._for_bridges[key] = GnssLinks(self.gnss, sealing.widened(window), method)
+            links = self._for_bridges[key]
             # Any other link is bridged only to be compared, which tells nothing if its series is made of the legs'.
             found = links.between(*labs) if is_leg else links.own_series(*labs)
             return [found] if found else []

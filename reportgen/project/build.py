@@ -15,7 +15,7 @@ from reportgen.project.folder import Project
 from reportgen.project.guards import losses, notices
 from reportgen.project.guards.changed_inputs import changed_inputs
 from reportgen.project.guards.reasons import stop_for, warn
-from reportgen.project.index import find_inputs, start_listing
+from reportgen.project.index import find_inputs, start_listing, tell_of_passed_over
 from reportgen.project.issuing import issue_due
 from reportgen.project.scaffold import add_site_files
 from reportgen.project.workers import workers
@@ -40,8 +40,7 @@ def build(project: Project, allow_missing: bool = False) -> Path:
         listing = start_listing(project, pool)
         months = {month: project.archive.revisions(month) for month in project.archive.months()}
         inputs = find_inputs(project, pool, listing=listing)
-        inputs.catalog.tell_of_passed_over()
-        inputs.gnss.tell_of_passed_over()
+        tell_of_passed_over(project, inputs)
         if not allow_missing:
             stop_for(losses.broken_links(project, inputs), losses.MOUNT)
         issued = [revisions[-1].results for revisions in months.values()]

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import PurePosixPath
 
+from reportgen.basics.periods import Period, period_of
 from reportgen.compat.rules import FORMAT_1
 from reportgen.formats.index import Entry, Index, Listed, list_files, scan
 from reportgen.formats.itu import catalog as itu
+from reportgen.gnss.folder import GnssFolder
 from reportgen.month.inputs import Inputs
 from reportgen.project.folder import Project
 from reportgen.project.workers import Workers
@@ -25,11 +27,19 @@ def find_inputs(
     index = Index(project.cache / "index" if trust_index else None, run=partial(pool.start, "Reading files"))
     [itu_files] = listing or [list_files(project.root, "data", but="data/gnss")]
     catalog = itu.Catalog(index.entries(itu_files, itu.describe))
+    gnss = GnssFolder.of_project(project.root, index)
     index.save()
     if trust_index:
         # The index of version 0.1 may have a token in its files' names.
         (project.cache / "index.json").unlink(missing_ok=True)
-    return Inputs(catalog, project.root, cache=project.cache if trust_index else None)
+    return Inputs(catalog, project.root, gnss_files=gnss)
+
+
+def tell_of_passed_over(project: Project, inputs: Inputs) -> None:
+    """Name the files in data/ that no month reads."""
+    inputs.catalog.tell_of_passed_over()
+    days = inputs.catalog.days + [period_of(month, "calendar").first_mjd for month in project.archive.months()]
+    inputs.gnss.tell_of_strays(Period(min(days), max(days)) if days else None)
 
 
 def itu_files_among_gnss(project: Project, recorded: Sequence[Input]) -> list[Entry]:

@@ -18,7 +18,7 @@ from reportgen.project.folder import Project
 from reportgen.project.guards import losses, notices
 from reportgen.project.guards.readiness import Readiness, is_due
 from reportgen.project.guards.reasons import stop_for, warn
-from reportgen.project.index import find_inputs
+from reportgen.project.index import find_inputs, tell_of_passed_over
 from reportgen.project.workers import Workers, workers
 from reportgen.records import Record
 from reportgen.report.downloads.extent import Extent
@@ -35,8 +35,7 @@ def issue(project: Project, month: str, reason: str, allow_missing: bool) -> str
         earlier = project.archive.revisions(month)
         rename_old_downloads(project.data, project.settings.fetch)
         inputs = find_inputs(project, pool)
-        inputs.catalog.tell_of_passed_over()
-        inputs.gnss.tell_of_passed_over()
+        tell_of_passed_over(project, inputs)
         if not allow_missing:
             stop_for(losses.broken_links(project, inputs), losses.MOUNT)
         draft = _draft(project, month, inputs, pool, bool(earlier))

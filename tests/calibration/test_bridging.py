@@ -144,7 +144,7 @@ def test_cggtts_files_bridge_a_leg_and_a_change_of_delays_puts_that_in_doubt(tmp
     record = month_record(tmp_path, links, AROUND_THE_CHANGE, METHOD)
     leg = by_id(record)["PTB04-SP01"]
     assert (leg.calr_ns, leg.status) == (pytest.approx(links["new PTB04-SP01"].calr_ns, abs=1.5), "review")
-    assert f"changes its receiver, delays or kind of file near MJD {CHANGE}.0" in leg.reason
+    assert f"changes its receiver, equipment or kind of file near MJD {CHANGE}.0" in leg.reason
     assert {file.kind for file in record.provenance.inputs if "gnss/SP/GZSP0154.58" in file.name} == {"gnss"}
 
 

@@ -1,12 +1,15 @@
 """CGGTTS files, as receivers write them and as they arrive."""
 
 import gzip
+import re
 import zipfile
 
 import pytest
 
-from reportgen.formats.gnss.cggtts_writer import SatelliteTrack, cggtts_text
-from reportgen.gnss import catalog, cggtts
+from reportgen.compat.rules import FORMAT_2
+from reportgen.demo.gnss_files import SatelliteTrack, cggtts_text
+from reportgen.formats.index import scan
+from reportgen.gnss import cggtts, folder
 
 TRACKS = [
     SatelliteTrack("G08", 60258, 600, 24.5, -28.1),
@@ -112,10 +115,44 @@ def test_each_file_is_told_by_its_content(tmp_path):
         archive.writestr("GZOP0160.260", "* FORMAT    01\n")
         archive.writestr("OP-PTB.txt", "mjd ns\n60261.5 1")
         archive.writestr("notes.txt", "From the receiver on the roof")
-    assert [(entry.kind, entry.days) for entry in catalog.scan(str(tmp_path / "all.zip"), "all.zip")] == [
-        ("CGGTTS", (60258,)),
-        ("backup", ()),
-        ("unreadable", (60259,)),
-        ("ITU", ()),
-        ("series", (60261,)),
+        archive.writestr("GZOP0160.261", TEXT.replace(TEXT.split("\n")[0], "   RAW CLOCK RESULTS"))
+        archive.writestr("OPPTB.333A_", "a link\n60261.5 1 1 0")
+        archive.writestr("link.tfex", "")
+    entries = scan(str(tmp_path / "all.zip"), "all.zip", folder.describe)
+    wanted = [
+        ("CGGTTS", (60258,), ""),
+        ("backup", (60258,), ""),
+        (None, (60259,), "named like a CGGTTS file"),
+        ("ITU", (), "it is an ITU file"),
+        ("series", (60261,), ""),
+        ("other", (), "it is not CGGTTS, TFEX or a table"),
+        (None, (60258,), "RAW CLOCK RESULTS"),
+        ("other", (), "tfexconv"),
+        (None, (), "it is empty"),
     ]
+    for entry, (kind, days, cause) in zip(entries, wanted, strict=True):
+        assert (entry.leftover or entry.kind, entry.days, bool(entry.error)) == (kind, days, bool(cause))
+        assert cause in entry.error
+
+
+@pytest.mark.parametrize(
+    ("off", "problems"), [(-32, {}), (-ord("C"), {}), (15 * 10, {}), (1, {"cggtts checksum": [16]})]
+)
+def test_the_headers_checksum_as_receivers_write_it(off, problems):
+    """Without the last blank, without the first letter, or with the 15 line feeds."""
+    text = re.sub(r"(?<=CKSUM = )\w\w", lambda stated: f"{(int(stated[0], 16) + off) % 256:02X}", TEXT)
+    assert read(text) == (WANTED, problems)
+
+
+def test_a_checksum_that_is_padded_with_a_blank_and_columns_after_it():
+    text = cggtts_text("OP", [TRACKS[0]._replace(refsys_ns=9.0 ** (n % 9), start_s=60 * n) for n in range(200)], "02")
+    text, n_padded = re.subn(r"(?m)(?<=L3P )0(?=\w$)", " ", text)
+    text = re.sub(r"(?m)(?<=L3P ..)$", "  12  34", text)
+    rows, problems = read(text.replace("FRC CK", "FRC CK PS1 PS2"))
+    assert (len(rows), problems) == (200, {})
+    [as_in_format_2], _ = cggtts.read("f", text, FORMAT_2)
+    assert (~as_in_format_2.tracks["checked"]).sum() == n_padded > 0
+
+
+def test_further_words_on_the_line_of_titles():
+    assert read(TEXT.replace("FRC CK", "FRC CK (as of 2023)")) == (WANTED, {})

@@ -5,11 +5,15 @@ import gzip
 import numpy as np
 import pytest
 
+from reportgen.basics import limits
+from reportgen.basics.errors import LimitError
 from reportgen.basics.periods import Period
 from reportgen.basics.settings.method import Method
-from reportgen.formats.gnss.cggtts_writer import SatelliteTrack, cggtts_text, file_name
-from reportgen.formats.itu.catalog import Catalog
-from reportgen.month.inputs import Inputs
+from reportgen.demo.gnss_files import SatelliteTrack, cggtts_text, file_name
+from reportgen.formats.index import Index
+from reportgen.gnss.folder import GnssFolder
+from reportgen.gnss.links import Witnesses, problems_of
+from reportgen.gnss.two_way import TwoWayLink
 
 DAYS = Period(60000, 60003)
 CLOCK_NS = {"PTB": 1.0, "OP": 20.0, "SP": 300.0}
@@ -39,8 +43,9 @@ def links(tmp_path):
         for name, content in files.items():
             (path := tmp_path / "data/gnss" / name).parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        inputs = Inputs(Catalog([]), tmp_path)
-        return inputs.gnss_links(period, Method(**settings)), inputs.gnss_problems()
+        two_way = [TwoWayLink((lab, "PTB"), np.array([]), np.array([])) for lab in ("OP", "SP")]
+        found = Witnesses(GnssFolder.of_project(tmp_path, Index()), period, Method(**settings), two_way)
+        return found.to_pivot, problems_of([found])
 
     return links
 
@@ -58,8 +63,23 @@ def values(found):
         cggtts("PTB") | cggtts("OP") | cggtts("SP"),
         cggtts("PTB", "cggtts/ptb/2023") | cggtts("OP", ".") | cggtts("SP", "cggtts/sp"),
         {"OP-PTB.csv": table(19)} | cggtts("OP") | cggtts("SP"),
+        {
+            "OP-IGST.csv": table(20),
+            "IGS-PTB.csv": table(-1),
+            "sp.tfex": tfex("UTC(SP)", "IGST").replace("19 22", "300 0"),
+        },
+        {"OP-GPST.csv": table(20), "SP-GPS.csv": table(300), "SP-PTB.csv": table(299)},
     ],
-    ids=["series", "through a third", "TFEX", "CGGTTS", "CGGTTS elsewhere", "CGGTTS without the pivot"],
+    ids=[
+        "series",
+        "through a third",
+        "TFEX",
+        "CGGTTS",
+        "CGGTTS elsewhere",
+        "CGGTTS without the pivot",
+        "PPP",
+        "PPP and a link",
+    ],
 )
 def test_every_laboratory_minus_the_pivot(links, files):
     found, problems = links(files)
@@ -80,6 +100,7 @@ def test_files_that_follow_each_other_are_joined_and_two_solutions_are_not_mixed
 def test_where_one_solution_takes_over_from_another_is_marked(links):
     found, _ = links({"old/OP-PTB.csv": table(19, last=60002), "new/OP-PTB.csv": table(25, 60003)})
     assert (values(found), found["OP"].seams_s) == ({"OP": [19, 25]}, (60003 * 86400,))
+    assert (found["OP"].first_source, found["OP"].source) == ("data/gnss/old/OP-PTB.csv", "data/gnss/new/OP-PTB.csv")
 
 
 def test_the_source_stays_the_same_until_the_receiver_changes(links):
@@ -99,18 +120,59 @@ def test_the_settings_choose_the_column_and_give_the_direction(links):
 @pytest.mark.parametrize(
     ("files", "kind", "cause"),
     [
-        ({"OP-PTB.csv": table(19) + "60004,x"}, "gnss file", "line 50: ns"),
+        ({"OP-PTB.csv": table(19) + "60004,x\n60005,y"}, "gnss file", "line 50: ns"),
         ({"OP-PTB.csv.gz": gzip.compress(table(19).encode())[:-20]}, "gnss file", "cannot be unpacked"),
         ({"a.tfex": tfex("Unknown")}, "gnss unused", '"a.tfex" = "OP-PTB" under [gnss]'),
-        ({"a.tfex": tfex(second="GPS")}, "gnss unused", "a clock minus GPS, which is no link"),
-        ({"OP-GPS.csv": table(20)}, "gnss unused", "a clock minus GPS, which is no link"),
+        ({"a.tfex": tfex(second="GPS")}, "gnss unused", "OP minus GPS, which is no link"),
+        ({"OP-GPS.csv": table(20)}, "gnss unused", "OP minus GPS, which is no link"),
+        ({"OP-GPS.csv": table(20), "PTB-IGST.csv": table(1)}, "gnss unused", "which is no link"),
+        ({"a.tfex": tfex("MASER", "IGST")}, "gnss unused", '"a.tfex" = "OP-IGST" under [gnss]'),
+        ({"a.tfex": tfex().replace("id = 'A'", "id = 'A', type = 'TWSTFT'")}, "gnss unused", "holds two-way data"),
+        ({"NPL-PTB.csv": table(5)}, "gnss spare", "NPL has no two-way link"),
+        ({"ppp/SP-PTB.csv": table(5, last=60001)}, "gnss spare", "made without it"),
         (cggtts("OP"), "gnss unused", "leads from OP to the pivot"),
         (cggtts("OP", code="L1C") | cggtts("PTB"), "gnss unused", "OP has GPS L1C; PTB has GPS L3P"),
         (cggtts("PTB", "OP", last=60000), "gnss unused", "says LAB = PTB, but it lies among the files of OP"),
     ],
 )
 def test_a_bad_file_is_reported_and_costs_only_its_own_link(links, files, kind, cause):
-    found, [problem] = links(files | {"SP-PTB.csv": table(299)})
+    found, problems = links(files | {"SP-PTB.csv": table(299)})
     assert values(found) == {"SP": [299]}
-    assert (problem.kind, problem.file) == (kind, f"data/gnss/{next(iter(files))}")
-    assert cause in problem.detail
+    assert {(problem.kind, problem.file) for problem in problems} == {(kind, f"data/gnss/{name}") for name in files}
+    assert all(cause in problem.detail for problem in problems)
+
+
+def test_the_days_after_a_change_of_code_are_named(links):
+    later = cggtts("OP", first=60002, code="L1C")
+    _, problems = links(cggtts("OP", last=60001) | later | cggtts("PTB"))
+    named = {problem.file: problem.detail for problem in problems if problem.kind == "gnss unused"}
+    assert list(named) == [f"data/gnss/{name}" for name in later]
+    assert all("it holds GPS L1C, and the link is of GPS L3P" in why for why in named.values())
+
+
+def test_two_way_data_does_not_stand_in_the_way_of_gnss(links):
+    two_way = tfex().replace("id = 'A'", "id = 'A', type = 'TW'").replace("19 22", "5 5")
+    assert values(links({"a.tfex": two_way} | cggtts("OP") | cggtts("PTB"))[0]) == {"OP": [19]}
+
+
+def test_too_many_cggtts_lines_are_refused_before_they_are_parsed(links, monkeypatch):
+    monkeypatch.setattr(limits, "PERIOD_LINES", 200)
+    assert values(links(cggtts("OP") | cggtts("PTB"), Period(60000, 60002))[0]) == {"OP": [19]}
+    monkeypatch.delattr("reportgen.gnss.cggtts.read")
+    with pytest.raises(LimitError, match="limit of 200 lines"):
+        links({})
+
+
+def test_files_that_belong_to_no_month_are_named(links, tmp_path, caplog):
+    strays = {
+        "rolled over": cggtts("OP", first=60000 - 7168, last=60000 - 7168),
+        "spreadsheet's day numbers": {"SP-PTB.csv": table(1, 45001, 45002)},
+        "more than a year": {"old/SP-PTB.csv": table(1, 59000, 59001)},
+        "tfexconv": {"OPPTB.333A_": "60000.5 1 1 0"},
+        "it is not CGGTTS": {"op.clk": "AR OP"},
+    }
+    links({name: text for files in strays.values() for name, text in files.items()} | cggtts("PTB", None, 59900, 59900))
+    GnssFolder.of_project(tmp_path, Index()).tell_of_strays(DAYS)
+    assert len(caplog.messages) == len(strays)
+    for cause, [name] in strays.items():
+        assert any(f"data/gnss/{name}" in line and cause in line for line in caplog.messages)

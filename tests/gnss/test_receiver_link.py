@@ -1,10 +1,13 @@
 """Links from CGGTTS tracks, against hand arithmetic."""
 
+import re
+
 import pytest
 
 from reportgen.basics.errors import InputError
 from reportgen.basics.settings.gnss import GnssOptions
-from reportgen.formats.gnss.cggtts_writer import SatelliteTrack, cggtts_text
+from reportgen.compat.rules import FORMAT_2, TODAY
+from reportgen.demo.gnss_files import SatelliteTrack, cggtts_text
 from reportgen.gnss import cggtts, receiver_link
 from reportgen.gnss.receivers import Laboratory
 
@@ -17,11 +20,11 @@ def text(*tracks, start_s=600, mjd=DAY):
 
 
 def lab(*texts):
-    return Laboratory("lab", [part for n, one in enumerate(texts) for part in cggtts.read(f"file {n}", one)[0]])
+    return [part for n, one in enumerate(texts) for part in cggtts.read(f"file {n}", one)[0]]
 
 
-def link(a, b, **options):
-    return receiver_link.link(a, b, GnssOptions(**options))
+def link(a, b, rules=TODAY, **options):
+    return receiver_link.link(*(Laboratory("lab", parts, GnssOptions(**options), rules) for parts in (a, b)))
 
 
 A = text(("G01", 90, 10), ("G02", 30, 20), ("G03", 5, 40))
@@ -95,3 +98,63 @@ def test_a_receiver_that_takes_over_is_used_though_one_day_is_in_both():
 
     found = link(lab(*days("NEW", 2, 3, 4, 5), *days("OLD", 1, 0, 1, 2, 3)), lab(*days("B", 0, *range(6))))
     assert found.ns.tolist() == pytest.approx([1, 1, 1, 1, 2, 2])
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("REF = UTC(XY)", "REF = MASER 2"), ("Z = +0000000.00", "Z = +0000000.40"), ("CAB DLY = 0.0", "CAB DLY = 2.0")],
+)
+def test_another_clock_or_antenna_is_a_change_of_equipment(old, new):
+    later = text(("G01", 50, 11), mjd=DAY + 1)
+    assert link(lab(A, later.replace(old, new)), lab(B)).views[0].seams_s == [(DAY + 1) * 86400 + 600]
+    assert link(lab(A, later.replace("X = +0000000.00", "X = 0.000")), lab(B)).views[0].seams_s == []
+
+
+def with_fields(*lines, code="L3P", msio=None):
+    """Each line is (REFSYS in ns, TRKL, DSG), with an MDIO of 10 ns. `msio` adds those columns, in 0.1 ns."""
+    rows = text(*((f"G{n + 1:02d}", 50, line[0], code) for n, line in enumerate(lines))).split("\n")
+    for n, (_, trkl, dsg) in enumerate(lines):
+        row = rows[19 + n]
+        added = f"{msio[n]:>4}   +0   5 " if msio else ""
+        rows[19 + n] = f"{row[:20]}{trkl:4d}{row[24:72]}{dsg:>4}{row[76:101]}{added}{row[101:]}"
+    return "\n".join(rows).replace("SMDI ", "SMDI MSIO SMSI ISG " if msio else "SMDI ")
+
+
+POOR = with_fields((10, 750, 200), (20, 749, 5), (30, 780, 201), (40, 780, 9999), (45, 780, "****"))
+
+
+@pytest.mark.parametrize("saved", [POOR, re.sub(" +", " ", POOR)], ids=["in columns", "shifted"])
+def test_short_and_noisy_tracks_are_left_out_and_counted(saved):
+    found = link(lab(saved), lab(B))
+    assert found.ns.tolist() == [pytest.approx(10 - 3)]
+    assert {p.kind: p.lines for p in found.views[0].problems} == {"cggtts short": [21], "cggtts noisy": [22, 23, 24]}
+
+
+def test_the_limits_are_settings_and_did_not_hold_in_format_2():
+    assert link(lab(POOR), lab(B), min_track_s=700, max_dsg_ns=30).ns.tolist() == [pytest.approx(20 - 3)]
+    assert link(lab(POOR), lab(B), FORMAT_2).ns.tolist() == [pytest.approx(29 - 3)]
+    with pytest.raises(InputError, match=r"since TRKL is under 790 s\. To use such tracks, change min_track_s"):
+        link(lab(POOR), lab(B), min_track_s=790)
+
+
+@pytest.mark.parametrize(
+    ("msio_b", "options", "ns", "said"),
+    [
+        # A is 20 + 10 − 4 without its track that has no MSIO, and B is 1 + 10 − 7.
+        ([70], {}, 26 - 4, "with the measured ionosphere"),
+        ([70], {"measured_ionosphere": False}, 21 - 1, "broadcast model of the ionosphere"),
+        ([70], {"rules": FORMAT_2}, 21 - 1, "above 10°"),
+        ([9999], {}, 21 - 1, "broadcast model of the ionosphere"),
+        (None, {}, 21 - 1, "broadcast model of the ionosphere"),
+    ],
+)
+def test_the_measured_ionosphere_is_used_if_both_sides_have_it(msio_b, options, ns, said):
+    a = with_fields(*[(20, 780, 5)] * 5, (26, 780, 5), code="L1C", msio=[40] * 5 + [9999])
+    found = link(lab(a), lab(with_fields((1, 780, 5), code="L1C", msio=msio_b)), **options)
+    assert found.ns.tolist() == [pytest.approx(ns)]
+    assert found.method.endswith(said)
+
+
+def test_a_code_that_is_free_of_the_ionosphere_is_left_as_it_is():
+    found = link(lab(with_fields((20, 780, 5), msio=[40])), lab(with_fields((1, 780, 5), msio=[70])))
+    assert (found.ns.tolist(), "ionosphere" in found.method) == ([pytest.approx(19)], False)

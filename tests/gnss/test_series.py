@@ -5,6 +5,7 @@ import re
 import pytest
 
 from reportgen.basics.errors import InputError
+from reportgen.basics.periods import Period
 from reportgen.compat.rules import FORMAT_1, TODAY
 from reportgen.formats.tables.typed import File
 from reportgen.gnss import series
@@ -80,22 +81,48 @@ def test_time_tags_are_turned_into_utc(scale, rules, ahead_s):
     assert found.t_s[0] == 60500 * 86400 - ahead_s
 
 
-@pytest.mark.parametrize("second", ["GPS", "GPST", "gps time", "GST"])
-def test_a_clock_minus_system_time_is_known_as_such(second):
+@pytest.mark.parametrize(("second", "usual"), [("GPST", "GPS"), ("gps time", "GPS"), ("GST", "GST"), ("IGS", "IGST")])
+def test_a_clock_minus_system_time_is_known_as_such(second, usual):
     [found] = read("OP-PTB.tfex", TFEX.format(**USUAL | {"second": second}))
-    assert found.system_time == second.upper()
+    assert (found.system_time, found.ends) == (usual, ("OP", usual))
 
 
-def test_a_bad_tfex_line_is_named():
+def test_no_break_spaces_in_a_tfex_header():
+    [found] = read("x.tfex", TFEX.format(**USUAL).replace(" ", "\xa0"))
+    assert (found.ends, found.ns.tolist()) == (("OP", "PTB"), [-1.5, 2.5])
+
+
+@pytest.mark.parametrize(("kind", "is_two_way"), [("TWSTFT", True), ("TWGPPP", True), ("tw", True), ("GPSPPP", False)])
+def test_the_type_of_a_reference_point_tells_two_way_data(kind, is_two_way):
+    [found] = read("x.tfex", TFEX.format(**USUAL).replace("dev = 'Y'", f"type = '{kind}'"))
+    assert found.is_two_way == is_two_way
+
+
+def test_one_bad_tfex_line_costs_only_itself_and_many_the_file():
+    [found] = read("x.tfex", TFEX.format(**USUAL) + "60500 50000")
+    assert (found.ns.tolist(), found.problems[0].lines) == ([-1.5, 2.5], [16])
     with pytest.raises(InputError, match=r"x\.tfex, line 16: 2 values for 3 columns"):
-        read("x.tfex", TFEX.format(**USUAL) + "60500 50000")
+        read("x.tfex", TFEX.format(**USUAL) + "60500 50000\n60500 60000")
+
+
+@pytest.mark.parametrize("odd", ["2016-12-31,23:59:60,7", "2016-12-31,22:00:00,7", "2016-12-31,23:00:00,x", ",,7"])
+def test_one_odd_row_costs_only_itself(odd):
+    [found] = read("g.csv", f"date,time,ns\n2016-12-31,22:00:00,1\n{odd}\n2017-01-01,00:00:00,2")
+    assert (found.ns.tolist(), [problem.lines for problem in found.problems]) == ([1, 2], [[3]])
+
+
+def test_each_midnight_twice_is_told_only_in_its_own_period():
+    rows = (f"{60500 + day + hour / 24:.5f},{day}\n" for day in range(9) for hour in range(0, 25, 2))
+    [found] = read("g.csv", "mjd,ns\n" + "".join(rows))
+    assert len(found.t_s) == 9 * 12 + 1
+    assert [problem.lines for problem in found.within(Period(60501, 60502)).problems] == [[15, 28]]
 
 
 def test_a_table_in_any_order_with_gaps_and_dates():
     [found] = read("op-ptb.csv", "Date;ns\n2024-07-09 12:00;2,5\n2024-07-09 6:00;\n2024-07-09;-1,5\n2024-07-09;-1,5")
     assert (found.ends, points(found)) == (("OP", "PTB"), [(60500, -1.5), (60500.5, 2.5)])
-    with pytest.raises(InputError, match="lines 2 and 3: two values for one epoch"):
-        read("g.csv", "mjd,ns\n60500,1\n60500,2")
+    with pytest.raises(InputError, match="line 3: an earlier line has another value for this epoch"):
+        read("g.csv", "mjd,hour,ns\n60500,0,1\n60500,12,2\n60501,0,3\n60501,12,4")
 
 
 def test_all_bad_cells_of_a_table_are_listed_at_once():

@@ -18,7 +18,7 @@ from reportgen.basics.periods import mjd_of, moment_of
 from reportgen.basics.settings.project import Settings, load_settings
 from reportgen.basics.wording import ranges
 from reportgen.compat.fetched_names import without_queries
-from reportgen.formats.gnss.cggtts_writer import SatelliteTrack, cggtts_text
+from reportgen.demo.gnss_files import SatelliteTrack, cggtts_text
 from reportgen.project.fetch.wanted import Memory, needed_days, origins, wanted_files
 from reportgen.project.folder import Project
 

@@ -16,3 +16,6 @@ class GnssOptions(Section):
     code: Label | None = None
     elevation_mask_deg: Annotated[float, Field(ge=0, lt=90)] = 10.0
     common_view: bool = False
+    min_track_s: Annotated[int, Field(ge=0, le=9999)] = 750
+    max_dsg_ns: Annotated[float, Field(gt=0)] = 20.0
+    measured_ionosphere: bool = True

@@ -73,11 +73,15 @@ KINDS = {
         "Lines without the other side's line, left out", "Add the other side's file if it has one.", False
     ),
     "gnss file": Kind("GNSS files that cannot be read", "Correct the file, or remove it. Until then it checks no leg."),
-    "gnss unused": Kind("GNSS files that give no link", "Until this is mended, they check no leg."),
+    "gnss unused": Kind("GNSS files that are not used", "Until this is mended, they check no leg."),
+    "gnss spare": Kind("GNSS files that are not needed", "Nothing has to be done.", False),
+    "gnss row": Kind("Odd rows of a GNSS series, left out", "The other rows are used.", False),
     "cggtts line": Kind("Unreadable CGGTTS lines, left out", "Correct the line, or delete it."),
     "cggtts conflict": Kind("Different CGGTTS lines for one track, all left out", "Remove the wrong copy of that day."),
     "cggtts checksum": Kind("Wrong CGGTTS checksums", "The lines are used, unless they are outliers.", False),
     "cggtts missing": Kind("CGGTTS lines without a value, left out", "This happens in good files too.", False),
+    "cggtts short": Kind("Short CGGTTS tracks, left out", "This happens in good files too.", False),
+    "cggtts noisy": Kind("Noisy CGGTTS tracks, left out", "This happens in good files too.", False),
     "cggtts outlier": Kind("CGGTTS outliers, left out", "This happens in good files too.", False),
 }
 
@@ -116,10 +120,21 @@ def describe(problem: Problem, most: int) -> str:
 
 def summary(kind: str, problems: list[Problem], most: int) -> str:
     """A heading, up to `most` places, and the remedy."""
-    places = [describe(problem, most) for problem in problems[:most]]
-    if len(problems) > most:
-        places.append(f"and {len(problems) - most} more (`reportgen check --all` lists every one)")
+    is_gnss = kind.startswith(("gnss", "cggtts"))
+    alike = _joined_by_reason(problems, most) if is_gnss else problems
+    places = [describe(problem, most) for problem in alike[:most]]
+    if len(alike) > most:
+        places.append(f"and {len(alike) - most} more{'' if is_gnss else ' (`reportgen check --all` lists every one)'}")
     return "\n  ".join([f"{KINDS[kind].title} ({extent(problems)}):", *places, how_to_mend(kind)])
+
+
+def _joined_by_reason(problems: list[Problem], most: int) -> list[Problem]:
+    """Whole files with the same fault as one problem, since a receiver's fault is in every day's file."""
+    files = defaultdict(list)
+    for problem in (problem for problem in problems if not problem.lines):
+        files[problem.kind, problem.detail].append(problem.file)
+    whole = [Problem(kind, listing(names, most), [], detail) for (kind, detail), names in files.items()]
+    return whole + [problem for problem in problems if problem.lines]
 
 
 def how_to_mend(kind: str) -> str:

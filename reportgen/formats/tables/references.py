@@ -1,15 +1,16 @@
 """Tables of CALR values: users' references, and reportgen's own calr.csv."""
 
 import logging
+import re
 
 from reportgen.basics.numbers import known
 from reportgen.basics.text import NOT_UNICODE, decode, is_code_page
-from reportgen.basics.wording import printable
+from reportgen.basics.wording import listing, printable
 from reportgen.formats.itu.content import days_in
 from reportgen.formats.kinds import gnss_format
 from reportgen.formats.sources import ZIP_MAGIC
 from reportgen.formats.tables.cells import Cell, is_empty
-from reportgen.formats.tables.typed import File, NoTable, Table
+from reportgen.formats.tables.typed import File, NoTable, Table, faults_error
 from reportgen.records.results import Reference
 
 log = logging.getLogger(__name__)
@@ -20,8 +21,16 @@ _OPTIONAL = ("u_ns", "u_b_ns", "method", "mjd", "source", "li", "month", "status
 def read(file: File) -> list[Reference]:
     """Where a table has both `u_b_ns` and `u_ns`, the stated uncertainty is `u_b_ns`."""
     table = _table(file)
-    with table.all_faults():
+    with table.gathered_faults() as faults:
         references = [reference for line, row in table.rows if (reference := _reference(table, line, row))]
+    if faults:
+        raise faults_error(file.name, faults)
+    # A row whose loc starts with # is taken for a note, though it may be meant as a reference.
+    if lines := [line for line, row in table.notes if _text(row, "rem") and re.search(r"\d", _text(row, "calr_ns"))]:
+        log.warning(
+            f"{file.name}, {'lines' if lines[1:] else 'line'} {listing(lines)}: a reference that starts with # is "
+            "taken for a note, and is not compared. Give loc a station's name, or delete the row."
+        )
     if not file.content.startswith(ZIP_MAGIC) and is_code_page(file.content):
         log.warning(NOT_UNICODE.format(file.name))
     if table.rows and not any("u_ns" in row or "u_b_ns" in row for _, row in table.rows):

@@ -68,7 +68,7 @@ class File:
 
 
 class Table:
-    """The rows of a file under the header that has the `required` columns."""
+    """The rows of a file under the header that has the `required` columns. Those that start with # are `notes`."""
 
     def __init__(self, file: File, required: Sequence[str], optional: Sequence[str] = ()) -> None:
         self.name = file.name
@@ -85,6 +85,7 @@ class Table:
         rows, delimiter = found[0]
         self._faults: list[tuple[int, str]] | None = None
         self._overlong: list[int] = []
+        self.notes: list[tuple[int, dict[str, Cell]]] = []
         self._rows = list(self._named(rows, delimiter))
         numbers = [cell for _, row in self._rows for name, cell in row.items() if name == "mjd" or name.endswith("ns")]
         self._marks = cells.decimal_marks(numbers)
@@ -101,22 +102,16 @@ class Table:
         return self._rows
 
     @contextmanager
-    def all_faults(self) -> Iterator[None]:
-        """Within this, a bad cell reads as empty, and the error at the end names every one."""
-        faults: list[tuple[int, str]] = []
-        self._faults = faults
+    def gathered_faults(self) -> Iterator[list[tuple[int, str]]]:
+        """Within this, a bad cell reads as empty, and is added to the list with its line."""
+        self._faults = []
         try:
-            yield
+            yield self._faults
         finally:
             self._faults = None
-        told = [str(self.error(*fault)) for fault in sorted(faults, key=itemgetter(0))]
-        if len(told) > _MOST_FAULTS:
-            told[_MOST_FAULTS:] = [f"{self.name} has {count(len(told) - _MOST_FAULTS, 'more fault')}."]
-        if told:
-            raise InputError("\n".join(told))
 
     def refuse(self, line: int, message: str) -> None:
-        """Raises at once, unless `all_faults` are being gathered."""
+        """Raises at once, unless faults are being gathered."""
         if self._faults is None:
             raise self.error(line, message) from None
         self._faults.append((line, message))
@@ -186,12 +181,22 @@ class Table:
             raise self.error(header_line, f"the column {twice[0]} is there twice. Keep one")
         width = max(index for index, cell in enumerate(header) if cell != "") + 1
         for line, row in rows[1:]:
-            if _COMMENT.match(str(row[0])) or row == header or all(_key(str(cell)) in _UNITS for cell in row):
+            if row == header or all(_key(str(cell)) in _UNITS for cell in row):
                 continue
-            if any(cell != "" for cell in row[width:]):
+            if _COMMENT.match(str(row[0])):
+                self.notes.append((line, {name: cell for name, cell in zip(names, row, strict=False) if name}))
+            elif any(cell != "" for cell in row[width:]):
                 self._overlong.append(line)
             else:
                 yield line, {name: cell for name, cell in zip(names, row, strict=False) if name}
+
+
+def faults_error(name: str, faults: Sequence[tuple[int, str]]) -> InputError:
+    """One error for all of a file's faults, each given as its line and a message."""
+    told = [f"{name}, line {line}: {message}." for line, message in sorted(faults, key=itemgetter(0))]
+    if len(told) > _MOST_FAULTS:
+        told[_MOST_FAULTS:] = [f"{name} has {count(len(told) - _MOST_FAULTS, 'more fault')}."]
+    return InputError("\n".join(told))
 
 
 def _key(title: str) -> str:

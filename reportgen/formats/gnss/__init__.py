@@ -1,1 +1,0 @@
-"""GNSS links and the files that they come in."""
