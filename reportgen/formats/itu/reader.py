@@ -50,8 +50,10 @@ _NINES = [float(f"{'9' * whole}.{'9' * decimals}") for whole in range(4, 13) for
 _END = b"\x1a"
 _PADDING = " \x1a \x1a"
 _BATCH_LINES = 50_000
-# Header lines, comments and empty lines in a row, each with the line end before it.
-_NO_DATA = re.compile(r"((?:\n[^\S\n]*+(?:[*#].*|$))+)", re.MULTILINE)
+# A header line, a comment or an empty line, with the line end before it.
+_LINE_WITHOUT_DATA = r"\n[^\S\n]*+(?:[*#].*|$)"
+# Several in a row. The first is written out, since only then does the search leap from line end to line end.
+_NO_DATA = re.compile(f"({_LINE_WITHOUT_DATA}(?:{_LINE_WITHOUT_DATA})*)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
