@@ -14,7 +14,7 @@ from reportgen.calibration.bridging import usual_wander_ns
 from reportgen.calibration.legs import Leg
 from reportgen.diagnosis.moves import Examined
 from reportgen.gnss.series import GnssSeries
-from reportgen.records.gnss_check import RECENT_DAYS, GnssCheck
+from reportgen.records.gnss_check import MOST_BREAKS, RECENT_DAYS, GnssCheck
 from reportgen.stats.changes import Bins, Change, Model, search, total_ns
 from reportgen.stats.interpolation import sample
 from reportgen.stats.jumps import breaks
@@ -26,8 +26,6 @@ from reportgen.stats.signs import sign_test
 _LARGEST_GNSS_ERROR_NS = 15.0
 # A shift at the limit has to be this many times the scatter of the daily means.
 _SCATTERS_TO_SHOW = 2.0
-# The level is continued across a receiver's steps and changes, and each could hide a part of a shift.
-_MOST_BREAKS = 2
 
 
 @dataclass(frozen=True)
@@ -86,7 +84,7 @@ class TwMinusGnss:
         """How far the daily means stray, apart from what is there to be found: drift, and the two largest steps."""
         t_s = self.series.t_s
         steps = sorted((c for c in self.changes if c.kind == "step"), key=lambda step: -abs(step.size_ns))
-        explained = [c for c in self.changes if c not in steps[_MOST_BREAKS:]]
+        explained = [c for c in self.changes if c not in steps[MOST_BREAKS:]]
         days, day, n = np.unique(t_s // DAY_S, return_inverse=True, return_counts=True)
         means_ns = np.bincount(day, self.series.ns - total_ns(explained, t_s)) / n
         # A few days can lie on a line by chance.
@@ -100,7 +98,6 @@ class TwMinusGnss:
     def check(self) -> GnssCheck:
         """The comparison as the record holds it."""
         t_s, leg_t_s = self.series.t_s, self.leg.link.t_s
-        seams_s = [seam_s for seam_s in self.gnss.seams_s if t_s[0] < seam_s <= t_s[-1]]
         is_small = _SCATTERS_TO_SHOW * self.scatter_ns <= self.limits.gnss_shift_ns
         return GnssCheck(
             source=self.gnss.source,
@@ -108,7 +105,7 @@ class TwMinusGnss:
             mean_ns=rounded(self.sound_ns.mean()),
             u_ns=rounded(self.noise.u_mean_ns(len(t_s), float(t_s[-1] - t_s[0]) / DAY_S)),
             std_ns=rounded(self.sound_ns.std()),
-            is_quiet=is_small and len(seams_s) <= _MOST_BREAKS,
+            is_quiet=is_small and len(self.gnss.seams_s) <= MOST_BREAKS,
             seams_mjd=[rounded(seam_s / DAY_S, 5) for seam_s in self.gnss.seams_s],
             first_source=self.gnss.first_source,
             scatter_ns=rounded(self.scatter_ns),

@@ -70,6 +70,7 @@ def build(project: Project, allow_missing: bool = False) -> Path:
     recent = [results.month for results in site.months[-2:] if results.draft]
     for month in sorted({*sealed, *recent, max(months)}):
         warn(notices.of_findings(newest[month].results))
+        warn(notices.no_longer_watched(newest[month].results, site.months))
     return home
 
 

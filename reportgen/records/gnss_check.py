@@ -3,10 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-Shortfall = Literal["few tracks", "ends early", "noisy"]
+Shortfall = Literal["few tracks", "ends early", "noisy", "many seams"]
 
 LEAST_COVERAGE = 2 / 3
 RECENT_DAYS = 5
+# The level is continued across a receiver's steps and changes, and each could hide a part of a shift.
+MOST_BREAKS = 2
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,6 @@ class GnssCheck:
         earned: dict[Shortfall, bool] = {
             "few tracks": self.n >= LEAST_COVERAGE * n_tracks,
             "ends early": self.is_recent,
-            "noisy": self.is_quiet,
+            "many seams" if len(self.seams_mjd) > MOST_BREAKS else "noisy": self.is_quiet,
         }
         return [shortfall for shortfall, is_earned in earned.items() if not is_earned]

@@ -43,12 +43,17 @@ def test_each_leg_says_what_checks_it(tmp_path):
     assert [float(legs[loc]["others_offset_ns"]) for loc in ("CH01", "IT02")] == pytest.approx([-0.6, 0.6], abs=0.1)
 
     page = (month / "legs.html").read_text()
-    assert "1 of 5 legs is in doubt. Nothing checks the calibration of 1 leg." in text_of(page)
+    assert (
+        "1 of 5 legs is in doubt. GNSS checks the station of 2 of 5 legs. "
+        "Other direct calibrations check the CALR of 2 of 5 legs. Nothing checks VSL01–PTB04."
+    ) in text_of(page)
+    assert [legs[loc]["checked"] for loc in states] == ["CALR", "CALR", "station", "station", ""]
+    assert [bool(legs[loc]["unwatched_reason"]) for loc in states] == [True, True, False, False, True]
     sections = dict(re.findall(r'<section id="([\w-]+)">(.*?)</section>', page))
     assert next(iter(sections)) == "PTB04-SP01"
     assert text_of(sections["PTB04-SP01"]).count("station stepped by") == 1
     assert [key for key, body in sections.items() if "TW \\u2212 GNSS (ns)" in body] == ["PTB04-SP01", "OP01-PTB04"]
-    assert [key for key, body in sections.items() if "Nothing checks this leg" in body] == ["PTB04-VSL01"]
+    assert [key for key, body in sections.items() if body.count("is not checked") == 2] == ["PTB04-VSL01"]
     assert "The leg SP01–PTB04 is in doubt." in text_of((tmp_path / "public/labs/SP.html").read_text())
 
     listed = re.findall(r"([0-9a-f]{64})  data/(\S+?)&#10;", (month / "data.html").read_text())

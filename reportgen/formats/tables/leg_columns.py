@@ -24,9 +24,17 @@ LEGS = (
     in_ns("tw_minus_gnss_std_ns", "Standard deviation of TW − GNSS."),
     Column("gnss_n", "integer", "Number of tracks that were compared with GNSS."),
     Column("gnss_source", "string", "The GNSS link that they were compared with."),
-    Column("state", "string", "in doubt, checked (by GNSS or other direct calibrations), or unchecked."),
+    Column("state", "string", "in doubt, checked, or unchecked. The column checked says what of it was."),
     Column("doubts", "string", "Each doubt that is open at the end of the period, those from earlier months too."),
     *MARKS,
     MONTH,
     REVISION,
+    Column(
+        "checked", "string", "What could have shown a fault: of the CALR, other calibrations; of the station, GNSS."
+    ),
+    Column("unwatched_reason", "string", "Why GNSS does not check the station. Empty if it does."),
+    Column("unwatched_mjd", "string", "The days of the period on which GNSS could not have shown a fault."),
+    in_ns("shift_ns", "The leg's CALR minus the right one, as far as its moves since the calibration were measured."),
+    in_ns("u_now_ns", "Its uncertainty today (1σ): the stated one, with the shift and the years without GNSS."),
+    in_ns("esdvar_to_log_ns", "The ESDVAR that would take out a shift of loc's station. Empty where none is measured."),
 )

@@ -15,6 +15,7 @@ from reportgen.project.guards.readiness import is_due
 from reportgen.project.guards.reasons import Notice, Reason, how_to_get_files
 from reportgen.records.provenance import Problem
 from reportgen.records.results import Results
+from reportgen.report.downloads.leg_rows import unwatched_mjds, why_unwatched
 
 # Warnings that the coordinator can mend, by finding files or changing a setting, or should pass on to a laboratory.
 _FOR_THE_COORDINATOR = (
@@ -79,6 +80,20 @@ def of_findings(results: Results) -> Iterator[Reason]:
             yield Reason(Notice.FINDING, f"{results.month}: {finding.text} {finding.advice}".rstrip(), [results.month])
     for sentence in results.unmatched:
         yield Reason(Notice.UNUSED_REFERENCES, f"{results.month}: {sentence}", [results.month])
+
+
+def no_longer_watched(results: Results, months: Sequence[Results]) -> Iterator[Reason]:
+    """The legs of `results` that GNSS watched in the month before, and does not now."""
+    before = [month for month in months if month.month < results.month][-1:]
+    watched = {leg.id.pair for month in before for leg in month.legs if leg.is_watched}
+    for leg in (leg for leg in results.legs if leg.id.pair in watched and not leg.is_watched):
+        days = unwatched_mjds(leg, results)
+        words = (
+            f"{results.month}: GNSS no longer watches the leg {leg.loc}–{leg.rem}, as it did in {before[0].month}: "
+            f"{why_unwatched(leg)}. A change of its station's delay could pass unseen. "
+            f"Look for the GNSS files of MJD {listing(ranges(days))} in data/gnss/."
+        )
+        yield Reason(Notice.NO_LONGER_WATCHED, words, [leg.id], days)
 
 
 def days_between(months: Sequence[Results], catalog: Catalog) -> Iterator[Reason]:

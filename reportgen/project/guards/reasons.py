@@ -54,6 +54,7 @@ class Notice(Enum):
     NOT_FETCHED_AGAIN = auto()
     CHANGED_INPUTS = auto()
     LATE_GNSS = auto()
+    NO_LONGER_WATCHED = auto()
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,8 @@
 
 from typing import Any, Literal
 
-from reportgen.basics.wording import printable
+from reportgen.basics.wording import listing, printable, ranges
+from reportgen.records.gnss_check import RECENT_DAYS
 from reportgen.records.results import LegResult, Results
 
 LegState = Literal["in doubt", "checked", "unchecked"]
@@ -12,6 +13,27 @@ def state_of(leg: LegResult) -> LegState:
     if leg.doubts:
         return "in doubt"
     return "checked" if leg.check or leg.is_watched else "unchecked"
+
+
+def why_unwatched(leg: LegResult) -> str | None:
+    """Why GNSS could not have shown a fault of the leg's station, or None if it could."""
+    if not (gnss := leg.gnss):
+        return "no independent GNSS link could be compared with it"
+    scatter = "" if gnss.scatter_ns is None else f" (its daily means scatter by {gnss.scatter_ns:.1f} ns)"
+    words = {
+        "few tracks": f"GNSS covers {gnss.n} of its {leg.n_tracks} tracks, which is under two thirds",
+        "ends early": f"GNSS covers no track of its last {RECENT_DAYS} days",
+        "noisy": f"TW − GNSS is too noisy to show a shift at the limit{scatter}",
+        "many seams": f"the GNSS link changes its equipment {len(gnss.seams_mjd)} times",
+    }
+    return "; ".join(words[shortfall] for shortfall in gnss.shortfalls(leg.n_tracks)) or None
+
+
+def unwatched_mjds(leg: LegResult, results: Results) -> list[int]:
+    """The days on which GNSS could not have shown a fault."""
+    if leg.gnss and leg.gnss.is_quiet and (leg.gnss.missing_mjds or leg.is_watched):
+        return leg.gnss.missing_mjds
+    return list(range(results.first_mjd, results.last_mjd + 1))
 
 
 def leg_rows(results: Results) -> list[dict[str, Any]]:
@@ -49,4 +71,10 @@ def _row(leg: LegResult, results: Results) -> dict[str, Any]:
         "draft": results.draft,
         "month": results.month,
         "revision": results.issue and results.issue.revision,
+        "checked": listing(part for part, by in (("CALR", check), ("station", leg.is_watched)) if by) or None,
+        "unwatched_reason": why_unwatched(leg),
+        "unwatched_mjd": listing(ranges(unwatched_mjds(leg, results)), 31) or None,
+        "shift_ns": leg.shift_ns,
+        "u_now_ns": leg.u_now_ns,
+        "esdvar_to_log_ns": leg.esdvar_to_log_ns,
     }

@@ -1,43 +1,94 @@
 """reports/YYYY-MM/legs.html: each leg's calibration, and what checks it."""
 
-from collections import Counter
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from reportgen.basics.settings.method import Thresholds
+from reportgen.basics.wording import count, listing
 from reportgen.formats.tables.output import Row
 from reportgen.records import Record
 from reportgen.records.results import Finding, LegResult
 from reportgen.report.charts import leg_charts
-from reportgen.report.downloads.leg_rows import leg_rows
+from reportgen.report.downloads.leg_rows import leg_rows, state_of
+
+_NO_CHECKS = "This month was issued without checks of its legs against GNSS, other direct calibrations and the network."
 
 
 @dataclass(frozen=True)
 class LegSection:
-    """`row` is the leg's row of legs.csv. `findings` name the leg, but for those that the section tells already."""
+    """`row` is the leg's row of legs.csv. `findings` name the leg, but for those that the section tells already.
+
+    `ageing_ns` is what the `unwatched_years` add to the leg's uncertainty today.
+    """
 
     row: Row
     findings: list[Finding]
     gnss_chart: dict[str, object] | None
     residual_chart: dict[str, object] | None
     gnss_moved: bool
+    unwatched_years: float
+    ageing_ns: float
 
 
 def context(record: Record) -> dict[str, Any]:
-    rows = leg_rows(record.results)
-    doubted_first = sorted(rows, key=lambda row: row["state"] != "in doubt")
+    results, sealed = record.results, record.provenance.settings.get("thresholds", {})
+    limits = Thresholds.model_construct(**sealed)
+    doubted_first = sorted(leg_rows(results), key=lambda row: row["state"] != "in doubt")
+    sections = [_section(row, record, limits) for row in doubted_first]
+    by_need = sorted((one for one in sections if one.row["u_now_ns"]), key=lambda one: -one.row["u_now_ns"])
+    has_checks = results.format > 1
     return {
-        "sections": [_section(row, record) for row in doubted_first],
-        "counts": Counter(row["state"] for row in rows),
-        "leg_ids": {leg.id for leg in record.results.legs},
-        "has_checks": record.results.format > 1,
+        "sections": sections,
+        "headline": _headline(results.legs) if has_checks else _NO_CHECKS,
+        "neediest": by_need[0] if by_need else None,
+        "runner_up": by_need[1].row["leg"] if by_need[1:] else None,
+        "without_u": [_name(leg) for leg in results.legs if leg.calibration.u_ns is None],
+        "limits": limits,
+        "leg_ids": {leg.id for leg in results.legs},
+        "has_checks": has_checks,
+        "has_shifts": any(leg.shift_ns is not None for leg in results.legs),
+        "has_unused_files": any(p.kind in ("gnss file", "gnss unused") for p in record.provenance.problems),
     }
 
 
-def _section(row: Row, record: Record) -> LegSection:
+def _headline(legs: Sequence[LegResult]) -> str:
+    """How many legs are in doubt, and what has been checked of how many."""
+
+    def share(n: int) -> str:
+        if len(legs) == 1:
+            return "the leg"
+        return "every leg" if n == len(legs) else f"{n} of {len(legs)} legs"
+
+    doubted = [leg for leg in legs if leg.doubts]
+    n_watched, n_tested = sum(leg.is_watched for leg in legs), sum(leg.check is not None for leg in legs)
+    unchecked = [_name(leg) for leg in legs if state_of(leg) == "unchecked"]
+    if len(unchecked) == len(legs):
+        return f"Nothing checks {'any leg' if legs[1:] else 'the leg'}, so that a fault could pass unseen."
+    sentences = [
+        f"{len(doubted)} of {count(len(legs), 'leg')} {'are' if doubted[1:] else 'is'} in doubt."
+        if doubted
+        else "No leg is in doubt.",
+        f"GNSS checks the station of {share(n_watched)}." if n_watched else "GNSS checks no leg's station.",
+    ]
+    if n_tested:
+        sentences.append(f"Other direct calibrations check the CALR of {share(n_tested)}.")
+    if unchecked:
+        sentences.append(f"Nothing checks {listing(unchecked, 3, 'or')}.")
+    return " ".join(sentences)
+
+
+def _name(leg: LegResult) -> str:
+    return f"{leg.loc}–{leg.rem}"
+
+
+def _section(row: Row, record: Record, limits: Thresholds) -> LegSection:
     leg: LegResult = row["leg"]
     results = record.results
     findings = [finding for finding in results.findings if leg.id in finding.links]
     gnss_marks = leg_charts.marks_of(findings, with_gnss=True)
+    years = getattr(leg, "unwatched_years", None) or 0.0
     return LegSection(
         row,
         findings=[finding for finding in findings if not _is_told(finding, leg)],
@@ -49,9 +100,11 @@ def _section(row: Row, record: Record) -> LegSection:
             leg_charts.marks_of(findings, with_gnss=False),
             sign=leg.sign,
         ),
+        unwatched_years=years,
+        ageing_ns=limits.unwatched_ns * math.sqrt(years),
     )
 
 
 def _is_told(finding: Finding, leg: LegResult) -> bool:
-    """As an open doubt, or as the offsets against GNSS, whose evidence is this page as a whole."""
-    return finding.text.startswith(tuple(leg.doubts)) or finding.topic == "legs"
+    """Whether the section has it already: as an open doubt, or as the offsets against GNSS of all legs."""
+    return (finding.severity == "action" and bool(leg.doubts)) or finding.topic == "legs"
