@@ -11,7 +11,6 @@ const UNLINTED = [
   "legs",
   "overview",
   "page",
-  "print",
   "stations",
   "triangle",
   "triangle-figures",

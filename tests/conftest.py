@@ -57,16 +57,25 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Opens a page. A console error, a failed request or one to another host fails the test."""
+    """Opens a page. A console error, a failed request or one to another host fails the test.
+
+    Where the server `is_restricted`, the errors that its policy causes are expected.
+    """
     contexts, faults = [], []
 
-    def open_page(address, width=1440, **options):
+    def open_page(address, width=1440, is_restricted=False, **options):
         contexts.append(browser.new_context(viewport={"width": width, "height": 900}, **options))
         page = contexts[-1].new_page()
         url = address if isinstance(address, str) else address.as_uri().replace("%23", "#")
         own = ("file:", "data:", "blob:", "http://127.0.0.1:")
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(str(error)))
+
+        def note(error):
+            # The theme's own script needs its inline one, which defines __md_get.
+            if not (is_restricted and ("Content Security Policy" in error or "__md_get" in error)):
+                faults.append(error)
+
+        page.on("console", lambda message: message.type == "error" and note(message.text))
+        page.on("pageerror", lambda error: note(str(error)))
         page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
         page.goto(url)
         return page

@@ -1,5 +1,7 @@
 """A built site, read as files."""
 
+import hashlib
+import re
 from functools import cache
 from html.parser import HTMLParser
 from urllib.parse import urlsplit
@@ -14,6 +16,15 @@ class Page(HTMLParser):
     def handle_starttag(self, tag, attributes):
         self.ids += [value for name, value in attributes if name == "id"]
         self.addresses += [value for name, value in attributes if name in ("href", "src")]
+
+
+def contents(public):
+    """Each file's hash. A page's is without the indentation of its lines, which only plain MkDocs gives them."""
+    found = {}
+    for path in filter(lambda path: path.is_file(), public.rglob("*")):
+        content = re.sub(rb"\n\s+", b"\n", path.read_bytes()) if path.suffix == ".html" else path.read_bytes()
+        found[path.relative_to(public).as_posix()] = hashlib.sha256(content).hexdigest()
+    return found
 
 
 def dead_links(public):

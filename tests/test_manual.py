@@ -9,9 +9,10 @@ from pathlib import Path
 
 import pytest
 import typer
-from support import REPOSITORY, network, write
+from support import REPOSITORY, declare, network, rows, run, write
 
 from reportgen import cli
+from reportgen.basics.periods import Period
 from reportgen.basics.settings.project import Settings, _keys, load_settings
 
 DOCS = REPOSITORY / "docs"
@@ -37,6 +38,35 @@ def test_getting_started_and_the_archive(tmp_path):
     assert all(text in told for text in ("Issued 2008-04", "1 recomputed, 0 failed", "No fault", "202.250"))
     write(tmp_path / "network/data/itu-files", network(), seed=1)
     assert "2008-04 r2: record whole" in shell("".join(blocks("archive.md", "sh")), tmp_path / "network")
+
+
+def test_a_laboratorys_script_gets_what_its_page_says(tmp_path):
+    """April is issued, and CH01–OP01 steps in May's draft. IT02–OP01 has a direct calibration that is 0.4 ns off."""
+    links = network(("CH01", "IT02", "OP01", "PTB04", "SP01"))
+    links["CH01-OP01"].steps = [(54587, 4.0)]
+    declare(links["IT02-OP01"], links["IT02-OP01"].calr_ns + 0.4, u_ns=0.8)
+    write(tmp_path / "data", links, Period(54584, 54589))
+    run("issue", "2008-04", cwd=tmp_path)
+    run("build", cwd=tmp_path)
+    public = tmp_path / "public"
+    keep_ns, new_ns = -(links["IT02-OP01"].calr_ns + 0.4), links["OP01-SP01"].calr_ns
+
+    [script] = blocks("getting-started.md", "python")
+    (tmp_path / "calr.py").write_text(script)
+    for name in ("labs/OP.csv", "latest/calr.csv"):
+        told = shell(f"python calr.py {(public / name).as_uri()} OP01", tmp_path).splitlines()
+        assert told == [
+            "SIMULATED OP01 CH01 LI 10: wait, change nothing",
+            f"SIMULATED OP01 IT02 LI 10: keep {keep_ns:.3f} ns",
+            f"SIMULATED OP01 SP01 LI 10: implement {new_ns:.3f} ns",
+        ]
+    for name in ("reports/2008-04/calr.csv", "reports/2008-04/labs/OP.csv", "reports/2008-04/r1/calr.csv"):
+        assert rows((public / name).read_text())["OP01", "CH01"]["action"] == "implement"
+    # Beside each value to use stands its own uncertainty: that of the direct calibration, and u_B of the new one.
+    beside = re.findall(
+        r'"To use \(ns\)"><b>(.*?)</b><td data-label="Its u \(ns\)">([^<]*)', (public / "labs/OP.html").read_text()
+    )
+    assert beside == [(f"{new_ns:.3f}".replace("-", "−"), "2"), ("–", "–"), (f"{keep_ns:.3f}".replace("-", "−"), "0.8")]
 
 
 def test_commands(demo, tmp_path):

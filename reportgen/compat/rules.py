@@ -38,6 +38,10 @@ class Rules:
     # Downloads. Without this, two sides that differ both get their mean as the CALR in force.
     publishes_own_sides: bool = True
 
+    # The site. Without these, a link's own noise is from the triangles' variances, and the feed's id from the title.
+    takes_noise_from_residuals: bool = True
+    names_feed_by_first_file: bool = True
+
 
 TODAY = Rules()
 FORMAT_2 = replace(
@@ -61,6 +65,8 @@ FORMAT_1 = replace(
     reads_direction_columns=False,
     tests_sign_against_noise=False,
     publishes_own_sides=False,
+    takes_noise_from_residuals=False,
+    names_feed_by_first_file=False,
 )
 
 

@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import pytest
+from site_files import contents
 from support import COMMAND, hashes, network, run, write
 
 from reportgen.basics import storage
@@ -173,11 +174,11 @@ def test_downloads_are_renewed_even_if_the_list_of_generated_files_is_lost(next_
     assert state(waiting) == next_month[2]
 
 
-def test_later_builds_give_the_bytes_of_plain_mkdocs(waiting):
+def test_later_builds_give_the_files_of_plain_mkdocs(waiting):
     def plain():
         command = [sys.executable, "-m", "mkdocs", "build", "--strict", "-d", "../plain"]
         subprocess.run(command, cwd=waiting, env=os.environ | FIXED_DATE, check=True, capture_output=True)
-        return hashes(waiting.parent / "plain")
+        return contents(waiting.parent / "plain")
 
     run("build", cwd=waiting, env=FIXED_DATE)
     page = waiting / "public/reports/2008-04/calr.html"
@@ -186,7 +187,7 @@ def test_later_builds_give_the_bytes_of_plain_mkdocs(waiting):
         (waiting / tampered).write_text("tampered")
     run("build", cwd=waiting, env=FIXED_DATE)
     assert page.stat().st_ino == inode
-    assert hashes(waiting / "public") == plain()
+    assert contents(waiting / "public") == plain()
     assert (waiting / "public/reports/2008-05/calr.csv").read_text().startswith("loc,")
     (waiting / "reportgen.toml").write_text('title = "Another title"')
     run("build", cwd=waiting, env=FIXED_DATE)

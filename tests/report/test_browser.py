@@ -1,12 +1,8 @@
 """The site in real Chromium. The `visit` fixture fails a test on any console error or request to another host."""
 
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-
 import feedparser
 import pytest
-from browsing import ALL_DRAWN, plotted, serious_violations, triangle, without_repeated_charts, without_repeats
+from browsing import ALL_DRAWN, plotted, serious_violations, served, triangle, without_repeated_charts, without_repeats
 from playwright.sync_api import expect
 from support import rows, run
 
@@ -14,7 +10,7 @@ KINDS = [
     *("index", "method", "guide", "dictionary", "reports/index", "labs/index", "labs/OP", "history/index"),
     *("history/NIST01-VSL01", "reports/2008-06/revisions", "reports/2008-06/r1/calr", "reports/2008-10/comparison"),
     *("reports/2009-04/index", "reports/2008-04/closures", "reports/2008-04/data"),
-    *("reports/2009-01/legs", "history/PTB04-ROA01"),
+    *("reports/2009-01/legs", "history/PTB04-ROA01", "reports/2008-10/print"),
 ]
 
 
@@ -149,10 +145,8 @@ def test_from_the_home_page_a_newcomer_needs_at_most_three_clicks(demo, visit):
 
 
 def test_three_clicks_to_the_drift_and_to_a_csv_under_a_sub_path(demo, visit):
-    server = ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=demo))
-    threading.Thread(target=server.serve_forever, daemon=True).start()
-    home = f"http://127.0.0.1:{server.server_port}/public/index.html"
-    try:
+    with served(demo) as (top, _):
+        home = f"{top}/public/index.html"
         page = visit(home, permissions=["clipboard-read", "clipboard-write"])
         page.get_by_role("link", name="history", exact=True).click()
         page.locator(".events li", has_text="began to drift").get_by_role("link").click()
@@ -165,14 +159,11 @@ def test_three_clicks_to_the_drift_and_to_a_csv_under_a_sub_path(demo, visit):
         page.locator("#OP01-NPL02").get_by_role("button").nth(1).press("Enter")
         expect(page.get_by_text("Copied")).to_be_visible()
         assert page.evaluate("navigator.clipboard.readText()") == f"404 1 {calr_ns} 99999.999"
-    finally:
-        server.shutdown()
 
 
 def test_a_month_prints_as_one_document(demo, visit):
     page = visit(demo / "public/reports/2008-04/print.html")
     expect(page.locator("#print")).to_be_visible()
-    page.wait_for_function(ALL_DRAWN)
     assert (page.locator("table.calr tbody tr").count(), page.locator(".miniatures svg").count()) == (70, 35)
     page.set_viewport_size({"width": 690, "height": 900})
     page.emulate_media(media="print")

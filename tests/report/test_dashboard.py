@@ -5,7 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
-from browsing import plotted, triangle
+from browsing import limits_as_drawn_ns, plotted, triangle
 from playwright.sync_api import expect
 from support import APRIL, FOUR, REPOSITORY, SEVEN, declare, network, run, write
 
@@ -38,10 +38,8 @@ def test_each_calibration_stands_against_its_limit_worst_first(planted, visit):
     page = visit(planted / MONTH / "index.html")
     marks = page.locator(".limits .marks a")
     assert marks.all_inner_texts() == ["IT02–VSL01", "IT02–OP01", "AOS01–CH01"]
-    top_ns = float(page.locator(".limits .axis span").first.inner_text())
-    for mark, error_ns in zip(marks.all(), (5.0, -1.2, 0.0), strict=True):
-        per_cent = [float(place) for place in re.findall(r":([\d.]+)", mark.get_attribute("style"))]
-        assert [top_ns * (1 - place / 50) for place in per_cent] == pytest.approx([error_ns, 2, -2], abs=0.1)
+    for drawn_ns, error_ns in zip(limits_as_drawn_ns(page).values(), (5.0, -1.2, 0.0), strict=True):
+        assert drawn_ns == pytest.approx([error_ns, 2, -2], abs=0.1)
     marks.first.focus()
     expect(page.locator(".readout")).to_contain_text("beyond ±2.00 ns")
     marks.first.press("Enter")

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 from mkdocs.commands.build import build
 from mkdocs.config import load_config
-from support import REPOSITORY, hashes
+from site_files import contents
+from support import REPOSITORY
 
 from reportgen.basics import storage
 from reportgen.basics.errors import ReportgenError
@@ -57,12 +58,12 @@ def log(caplog, monkeypatch):
 
 def publish(root):
     Publisher(root, root / ".reportgen").publish("2008-05-01")
-    return hashes(root / "public")
+    return contents(root / "public")
 
 
 def plain(root):
     build(load_config(str(root / "mkdocs.yml"), site_dir=str(root / "plain")))
-    return hashes(root / "plain")
+    return contents(root / "plain")
 
 
 def test_months_are_taken_over_until_they_change(root, log):
@@ -189,7 +190,7 @@ def test_a_swap_that_is_blocked_leaves_the_site_and_says_what_to_close(root, mon
         windows.setattr(Path, "rename", lambda path, to: (refuse if path.name == blocked else rename)(path, to))
         with pytest.raises(ReportgenError, match=r"public cannot be replaced .* Close every program"):
             publish(root)
-    assert hashes(root / "public") == before
+    assert contents(root / "public") == before
     assert publish(root) == plain(root) != before
 
 

@@ -22,7 +22,8 @@ class Column:
 
     link: LinkResult
     mark: float
-    band: tuple[float, float]
+    band_top: float
+    band_height: float
     off_scale: str
     text: str
     cause: Finding | None
@@ -30,7 +31,10 @@ class Column:
 
 @dataclass(frozen=True)
 class Limits:
-    """`ticks` are the labels of evenly spaced rules, from the top. `n_without` links have no CALR in force."""
+    """`ticks` are the labels of evenly spaced rules, from the top. `n_without` links have no CALR in force.
+
+    `is_at_end` says that the new values are those at the end of the period, and not its means.
+    """
 
     columns: list[Column]
     ticks: list[str]
@@ -40,6 +44,7 @@ class Limits:
     n_without: int
     n_stated: int
     n_off_centre: int
+    is_at_end: bool
 
 
 def picture(results: Results, most: int | None = None) -> Limits:
@@ -57,6 +62,7 @@ def picture(results: Results, most: int | None = None) -> Limits:
         n_without=sum(link.in_force_ns is None and not link.superseded for link in results.triangles),
         n_stated=sum(margin.stated for _, margin in shown),
         n_off_centre=sum(margin.centre_ns != 0 for _, margin in shown),
+        is_at_end=any(link.calr_at_end_ns is not None for link, _ in shown),
     )
 
 
@@ -76,7 +82,7 @@ def _column(link: LinkResult, margin: Margin, half_ns: float, results: Results) 
         return round(min(max(50 - 50 * value_ns / half_ns, 0), 100), 1)
 
     limit_ns = margin.limit_ns or 0
-    band = place(margin.centre_ns + limit_ns), place(margin.centre_ns - limit_ns)
+    top, bottom = place(margin.centre_ns + limit_ns), place(margin.centre_ns - limit_ns)
     off_scale = "above" if margin.value_ns > half_ns else "below" if margin.value_ns < -half_ns else ""
     text = f"{link.id.label}: {signed(margin.value_ns)} ns, {_limit_text(margin)}; {link.status}"
     cause = None
@@ -85,7 +91,7 @@ def _column(link: LinkResult, margin: Margin, half_ns: float, results: Results) 
         # What closure cannot see, such as a step against GNSS, has its evidence on another page.
         first = next((finding for finding in results.findings if link.id in finding.touches), None)
         cause = first if first and first.topic not in CLOSURE_TOPICS else None
-    return Column(link, place(margin.value_ns), band, off_scale, text, cause)
+    return Column(link, place(margin.value_ns), top, round(bottom - top, 1), off_scale, text, cause)
 
 
 def _limit_text(margin: Margin) -> str:

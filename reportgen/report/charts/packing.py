@@ -1,4 +1,4 @@
-"""Whole numbers as short text, for the scripts that carry a chart's data. triangle.js unpacks them."""
+"""Whole numbers as short text, for the scripts that carry a chart's data. charts.js unpacks them."""
 
 from collections.abc import Sequence
 from itertools import groupby

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 from reportgen.archive.store import Stored
 from reportgen.basics.settings.project import Settings
 from reportgen.basics.wording import printable
+from reportgen.compat.rules import rules_of
 from reportgen.report.downloads.files import standing
 from reportgen.report.headline import verdict_of
 
@@ -45,7 +46,7 @@ def _feed_id(settings: Settings, records: Sequence[Stored], root: Path | None) -
         return published
     if settings.site_url:
         return _urn(settings.site_url)
-    if any(stored.results.format == 1 for stored in records):
+    if not all(rules_of(stored.results.format).names_feed_by_first_file for stored in records):
         return _urn(settings.title)
     issued = [(stored.results.issue.date, index) for index, stored in enumerate(records) if stored.results.issue]
     provenance = records[min(issued)[1] if issued else 0].provenance()

@@ -1,6 +1,6 @@
 """reports/YYYY-MM/: one month's pages and downloads, and those of its earlier revisions."""
 
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -13,20 +13,22 @@ from reportgen.basics.names import LinkId
 from reportgen.basics.periods import DAY_S, month_name
 from reportgen.calibration.comparison import verdict as comparison_verdict
 from reportgen.compat.old_records import for_readers
+from reportgen.compat.rules import rules_of
 from reportgen.formats.itu import problems
 from reportgen.records import Record
-from reportgen.records.results import Comparison
+from reportgen.records.results import Comparison, Results
 from reportgen.report.attention import most_urgent
 from reportgen.report.budget import Budget, budgets
 from reportgen.report.charts import drawings, figures, histograms, limits, marks, network, triangle_data
 from reportgen.report.downloads import extent
 from reportgen.report.downloads import files as downloads
 from reportgen.report.downloads.files import Files
+from reportgen.report.downloads.leg_rows import leg_rows
 from reportgen.report.headline import verdict_of
 from reportgen.report.pages import legs_page
 from reportgen.report.pages.addresses import with_located_findings
 from reportgen.report.pages.events import Event
-from reportgen.report.pages.rendering import page, render
+from reportgen.report.pages.rendering import forwarding_page, page
 from reportgen.report.publishing.assets import short_hash
 from reportgen.report.publishing.generated import GeneratedFolder
 
@@ -66,11 +68,14 @@ def write_month(root: Path, revisions: list[Stored], neighbours: Neighbours, key
         files |= {f"r{number}/{name}": content for name, content in earlier.items()}
     if records[-1].results.issue:
         files[f"r{len(records)}/calr.csv"] = files["calr.csv"]
-        files[f"r{len(records)}/index.html"] = render(root, "month/forward.html", results=records[-1].results).encode()
+        files[f"r{len(records)}/index.html"] = forwarding_page(
+            root, month_name(month), "../index.html", records[-1].results.simulated, revision=len(records)
+        )
     else:
         files |= extent.files_of(records[-1])
     if len(records) > 1:
         context = shared | {"results": records[-1].results, "up": "", "changes": list(_changes(records))[::-1]}
+        context["footer_style"] = _footer_address(files)
         title = f"Revisions, {month_name(month)}"
         files["revisions.md"] = page(
             root, "month/revisions.html", f"reports/{month}/", title, name="revisions", **context
@@ -91,7 +96,8 @@ def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, sha
     if record.series.residuals:
         data["legs"] = triangle_data.legs_script(record)
     files |= {f"triangles/{name}.js": script for name, script in data.items()}
-    shared = shared | {"labs": sorted(set(results.labs.values()))}
+    files["footer.css"] = _footer_style(results)
+    shared = shared | {"labs": sorted(set(results.labs.values())), "footer_style": _footer_address(files)}
     contexts: dict[str, dict[str, Any]] = {
         "index": {
             "verdict": verdict_of(results),
@@ -102,15 +108,24 @@ def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, sha
         "calr": _calr_context(record, rows, list(budget.values())),
         "closures": _closures_context(record, closures, sides) | {"data_hash": short_hash(data.values())},
         "legs": legs_page.context(record),
-        "print": {},
         "comparison": _comparison_context(record),
         "data": _data_context(record) | {"sha256": sha256},
     }
+    contexts["print"] = dict(ChainMap(*contexts.values()), leg_rows=leg_rows(results))
     for name, label in (PAGES | {"print": "Report"}).items():
         title = month_name(results.month) if name == "index" else f"{label}, {month_name(results.month)}"
         context = shared | contexts[name] | {"results": results, "name": name, "up": "../" if subfolder else ""}
         files[f"{name}.md"] = page(root, f"month/{name}.html", f"reports/{results.month}/{subfolder}", title, **context)
     return files
+
+
+def _footer_style(results: Results) -> bytes:
+    """The style that names the month on each printed sheet. It is a file, since a server may forbid inline styles."""
+    return f'@page {{ @bottom-left {{ content: "{downloads.standing(results)}"; }} }}\n'.encode()
+
+
+def _footer_address(files: Files) -> str:
+    return f"footer.css?v={short_hash([files['footer.css']])}"
 
 
 def _calr_context(record: Record, rows: list[dict[str, Any]], budget: list[Budget]) -> dict[str, Any]:
@@ -122,6 +137,7 @@ def _calr_context(record: Record, rows: list[dict[str, Any]], budget: list[Budge
         "rows_4a": [row for row in rows if not has_esdvar(row)],
         "rows_4b": [row for row in rows if has_esdvar(row)],
         "unfit": [link for link in record.results.links if link.doubted or link.status in ("review", "insufficient")],
+        "has_shifts": any(row["shift_ns"] is not None or row["u_now_ns"] is not None for row in rows),
         "budgets": budget,
         "has_chains": any(each.has_chain for each in budget),
         "u_from_std": thresholds.get("u_from_std", False),
@@ -138,6 +154,7 @@ def _closures_context(
         "bins_ps": histograms.BINS_PS,
         "most_urgent": most_urgent(record.results),
         "has_residuals": bool(record.series.residuals),
+        "noise_from_residuals": rules_of(record.results.format).takes_noise_from_residuals,
         "claims": [
             (finding, concerned)
             for finding in record.results.findings

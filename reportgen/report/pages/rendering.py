@@ -29,7 +29,8 @@ _STATUS_CLASSES = {status: status for status in wording.STATUS_SIGNS} | {
     **{"in doubt": "review", "checked": "confirmed", "unchecked": "insufficient"},
     **{"implement": "new", "keep": "confirmed", "done": "confirmed", "wait": "review", "none": "insufficient"},
 }
-_LINE_BREAK_IN_A_TABLE = re.compile(r"\n\s*(?=</?t[dhr]\b)")
+# HTML needs no end tags for rows and cells, and they would be a quarter of each table.
+_NEEDLESS_IN_A_TABLE = re.compile(r"\n\s*(?=</?t[dhr]\b)|</t[dhr]>")
 _LINE_BREAK = re.compile(r"\n\s*")
 
 
@@ -125,12 +126,13 @@ def render(project_root: Path, template: str, **context: Any) -> str:
 def page(project_root: Path, template: str, address: str, title: str, **context: Any) -> bytes:
     """`address` is the page's path in site/. Templates get `root`, the way from there to the site's top."""
     html = render(project_root, template, root="../" * address.count("/"), title=title, **context)
-    one_line = _LINE_BREAK.sub(" ", _LINE_BREAK_IN_A_TABLE.sub("", html))
+    one_line = _LINE_BREAK.sub(" ", _NEEDLESS_IN_A_TABLE.sub("", html))
     body = wording.printable(with_hashes(one_line))
     front = f"---\n{PAGE_MARK}\ntitle: {json.dumps(str(escape(title)))}\nhide: [navigation, toc]\n---\n"
     return f"{front}\n{BODY_START}{body}</div>\n".encode()
 
 
-def forwarding_page(project_root: Path, title: str, target: str, simulated: bool) -> bytes:
-    """Stands at an address that a renamed station has left. `target` is in the same folder."""
-    return render(project_root, "moved.html", title=title, target=target, simulated=simulated).encode()
+def forwarding_page(project_root: Path, title: str, target: str, simulated: bool, revision: int | None = None) -> bytes:
+    """A page that leads on to `target`, from a renamed station's old address or from the current `revision`'s own."""
+    html = render(project_root, "moved.html", title=title, target=target, simulated=simulated, revision=revision)
+    return html.encode()

@@ -4,12 +4,14 @@ import contextlib
 import importlib
 import logging
 import os
-from collections.abc import Collection
+import re
+from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import jinja2
+import material
 from mkdocs.commands.build import build as mkdocs_build
 from mkdocs.config import load_config
 from mkdocs.config.base import LegacyConfig
@@ -27,6 +29,7 @@ from reportgen.report.publishing.short_cuts import RawBodies, obstacle
 log = logging.getLogger(__name__)
 
 _SEARCH_LANGUAGES = "assets/javascripts/lunr/"
+_MATERIAL = os.path.dirname(material.__file__)
 _THEME_PARTS = ("header", "tabs", "tabs-item", "nav", "nav-item", "content", "footer", "language", "languages/en")
 
 
@@ -45,6 +48,13 @@ _compiled = _CompiledTemplates()
 
 
 class _ThemeFiles(jinja2.FileSystemLoader):
+    def get_source(self, environment: jinja2.Environment, template: str) -> tuple[str, str, Callable[[], bool]]:
+        """Material's templates lose their indentation, which would be 3 kB of every page."""
+        source, path, is_current = super().get_source(environment, template)
+        if path.startswith(_MATERIAL) and path.endswith(".html"):
+            source = re.sub(r"\n\s+", "\n", source)
+        return source, path, is_current
+
     def list_templates(self) -> list[str]:
         """MkDocs lists these to copy all but the hidden ones. Material's 14,000 hidden icons need not be listed."""
         names = set()
@@ -130,7 +140,7 @@ def _add_hashes(config: MkDocsConfig) -> None:
     """A mkdocs.yml with lists of its own, as those of 0.1 and 0.2 have, names our style and script without a hash."""
     config.extra_css = [assets.hashed(name) if name == assets.STYLE else name for name in config.extra_css]
     config.extra_javascript = [
-        assets.hashed(assets.SCRIPT) if script == assets.SCRIPT else script for script in config.extra_javascript
+        assets.hashed(assets.SCRIPT) if str(script) == assets.SCRIPT else script for script in config.extra_javascript
     ]
 
 

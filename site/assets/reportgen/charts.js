@@ -1,8 +1,7 @@
 // Draws Plotly figures in the page's colours. plotly.js is large, so it is loaded only by pages that have a chart.
 (() => {
   "use strict";
-  if (location.search === "?part") return;
-  const library = new URL("../generated/plotly.min.js", document.currentScript.src);
+  const here = new URL(document.currentScript.src), library = new URL(`../generated/plotly.min.js${here.search}`, here);
   const MJD_OF_1970 = 40587;
   const CONFIG = {
     displaylogo: false,
@@ -27,6 +26,21 @@
 
   const dateOf = (mjd) => new Date(Math.round((mjd - MJD_OF_1970) * 86400) * 1000).toISOString().slice(0, 16).replace("T", " ");
 
+  // The reverse of charts/packing.py, without bit operations, which stop at 32 bits.
+  function unpacked(text) {
+    const numbers = [];
+    let unsigned = 0, weight = 1;
+    for (let i = 0; i < text.length; i++) {
+      const bits = text.charCodeAt(i) - 63;
+      unsigned += (bits % 32) * weight;
+      weight *= 32;
+      if (bits >= 32) continue;
+      numbers.push(unsigned % 2 ? -(unsigned + 1) / 2 : unsigned / 2);
+      [unsigned, weight] = [0, 1];
+    }
+    return numbers;
+  }
+
   function mjdTicks([from, to], width) {
     const step = [0.25, 0.5, 1, 2, 5, 10, 20, 50, 100].find((days) => (to - from) / days <= width / 105) ?? 365;
     const tickvals = [];
@@ -42,7 +56,8 @@
   }
 
   function plot(element, figure) {
-    if (!element.isConnected) return;
+    // Where a server forbids our styles, Plotly's layers would not lie on each other, and labels would stand at wrong values.
+    if (!element.isConnected || !getComputedStyle(element).getPropertyValue("--rg-ink")) return;
     const { clientWidth: width, clientHeight: height } = element, family = getComputedStyle(element).fontFamily;
     const axis = (given) => ({ ...AXIS, ...given, title: given.title && { standoff: 6, ...given.title } });
     const { margin, ...own } = figure.layout;
@@ -72,6 +87,7 @@
   }
 
   async function draw(element, figure) {
+    if (figure.height) element.style.height = `${figure.height}px`;
     await ready;
     const first = !drawn.has(element);
     drawn.set(element, figure);
@@ -97,5 +113,5 @@
 
   for (const source of document.querySelectorAll(".chart > script")) draw(source.parentNode, JSON.parse(source.textContent));
 
-  window.reportgen = { draw, painted, loadScript, dateOf };
+  window.reportgen = { draw, painted, loadScript, dateOf, unpacked };
 })();

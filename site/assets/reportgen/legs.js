@@ -1,7 +1,6 @@
 // The legs' charts, from the series that report/charts/leg_charts.py packs. As elements of their own, they also draw in the print view.
 (() => {
   "use strict";
-  if (location.search === "?part") return;
   const MINUTES_A_DAY = 1440;
 
   // The print view loads charts.js last.

@@ -3,12 +3,6 @@
   "use strict";
   const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 
-  // The print view shows all of a month's pages. fetch() fails on file://, so each hands over its own content.
-  if (location.search === "?part" && parent !== window) {
-    parent.postMessage(document.getElementById("content").innerHTML, "*");
-    return;
-  }
-
   // The theme marks a section only on the page that its navigation lists.
   for (const link of all(".md-tabs__item:not(:first-child) > a[href$='index.html']")) {
     if (location.href.startsWith(new URL(".", link.href))) link.parentNode.classList.add("md-tabs__item--active");
@@ -100,5 +94,6 @@
   addEventListener("hashchange", keepHash);
   keepHash();
 
+  document.getElementById("print")?.addEventListener("click", () => print());
   addEventListener("beforeprint", () => all(".rg details").forEach((details) => (details.open = true)));
 })();

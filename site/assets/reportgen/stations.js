@@ -1,7 +1,6 @@
 // Pointing at a station, or choosing it, brings out its links in the network's picture, the matrix and the limits.
 (() => {
   "use strict";
-  if (location.search === "?part") return;
   const page = document.querySelector(".rg"), all = (selector) => [...page.querySelectorAll(selector)];
   const matrix = page.querySelector("table.matrix"), headings = [...(matrix?.tHead.rows[0].cells ?? [])];
   for (const heading of headings.slice(1)) heading.dataset.station = heading.textContent;

@@ -2,7 +2,7 @@
 (() => {
   "use strict";
   if (!window.reportgen) return;
-  const { draw, painted, loadScript, figures } = reportgen;
+  const { draw, painted, loadScript, unpacked, figures } = reportgen;
   const byId = (id) => document.getElementById(id);
   const make = (tag, properties, ...children) => {
     const element = Object.assign(document.createElement(tag), properties);
@@ -18,21 +18,6 @@
   // A page that a user has kept from an earlier version has no hash of its data.
   const loadData = (name) => loadScript(`triangles/${name}.js?v=${panel.dataset.hash ?? Date.now()}`);
   let shown = null, asked = "", viewChosen = false, legs = null;
-
-  // The reverse of charts/packing.py, without bit operations, which stop at 32 bits.
-  function unpacked(text) {
-    const numbers = [];
-    let unsigned = 0, weight = 1;
-    for (let i = 0; i < text.length; i++) {
-      const bits = text.charCodeAt(i) - 63;
-      unsigned += (bits % 32) * weight;
-      weight *= 32;
-      if (bits >= 32) continue;
-      numbers.push(unsigned % 2 ? -(unsigned + 1) / 2 : unsigned / 2);
-      [unsigned, weight] = [0, 1];
-    }
-    return numbers;
-  }
 
   function mjdOf(runsText) {
     const runs = unpacked(runsText), mjd = [];
