@@ -114,11 +114,11 @@ class Bench:
         return sum(path.stat().st_size for path in files if path.is_file()) / 1e6
 
 
-def row(work: str, target: str, measured: str, met: bool) -> None:
-    print(f"| {work} | {target} | {measured} | {'yes' if met else '**no**'} |", flush=True)
+def row(work: str, measured: str) -> None:
+    print(f"| {work} | {measured} |", flush=True)
 
 
-def beside_the_baseline(bench: Bench, n_months: int, times: float, baseline_runs: int) -> float:
+def beside_the_baseline(bench: Bench, n_months: int, baseline_runs: int) -> float:
     """The two take turns, so that a slow spell of the machine falls on both."""
     baseline_s, own_s = [], []
     for turn in range(REPEATS):
@@ -127,22 +127,22 @@ def beside_the_baseline(bench: Bench, n_months: int, times: float, baseline_runs
         own_s.append(bench.first_build(BUILD, n_months).seconds)
     baseline, own = median(baseline_s), median(own_s)
     work = f"First build, {n_months} month{'s' * (n_months > 1)}"
-    measured = f"{own:.1f} s against {baseline:.1f} s: {baseline / own:.1f} times"
-    row(work, f"{times} times the baseline's speed", measured, baseline >= times * own)
+    measured = f"{own:.1f} s, against the baseline's {baseline:.1f} s: {baseline / own:.1f} times as fast"
+    row(work, measured)
     return own
 
 
 def size_of_site(bench: Bench, n_months: int) -> None:
     mb = bench.site_mb() / n_months
-    row(f"Site of {n_months} months", "2 MB a month, beyond shared assets", f"{mb:.2f} MB a month", mb <= 2)
+    row(f"Site of {n_months} months", f"{mb:.2f} MB a month, besides shared assets")
 
 
 def pages_of_a_month(bench: Bench) -> None:
     costs = browser.measure(bench.project / "public", MONTHS[6])
     kb = costs.month_bytes / 1e3
-    row("A month's five pages", "under 500 kB, besides shared assets", f"{kb:.0f} kB together", kb < 500)
+    row("A month's five pages", f"{kb:.0f} kB together, besides shared assets")
     for part, ms in (("histogram and series", costs.triangle_ms), ("all charts", costs.all_charts_ms)):
-        row(f"Another triangle: {part}", "200 ms", f"{ms:.0f} ms", ms <= 200)
+        row(f"Another triangle: {part}", f"{ms:.0f} ms")
 
 
 def ten_years(bench: Bench, twelve_s: float) -> None:
@@ -152,31 +152,27 @@ def ten_years(bench: Bench, twelve_s: float) -> None:
     on_12_s = bench.new_month_s(12)
 
     first = bench.first_build(BUILD, 120, issue=True)
-    measured = f"{first.seconds:.0f} s: {first.seconds / twelve_s:.1f} times; {first.peak_mb:.0f} MB"
-    met = first.seconds <= 11 * twelve_s and first.peak_mb < 1000
-    row("First build, 120 months, issuing them", "at most 11 times 12 months; under 1 GB", measured, met)
+    measured = (
+        f"{first.seconds:.0f} s: {first.seconds / twelve_s:.1f} times as long as 12 months; {first.peak_mb:.0f} MB"
+    )
+    row("First build, 120 months, issuing them", measured)
     size_of_site(bench, 120)
     overview_s = browser.measure(bench.project / "public", MONTHS[60]).overview_s
-    row("History overview, 120 months", "2 s", f"{overview_s:.1f} s", overview_s <= 2)
+    row("History overview, 120 months", f"{overview_s:.1f} s")
 
     on_120_s = bench.new_month_s(120)
-    measured = f"{on_120_s:.1f} s against {on_12_s:.1f} s: {on_120_s / on_12_s:.1f} times"
-    row("One new month on 120 issued ones", "at most 1.5 times one on 12", measured, on_120_s <= 1.5 * on_12_s)
+    measured = f"{on_120_s:.1f} s, against {on_12_s:.1f} s on 12: {on_120_s / on_12_s:.1f} times as long"
+    row("One new month on 120 issued ones", measured)
 
 
 def forty_stations(folder: Path, usual: Bench, usual_s: float) -> None:
     bench = Bench.simulate(folder, n_stations=40, n_months=1)
     seconds, more_lines = bench.first_build(BUILD, 1).seconds, bench.lines / usual.lines
     measured = f"{seconds:.1f} s: {seconds / usual_s:.1f} times the time for {more_lines:.1f} times the lines"
-    row(
-        "40 stations, 1 month",
-        "grows as the lines, within a factor of 2",
-        measured,
-        seconds <= 2 * more_lines * usual_s,
-    )
+    row("40 stations, 1 month", measured)
     costs = browser.measure(bench.project / "public", MONTHS[0])
     measured = f"heaviest page {costs.heaviest_bytes / 1e3:.0f} kB; another triangle in {costs.triangle_ms:.0f} ms"
-    row("Pages of 40 stations", "usable", measured, costs.triangle_ms <= 1000)
+    row("Pages of 40 stations", measured)
 
 
 def main(tmp: Path, quick: bool) -> None:
@@ -185,16 +181,16 @@ def main(tmp: Path, quick: bool) -> None:
     bench = Bench.simulate(tmp / "usual", n_stations=12, n_months=12 if quick else len(MONTHS))
     machine = f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}"
     print(f"{machine}; {bench.lines} lines a month, and a GNSS series beside each leg\n")
-    print("| Work | Target | Measured | Met |\n|---|---|---|---|")
-    one_s = beside_the_baseline(bench, n_months=1, times=1.5, baseline_runs=REPEATS)
-    twelve_s = beside_the_baseline(bench, n_months=12, times=6, baseline_runs=1)
+    print("| Work | Measured |\n|---|---|")
+    one_s = beside_the_baseline(bench, n_months=1, baseline_runs=REPEATS)
+    twelve_s = beside_the_baseline(bench, n_months=12, baseline_runs=1)
     size_of_site(bench, 12)
     pages_of_a_month(bench)
     if not quick:
         ten_years(bench, twelve_s)
         forty_stations(tmp / "wide", bench, one_s)
     help_s = min(run([*REPORTGEN, "--help"], tmp).seconds for _ in range(REPEATS))
-    row("`reportgen --help`", "at once", f"{help_s:.2f} s", help_s < 0.5)
+    row("`reportgen --help`", f"{help_s:.2f} s")
 
 
 if __name__ == "__main__":

@@ -5,8 +5,7 @@ from itertools import starmap
 from types import SimpleNamespace
 
 from reportgen.month.assembly import assemble
-from reportgen.project.folder import Project
-from reportgen.project.index import find_inputs
+from reportgen.project.folder import Project, find_inputs
 
 THREE = ("CH01", "OP01", "PTB04")
 FETCHED = '[fetch]\nurls = ["http://127.0.0.1/{MJD}"]\n'

@@ -21,8 +21,7 @@ from reportgen.month.assembly import assemble
 from reportgen.month.inputs import Inputs
 from reportgen.project.build import build
 from reportgen.project.drafts import Drafts
-from reportgen.project.folder import Project
-from reportgen.project.index import find_inputs
+from reportgen.project.folder import Project, find_inputs
 from reportgen.project.scaffold import add_site_files, refuse_a_file
 from reportgen.project.workers import Workers, workers
 

@@ -11,11 +11,10 @@ from reportgen.calibration.legs import why_no_legs
 from reportgen.compat.fetched_names import rename_old_downloads
 from reportgen.month.inputs import Inputs
 from reportgen.project.drafts import Drafts
-from reportgen.project.folder import Project
+from reportgen.project.folder import Project, find_inputs, start_listing, tell_of_passed_over
 from reportgen.project.guards import losses, notices
 from reportgen.project.guards.changed_inputs import changed_inputs
 from reportgen.project.guards.reasons import stop_for, warn
-from reportgen.project.index import find_inputs, start_listing, tell_of_passed_over
 from reportgen.project.issuing import issue_due
 from reportgen.project.scaffold import add_site_files
 from reportgen.project.workers import workers

@@ -1,10 +1,11 @@
-"""A project folder: its places, its settings and its lock."""
+"""A project folder: its places, its settings, its lock, and the data files in it."""
 
 import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -12,7 +13,13 @@ from filelock import FileLock, Timeout
 from reportgen.archive.revisions import Archive
 from reportgen.basics import storage
 from reportgen.basics.errors import ArchiveError, ReportgenError
+from reportgen.basics.periods import Period, period_of
 from reportgen.basics.settings.project import FILE_NAME, Settings, load_settings
+from reportgen.formats.index import Index, Listed, list_files
+from reportgen.formats.itu import catalog as itu
+from reportgen.gnss.folder import GnssFolder
+from reportgen.month.inputs import Inputs
+from reportgen.project.workers import Workers
 
 log = logging.getLogger(__name__)
 
@@ -43,7 +50,7 @@ class Project:
 
     @property
     def cache(self) -> Path:
-        """Holds nothing that cannot be made again."""
+        """The folder for what can be made again."""
         return self.root / ".reportgen"
 
     def lost_revisions(self, month: str | None = None) -> list[str]:
@@ -86,3 +93,30 @@ class Project:
             yield
         finally:
             lock.release()
+
+
+def start_listing(project: Project, pool: Workers) -> Iterator[list[Listed]]:
+    """Begin to list the ITU files for `find_inputs`. Years of them take a while, in which the caller can go on."""
+    return pool.start("Listing files", list_files, [(project.root, "data", "data/gnss")])
+
+
+def find_inputs(
+    project: Project, pool: Workers, trust_index: bool = True, listing: Iterator[list[Listed]] | None = None
+) -> Inputs:
+    """The files in data/. Without `trust_index`, every one is read and hashed again, and nothing is written."""
+    index = Index(project.cache / "index" if trust_index else None, run=partial(pool.start, "Reading files"))
+    [itu_files] = listing or [list_files(project.root, "data", but="data/gnss")]
+    catalog = itu.Catalog(index.entries(itu_files, itu.describe))
+    gnss = GnssFolder.of_project(project.root, index)
+    index.save()
+    if trust_index:
+        # The index of version 0.1 may have a token in its files' names.
+        (project.cache / "index.json").unlink(missing_ok=True)
+    return Inputs(catalog, project.root, gnss_files=gnss)
+
+
+def tell_of_passed_over(project: Project, inputs: Inputs) -> None:
+    """Name the files in data/ that no month reads."""
+    inputs.catalog.tell_of_passed_over()
+    days = inputs.catalog.days + [period_of(month, "calendar").first_mjd for month in project.archive.months()]
+    inputs.gnss.tell_of_strays(Period(min(days), max(days)) if days else None)

@@ -14,11 +14,10 @@ from reportgen.month.assembly import assemble
 from reportgen.month.inputs import Inputs
 from reportgen.project.drafts import Drafts
 from reportgen.project.fetch.wanted import Memory
-from reportgen.project.folder import Project
+from reportgen.project.folder import Project, find_inputs, tell_of_passed_over
 from reportgen.project.guards import losses, notices
 from reportgen.project.guards.readiness import Readiness, is_due
 from reportgen.project.guards.reasons import stop_for, warn
-from reportgen.project.index import find_inputs, tell_of_passed_over
 from reportgen.project.workers import Workers, workers
 from reportgen.records import Record
 from reportgen.report.downloads.extent import Extent

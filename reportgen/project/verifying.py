@@ -1,21 +1,23 @@
 """`reportgen verify`: every revision's hashes, and the newest revision against the raw files."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
+from pathlib import PurePosixPath
 
 from reportgen.archive.store import Stored
 from reportgen.archive.verification import Verification, verify_record
 from reportgen.basics.errors import ArchiveError
 from reportgen.basics.periods import parse_month
 from reportgen.basics.wording import count, listing, printable
-from reportgen.compat.rules import rules_of
-from reportgen.formats.itu.catalog import Catalog
+from reportgen.compat.rules import FORMAT_1, rules_of
+from reportgen.formats.index import Entry, scan
+from reportgen.formats.itu import catalog as itu
 from reportgen.month.inputs import Inputs
-from reportgen.project.folder import Project
-from reportgen.project.index import find_inputs, itu_files_among_gnss
+from reportgen.project.folder import Project, find_inputs
 from reportgen.project.workers import Workers, workers
+from reportgen.records.provenance import Input
 from reportgen.records.results import FORMAT
 
 
@@ -61,6 +63,16 @@ def _with_inputs(records: list[Stored], project: Project, pool: Workers) -> list
         own = inputs.within(provenance.spans, [file.name for file in provenance.inputs])
         if stored.results.format < FORMAT:
             entries = inputs.catalog.as_read_by(rules_of(stored.results.format), provenance.spans, provenance.inputs)
-            own = replace(own, catalog=Catalog(entries + itu_files_among_gnss(project, provenance.inputs)))
+            own = replace(own, catalog=itu.Catalog(entries + _itu_files_among_gnss(project, provenance.inputs)))
         calls.append((stored, own))
     return calls
+
+
+def _itu_files_among_gnss(project: Project, recorded: Sequence[Input]) -> list[Entry]:
+    """Format 1 looked for ITU files in data/gnss/ too, and took some CGGTTS files for such."""
+    names = {file.name for file in recorded if file.kind == "itu" and file.name.startswith("data/gnss/")}
+    # A name may be that of an archive's member.
+    labels = {label.as_posix() for name in map(PurePosixPath, names) for label in (name, *name.parents)}
+    files = [(str(project.root / label), label) for label in labels if (project.root / label).is_file()]
+    entries = (entry for path, label in files for entry in scan(path, label, itu.describe))
+    return [itu.as_read_by(entry, FORMAT_1) for entry in entries if entry.name in names]

@@ -73,9 +73,9 @@ def as_read_by(entry: Entry, rules: Rules) -> Entry:
 def _is_leftover(entry: Entry, rules: Rules) -> bool:
     """Whether by these rules the name of the file or of its archive keeps it from being read."""
     leftovers = {leftover_of(name) for name in {entry.label, entry.name}}
-    return (rules.passes_over_backups and "backup" in leftovers) or (
-        rules.passes_over_transfers and "transfer" in leftovers
-    )
+    if rules.passes_over_backups and "backup" in leftovers:
+        return True
+    return rules.passes_over_transfers and "transfer" in leftovers
 
 
 def _in_a_gnss_folder(path: str) -> bool:

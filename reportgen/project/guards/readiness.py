@@ -12,7 +12,7 @@ from reportgen.basics.periods import Period, mjd_of
 from reportgen.basics.settings.project import Settings
 from reportgen.basics.wording import count, listing, ranges
 from reportgen.calibration.satellite import window_of
-from reportgen.formats.index import Entry, Files
+from reportgen.formats.index import Entry
 from reportgen.formats.itu.content import day_in_name
 from reportgen.formats.itu.problems import describe, how_to_mend
 from reportgen.formats.kinds import final_name, is_transfer
@@ -54,7 +54,8 @@ class Readiness:
         `is_first` says that the project has no earlier month.
         """
         month, *bridge_windows = provenance.spans
-        yield from _unfinished_transfers(self.inputs.catalog, provenance.spans)
+        for files in (self.inputs.catalog, self.inputs.gnss):
+            yield from _unfinished_transfers(files.passed_over, files.by_name, provenance.spans)
         yield from _faulty_files(provenance.problems)
         yield from self._unopened_gnss_files(provenance.spans)
         yield from _lines_lost_by_slips(provenance, results)
@@ -188,11 +189,13 @@ def _n_tracks(bridge: Bridge) -> int:
     return bridge.n_before + bridge.n_after
 
 
-def _unfinished_transfers(files: Files, spans: Sequence[Period]) -> Iterator[Reason]:
+def _unfinished_transfers(
+    passed_over: Sequence[Entry], every_name: Collection[str], spans: Sequence[Period]
+) -> Iterator[Reason]:
     """A transfer that gives no day yet, by its lines or its name, may be any month's."""
     names = set()
-    for entry in files.passed_over:
-        if entry.leftover == "transfer" and not _has_arrived(entry, files):
+    for entry in passed_over:
+        if entry.leftover == "transfer" and not _has_arrived(entry, every_name):
             days = [day for day in (*entry.days, day_in_name(final_name(entry.name))) if day]
             if not days or any(span.holds(day) for span in spans for day in days):
                 names.add(entry.label if is_transfer(entry.label) else entry.name)
@@ -201,11 +204,11 @@ def _unfinished_transfers(files: Files, spans: Sequence[Period]) -> Iterator[Rea
         yield Reason(Lack.UNFINISHED_TRANSFERS, words, sorted(names))
 
 
-def _has_arrived(transfer: Entry, files: Files) -> bool:
+def _has_arrived(transfer: Entry, every_name: Collection[str]) -> bool:
     """Whether the whole file is beside the transfer. A browser may keep the name free with an empty one."""
     if is_transfer(transfer.label):
         return os.path.isfile(whole := final_name(transfer.path)) and os.path.getsize(whole) > 0
-    return final_name(transfer.name) in files.by_name
+    return final_name(transfer.name) in every_name
 
 
 def _faulty_files(problems: Sequence[Problem]) -> Iterator[Reason]:

@@ -235,9 +235,13 @@ def test_a_month_waits_for_its_files_that_cannot_be_opened(project, name, is_hel
         ("op/.TWOP54.562.a1B2c3", 0, True),
         ("op/TWOP54.600.part", 0, False),
         ("april.zip.part", 0, True),
+        ("gnss/OP/GZOP0154.558.part", 0, True),
+        ("gnss/OP/GZOP0154.700.part", 0, False),
+        ("gnss/OP-PTB.csv.filepart", 0, True),
     ],
 )
 def test_a_month_waits_for_a_transfer_with_no_whole_file_beside_it(project, name, n_bytes, is_held):
+    (project / "data/gnss/OP").mkdir(parents=True)
     (project / "data" / name).write_bytes((project / "data/op/TWOP54.558").read_bytes()[:n_bytes])
     assert lack(project) == (Reason(Lack.UNFINISHED_TRANSFERS, names=[f"data/{name}"]) if is_held else None)
 
