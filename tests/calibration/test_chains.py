@@ -47,6 +47,17 @@ def test_values_uncertainties_and_covariances_along_chains_against_gtc(tmp_path)
     assert got["IT02-TL01"].status == "confirmed"
 
 
+def test_in_a_chain_of_gnss_calibrations_the_receiver_in_the_middle_cancels(tmp_path):
+    """Each receiver is good to 1 ns, so that a link aligned to two of them is good to √2 ns."""
+    links = with_links(network(FOUR), OP01_TL01=("GPS", 1.414), CH01_TL01=None, PTB04_TL01=None)
+    declare(links["OP01-PTB04"], None, "GPS", 1.414, 300, 54100)
+    got = by_id(month_record(tmp_path, links, FIVE_DAYS))
+    ptb, op, tl = (GTC.ureal(0, 1.0) for _ in range(3))
+    chain, portable = (tl - op) + (op - ptb), GTC.ureal(0, 1.0)
+    assert got["PTB04-TL01"].u_ns == pytest.approx(chain.u, abs=0.01)
+    assert got["CH01-TL01"].u_ns == pytest.approx((portable - chain).u, abs=0.01)
+
+
 @pytest.mark.parametrize(
     ("calibration", "told"),
     [

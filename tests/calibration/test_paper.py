@@ -1,5 +1,7 @@
 """The numbers printed by Jiang, Lewandowski and Piester (2008)."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support import REPOSITORY, paper, rows, run
@@ -52,6 +54,12 @@ def test_eps_and_u_b_of_all_70_rows_of_table_4():
 def test_equations_2_8_and_2_9(u_i, u_j, eps, printed, bound):
     u_ns = uncertainty.combined(terms(Calibration(u_ns=u_i), Calibration(u_ns=u_j)), eps, gnss_correlation=0.5)
     assert (round(u_ns, 2), uncertainty.stated(u_ns, 1)) == (printed, bound)
+
+
+def test_two_gnss_legs_of_one_laboratory_share_its_receiver():
+    [(first, _), (second, _)] = terms(Calibration(type="GPS"), Calibration(type="GPS"))
+    assert uncertainty.correlation(first, replace(second, labs=("A", "OP")), gnss_correlation=0.5) == 0.5
+    assert uncertainty.correlation(first, replace(second, labs=("B", "OP")), gnss_correlation=0.5) == 0
 
 
 def test_u_b_is_strictly_above_u():
