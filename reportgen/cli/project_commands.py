@@ -60,7 +60,7 @@ def serve(
 ) -> None:
     """Build the site and preview it on localhost."""
     from reportgen.project.build import build
-    from reportgen.report.publishing.preview import serve
+    from reportgen.report.publishing.publisher import serve
 
     serve(build(_project(), allow_missing).parent, port)
 

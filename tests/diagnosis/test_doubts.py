@@ -28,7 +28,7 @@ from reportgen.basics.settings.method import Method
 from reportgen.calibration.comparison import compare, verdict
 from reportgen.calibration.timelines import timelines
 from reportgen.records.results import Reference
-from reportgen.report.headline import verdict_of
+from reportgen.report.summary import verdict_of
 
 END = APRIL.last_mjd + 1
 

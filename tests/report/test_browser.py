@@ -48,6 +48,8 @@ def test_a_triangle_in_depth(demo, visit):
     page = triangle(visit(demo / "public/reports/2008-04/closures.html#CH01-IT02"), "CH01-IT02")
     n = int(rows((demo / "public/reports/2008-04/calr.csv").read_text())["CH01", "IT02"]["n"])
     assert page.locator(".miniatures svg").count() == 35
+    expect(page.locator("#facts div:visible", has_text="N and Std")).to_contain_text(f"{n} and ")
+    expect(page.locator("#facts div", has_text="Mean as operated")).to_be_hidden()
     counted = "data.filter((trace) => trace.type === 'bar').flatMap((trace) => trace.y).reduce((a, b) => a + b)"
     for width_ps in (125, 50):
         if width_ps != 125:

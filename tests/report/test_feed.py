@@ -16,13 +16,13 @@ def issued(root, seed):
     return Archive(root / "archive").revisions("2008-04")
 
 
-def id_of(records, root=None, **settings):
+def id_of(records, root, **settings):
     return ElementTree.fromstring(atom(Settings(**settings), records, "2008-05-01", root)).findtext("{*}id")
 
 
 def test_two_sites_have_two_ids_and_a_published_one_is_kept(tmp_path):
     ours, theirs = issued(tmp_path / "ours", seed=1), issued(tmp_path / "theirs", seed=2)
-    assert id_of(ours) != id_of(theirs)
+    assert id_of(ours, tmp_path) != id_of(theirs, tmp_path)
 
     def publish(base):
         (tmp_path / "site").mkdir(exist_ok=True)

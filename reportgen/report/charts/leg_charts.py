@@ -8,6 +8,7 @@ import numpy as np
 
 from reportgen.records.results import Finding
 from reportgen.records.series import Trace
+from reportgen.report.charts import packing
 
 _JUMPS = {
     "step": "step",
@@ -55,6 +56,6 @@ def packed(trace: Trace | None, title: str, marks: list[Mark], sign: int = 1) ->
         "minutes": [(interval, len(list(run))) for interval, run in groupby(minutes)],
         "unit_ps": _UNIT_PS,
         "base": base,
-        "steps": (units - base).tolist(),
+        "steps": packing.packed((units - base).tolist()),
         "marks": [vars(mark) for mark in marks],
     }

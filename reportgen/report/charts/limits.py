@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from reportgen.basics.wording import signed
 from reportgen.records.results import Finding, LinkResult, Results
-from reportgen.report.attention import Margin, margin_of
 from reportgen.report.charts.marks import CLOSURE_TOPICS
+from reportgen.report.summary import Margin, margin_of
 
 # The scale ends at this many of the widest limit, so that one gross error does not squash all the others.
 # Nor does a wide limit, unless its link has used half of it.
@@ -15,8 +15,9 @@ _MOST_LIMITS = 3
 
 @dataclass(frozen=True)
 class Column:
-    """Places are in per cent of the height, from the top. `off_scale` is "above", "below" or empty.
+    """One link's mark and band, in per cent of the height from the top.
 
+    `off_scale` is "above", "below" or empty.
     `cause` is the finding to lead to, where the link's own triangle does not show why it is under review.
     """
 
@@ -31,8 +32,9 @@ class Column:
 
 @dataclass(frozen=True)
 class Limits:
-    """`ticks` are the labels of evenly spaced rules, from the top. `n_without` links have no CALR in force.
+    """The picture, and the numbers for its caption.
 
+    `ticks` are the labels of evenly spaced rules, from the top. `n_without` links have no CALR in force.
     `is_at_end` says that the new values are those at the end of the period, and not its means.
     """
 

@@ -14,7 +14,7 @@ _MOST_LEVEL_NAMES, _MOST_PLAIN_LINKS = 20, 70
 
 @dataclass(frozen=True)
 class Node:
-    """`counts` holds the number of the station's links by status, and of its legs under "leg"."""
+    """A station in the picture. `counts` holds the number of its links by status, and of its legs under "leg"."""
 
     station: str
     x: int
@@ -29,9 +29,10 @@ class Node:
 
 @dataclass(frozen=True)
 class Network:
-    """`lines` holds (both stations, SVG path) of each link, by the link's status or the leg's kind of calibration.
+    """The picture of the network.
 
-    A leg in doubt is "doubted".
+    `lines` holds (both stations, SVG path) of each link, by the link's status or the leg's kind of calibration. A leg
+    in doubt is "doubted".
     """
 
     nodes: list[Node]
@@ -48,7 +49,7 @@ def _current(results: Results) -> dict[frozenset[str], LinkResult | LegResult]:
 
 
 def stations(results: Results) -> list[str]:
-    """The pivot first. Stations linked only among themselves, such as those of the odd hours, stay together."""
+    """The stations in the picture's order: the pivot first, and those linked only among themselves together."""
     groups = {station: {station} for station in results.labs}
     for a, b in _current(results):
         if groups[a] is not groups[b]:
@@ -93,6 +94,6 @@ def _node(station: str, index: int, n: int, results: Results) -> Node:
 
 
 def matrix(results: Results) -> list[tuple[str, list[LinkResult | LegResult | None]]]:
-    """Rows and columns are in the order of the picture."""
+    """Each station with its link to every other, in the order of the picture."""
     names, links = stations(results), _current(results)
     return [(a, [links.get(frozenset((a, b))) for b in names]) for a in names]

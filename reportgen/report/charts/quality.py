@@ -9,7 +9,7 @@ from typing import NamedTuple
 from reportgen.basics.periods import month_name, month_number
 from reportgen.basics.wording import STATUS_SIGNS
 from reportgen.records.results import Results
-from reportgen.report.headline import verdict_of
+from reportgen.report.summary import verdict_of
 
 
 class Box(NamedTuple):

@@ -12,10 +12,10 @@ from reportgen.basics.wording import signed
 from reportgen.records import Record
 from reportgen.records.results import LinkResult
 from reportgen.records.series import Trace, TriangleSeries
-from reportgen.report.attention import margin_of
 from reportgen.report.charts import marks
 from reportgen.report.charts.histograms import Values, body, operated_ps, split
 from reportgen.report.charts.packing import packed, packed_runs
+from reportgen.report.summary import margin_of
 
 # A CALR at the end of the period that is nearer than this to the mean is not worth a line of its own.
 _MOVED_NS = 0.1
@@ -23,7 +23,10 @@ _STAIRS = 6
 
 
 def script(record: Record, link: LinkResult, sides: dict[LinkId, int], new: Values) -> bytes:
-    """`sides` has the sign by which each side's error, as a − b, enters the closure. `new` is with the new CALR."""
+    """The script with one triangle's data.
+
+    `sides` has the sign by which each side's error, as a − b, enters the closure. `new` is with the new CALR.
+    """
     series, margin = record.series.triangles[link.id], margin_of(link)
     residual = record.series.residuals.get(link.id)
     marked = marks.marks_of(link, sides, record.results)
@@ -39,7 +42,7 @@ def script(record: Record, link: LinkResult, sides: dict[LinkId, int], new: Valu
         "status": link.status,
         "reason": link.reason,
         "history": link.pair,
-        "facts": _facts(link),
+        "facts": {name: value for name, value in _facts(link).items() if value},
         "views": _views(series, new, steps_mjd),
         "limit": margin and margin.limit_ns and _limit(margin.centre_ns, margin.limit_ns, margin.used > 1),
         "residual": residual and _trace(residual),
@@ -74,19 +77,19 @@ def _trace(trace: Trace) -> dict[str, str]:
 
 
 def _limit(centre_ns: float, limit_ns: float, passed: bool) -> dict[str, Any]:
-    """The closure as operated is new − in force, so its band is that of in force − new, mirrored."""
+    """The band of the closure as operated. That is new − in force, so the band of in force − new is mirrored."""
     return {"ns": [round(-centre_ns - limit_ns, 3), round(-centre_ns + limit_ns, 3)], "passed": passed}
 
 
 def _new_levels_mjd(mark: marks.Mark) -> list[float]:
-    """For the histogram, a drift is a stair of small steps."""
+    """When the closure takes a new level. For the histogram, a drift is a stair of small steps."""
     if mark.form == "step":
         return [(mark.from_mjd + mark.to_mjd) / 2]
     return [mark.from_mjd + (mark.to_mjd - mark.from_mjd) * stair / _STAIRS for stair in range(_STAIRS)]
 
 
 def _views(series: TriangleSeries, new: Values, steps_mjd: list[float]) -> dict[str, Any]:
-    """Under one CALR in force, the closure as operated is the other one shifted, which the browser does itself."""
+    """The closure with the new CALR, and as operated. Under one CALR in force, the browser shifts the first itself."""
     level_starts = np.searchsorted(np.cumsum(series.dt_s) / DAY_S, sorted(steps_mjd)).tolist() if steps_mjd else []
     views = {"new": _view(new, np.array(series.closure_ps, float), series, level_starts)}
     if len(series.operated_ps) > 1:
@@ -98,7 +101,7 @@ def _views(series: TriangleSeries, new: Values, steps_mjd: list[float]) -> dict[
 
 
 def _view(values: Values, values_ps: Array, series: TriangleSeries, level_starts: list[int]) -> dict[str, Any]:
-    """After a step the histogram has a body for each level, and each gets its own Gaussian."""
+    """A histogram's scale and statistics, with a Gaussian for each level between steps."""
     kept_ps = values_ps.copy()
     kept_ps[series.left_out] = np.nan
     levels_ps = (level_ps[~np.isnan(level_ps)] for level_ps in np.split(kept_ps, level_starts))
@@ -116,26 +119,26 @@ def _view(values: Values, values_ps: Array, series: TriangleSeries, level_starts
     return view
 
 
-def _facts(link: LinkResult) -> list[tuple[str, str]]:
+def _facts(link: LinkResult) -> dict[str, str | None]:
+    """The values beside the charts, by the names that closures.html has for their places."""
     closure = link.closure
     assert closure is not None
     assert link.calr_ns is not None
     p, operated_ns = closure.normality_p, closure.operated_mean_ns
     end_ns = link.calr_ns if link.calr_at_end_ns is None else link.calr_at_end_ns
     daily = "too few tracks" if closure.daily_ns is None else f"{closure.daily_ns:.3f} ± {closure.u_daily_ns:.3f} ns"
-    facts = {
-        "New CALR, the mean": f"{signed(link.calr_ns, 3)} ns",
-        "Median": f"{signed(link.calr_ns + closure.median_ns, 3)} ns",
-        "CALR in force": "none" if link.in_force_ns is None else f"{signed(link.in_force_ns, 3)} ns",
-        "Mean as operated": None if operated_ns is None else f"{signed(operated_ns, 3)} ns",
-        "New CALR at the period's end": f"{signed(end_ns, 3)} ns" if abs(end_ns - link.calr_ns) >= _MOVED_NS else None,
-        "N and Std": f"{link.n} and {link.std_ns:.3f} ns",
-        "ε, and corrected for correlation": f"{link.eps_ns:.3f} and {closure.eps_corrected_ns:.3f} ns",
-        "Wander of the mean (1σ)": None if link.u_wander_ns is None else f"{link.u_wander_ns:.3f} ns",
-        "The link's own noise": "too few links to tell" if link.noise_ns is None else f"{link.noise_ns:.3f} ns",
-        "Daily amplitude": daily,
-        "Normality test": "not possible" if p is None else "p < 0.001" if p < 0.001 else f"p = {p:.2g}",
-        "Outliers": f"{closure.n_marked} marked, {closure.n_left_out} left out",
-        "Legs": "\n".join(leg.label for leg in (link.leg_loc, link.leg_rem, *link.chain) if leg) or "none needed",
+    return {
+        "mean": f"{signed(link.calr_ns, 3)} ns",
+        "median": f"{signed(link.calr_ns + closure.median_ns, 3)} ns",
+        "in_force": "none" if link.in_force_ns is None else f"{signed(link.in_force_ns, 3)} ns",
+        "operated": None if operated_ns is None else f"{signed(operated_ns, 3)} ns",
+        "end": f"{signed(end_ns, 3)} ns" if abs(end_ns - link.calr_ns) >= _MOVED_NS else None,
+        "std": f"{link.n} and {link.std_ns:.3f} ns",
+        "eps": f"{link.eps_ns:.3f} and {closure.eps_corrected_ns:.3f} ns",
+        "wander": None if link.u_wander_ns is None else f"{link.u_wander_ns:.3f} ns",
+        "noise": "too few links to tell" if link.noise_ns is None else f"{link.noise_ns:.3f} ns",
+        "daily": daily,
+        "normal": "not possible" if p is None else "p < 0.001" if p < 0.001 else f"p = {p:.2g}",
+        "outliers": f"{closure.n_marked} marked, {closure.n_left_out} left out",
+        "legs": "\n".join(leg.label for leg in (link.leg_loc, link.leg_rem, *link.chain) if leg) or "none needed",
     }
-    return [(term, value) for term, value in facts.items() if value]

@@ -11,11 +11,11 @@ from reportgen.basics.settings.project import Settings
 from reportgen.basics.wording import printable
 from reportgen.compat.rules import rules_of
 from reportgen.report.downloads.files import standing
-from reportgen.report.headline import verdict_of
+from reportgen.report.summary import verdict_of
 
 
-def atom(settings: Settings, records: Sequence[Stored], updated: str, root: Path | None = None) -> bytes:
-    """Without `site_url`, addresses are relative to the feed. `root` is the project folder."""
+def atom(settings: Settings, records: Sequence[Stored], updated: str, root: Path) -> bytes:
+    """The text of feed.xml for the project in `root`. Without `site_url`, its addresses are relative."""
     base = settings.site_url or ""
     simulated = " (simulated data)" if any(stored.results.simulated for stored in records) else ""
     feed = ElementTree.Element("feed", xmlns="http://www.w3.org/2005/Atom")
@@ -36,13 +36,13 @@ def atom(settings: Settings, records: Sequence[Stored], updated: str, root: Path
     return bytes(ElementTree.tostring(feed, "utf-8", xml_declaration=True)) + b"\n"
 
 
-def _feed_id(settings: Settings, records: Sequence[Stored], root: Path | None) -> str:
-    """Readers know a feed by its id, so that it must differ between sites and never change.
+def _feed_id(settings: Settings, records: Sequence[Stored], root: Path) -> str:
+    """The id by which readers know the feed. It must differ between sites, and never change.
 
     A fresh checkout has no earlier feed to take it from. So it is made of what stays: the site's address, or else
     the first file of the first month. Version 0.1 made it of the title alone.
     """
-    if root and (published := _published_id(root, settings.site_url)):
+    if published := _published_id(root, settings.site_url):
         return published
     if settings.site_url:
         return _urn(settings.site_url)
@@ -55,7 +55,7 @@ def _feed_id(settings: Settings, records: Sequence[Stored], root: Path | None) -
 
 
 def _published_id(root: Path, site_url: str | None) -> str | None:
-    """Not that of a feed with another address: this project may have started as a copy of that one."""
+    """The id of the last build's feed, unless that has another address, as in a project that was copied."""
     for folder in ("site", "public"):
         with suppress(OSError, ElementTree.ParseError):
             feed = ElementTree.parse(root / folder / "feed.xml")

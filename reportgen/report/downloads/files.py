@@ -99,7 +99,7 @@ def _lab_tables(results: Results, rows: Sequence[output.Row]) -> Files:
 
 
 def _closures(record: Record) -> bytes:
-    """Written directly: these are nine tenths of a month's rows."""
+    """closures.csv. It has nine tenths of a month's rows, so it is written directly, for speed."""
     marks = ",".join(json.dumps(mark) for mark in _marks(record.results).values())
     lines = [",".join(column.name for column in columns.CLOSURES)]
     for link in record.results.triangles:

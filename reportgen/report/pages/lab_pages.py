@@ -15,14 +15,14 @@ from reportgen.records.results import Results
 from reportgen.report.downloads import files as downloads
 from reportgen.report.downloads.files import Files
 from reportgen.report.pages.history import History
-from reportgen.report.pages.paste import TASKS, Task, task_of
+from reportgen.report.pages.lab_tasks import TASKS, Task, task_of
 from reportgen.report.pages.rendering import forwarding_page, page
 
 log = logging.getLogger(__name__)
 
 
 class Lab(NamedTuple):
-    """`counts` holds the number of its links by what is to be done."""
+    """A laboratory in the month that its page shows. `counts` holds the number of its links by kind of task."""
 
     name: str
     results: Results

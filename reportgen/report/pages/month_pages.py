@@ -17,20 +17,18 @@ from reportgen.compat.rules import rules_of
 from reportgen.formats.itu import problems
 from reportgen.records import Record
 from reportgen.records.results import Comparison, Results
-from reportgen.report.attention import most_urgent
-from reportgen.report.budget import Budget, budgets
-from reportgen.report.charts import drawings, figures, histograms, limits, marks, network, triangle_data
+from reportgen.report.charts import figures, histograms, limits, marks, network, triangle_data
 from reportgen.report.downloads import extent
 from reportgen.report.downloads import files as downloads
 from reportgen.report.downloads.files import Files
 from reportgen.report.downloads.leg_rows import leg_rows
-from reportgen.report.headline import verdict_of
 from reportgen.report.pages import legs_page
 from reportgen.report.pages.addresses import with_located_findings
 from reportgen.report.pages.events import Event
 from reportgen.report.pages.rendering import forwarding_page, page
 from reportgen.report.publishing.assets import short_hash
 from reportgen.report.publishing.generated import GeneratedFolder
+from reportgen.report.summary import Budget, budgets, most_urgent, verdict_of
 
 PAGES = {
     "index": "Summary",
@@ -150,7 +148,7 @@ def _closures_context(
 ) -> dict[str, Any]:
     triangles = record.results.triangles
     return {
-        "miniatures": drawings.miniatures(closures),
+        "miniatures": histograms.miniatures(closures),
         "bins_ps": histograms.BINS_PS,
         "most_urgent": most_urgent(record.results),
         "has_residuals": bool(record.series.residuals),

@@ -41,7 +41,7 @@ def number(value: float | None, decimals: int = 3, sign: str = "") -> str:
 
 @lru_cache(maxsize=16384)
 def _number(value: float | None, decimals: int = 3, sign: str = "") -> Markup:
-    """Marked as safe, which spares the escaping."""
+    """The number as safe HTML, which spares the escaping."""
     return Markup(number(value, decimals, sign))
 
 
@@ -51,7 +51,7 @@ def _date(mjd: float, form: str = "%Y-%m-%d") -> str:
 
 
 def _setting(value: Any) -> str:
-    """Much as it is typed, without the keys that are not set."""
+    """A setting's value much as it is typed, without the keys that are not set."""
     if isinstance(value, dict):
         given = (f"{key} = {_setting(item)}" for key, item in value.items() if item not in (None, []))
         return ", ".join(given) or "none"
@@ -103,7 +103,7 @@ def _environment(root: Path) -> jinja2.Environment:
 
 
 def compile_templates(project_root: Path) -> None:
-    """Ahead of their use. One that is at fault is reported when it is rendered."""
+    """Compiles the templates ahead of their use. One that is at fault is reported when it is rendered."""
     environment = _environment(project_root)
     for name in environment.list_templates(extensions=["html"]):
         with contextlib.suppress(jinja2.TemplateError, UnicodeError, OSError):
@@ -124,7 +124,7 @@ def render(project_root: Path, template: str, **context: Any) -> str:
 
 
 def page(project_root: Path, template: str, address: str, title: str, **context: Any) -> bytes:
-    """`address` is the page's path in site/. Templates get `root`, the way from there to the site's top."""
+    """A page for the folder `address` in site/. Templates get `root`, the way from there to the site's top."""
     html = render(project_root, template, root="../" * address.count("/"), title=title, **context)
     one_line = _LINE_BREAK.sub(" ", _NEEDLESS_IN_A_TABLE.sub("", html))
     body = wording.printable(with_hashes(one_line))

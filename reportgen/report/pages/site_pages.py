@@ -20,7 +20,6 @@ from reportgen.records.results import Results
 from reportgen.report.downloads import feed
 from reportgen.report.downloads import files as downloads
 from reportgen.report.downloads.files import Files
-from reportgen.report.headline import verdict_of
 from reportgen.report.pages.events import Event
 from reportgen.report.pages.history import History
 from reportgen.report.pages.history_pages import history_files
@@ -32,13 +31,14 @@ from reportgen.report.pages.rendering import page
 from reportgen.report.publishing import assets
 from reportgen.report.publishing.generated import GeneratedFolder
 from reportgen.report.publishing.publisher import MARK
+from reportgen.report.summary import verdict_of
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Site:
-    """`records` holds each month's revisions, or its one draft, in order of time."""
+    """A project's generated pages. `records` holds each month's revisions, or its one draft, in order of time."""
 
     root: Path
     settings: Settings
@@ -58,7 +58,7 @@ class Site:
 
     @property
     def updated(self) -> str:
-        """The site's date is from its records, not the clock, so that the same inputs give the same bytes."""
+        """The site's date. It is from the records, not the clock, so that a second build changes nothing."""
         return max(r.issue.date if r.issue else f"{moment_of(r.first_mjd):%Y-%m-%d}" for r in self.months)
 
     def months_to_write(self) -> list[tuple[Path, list[Stored], Neighbours, str]]:
@@ -67,7 +67,7 @@ class Site:
 
     @cached_property
     def _stale(self) -> dict[str, tuple[Neighbours, str]]:
-        """Found once, since those months may be half written when the other pages are made."""
+        """The neighbours and key of each month that is out of date. Found once, before any of them is written."""
         names: list[str | None] = [None, *self.records, None]
         code = resources.code_digest() + resources.digest_of(self.root / "templates") + assets.shared_hash()
         comings_and_goings: dict[str, list[Event]] = {month: [] for month in self.records}

@@ -1,4 +1,8 @@
-"""MkDocs, run in this process with the project's own mkdocs.yml."""
+"""MkDocs, run in this process with the project's own mkdocs.yml.
+
+Two short cuts are taken where they give what plain `mkdocs build` gives: generated HTML goes round the Markdown parser,
+and last_site.py takes over the months that have not changed.
+"""
 
 import contextlib
 import importlib
@@ -19,18 +23,26 @@ from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.exceptions import MkDocsException
 from mkdocs.plugins import BasePlugin, event_priority
 from mkdocs.structure.files import Files, InclusionLevel
+from mkdocs.structure.pages import Page
 from mkdocs.theme import Theme
 
 from reportgen.basics.errors import ReportgenError, SettingsError
+from reportgen.report.pages.rendering import BODY_START
 from reportgen.report.publishing import assets
 from reportgen.report.publishing.last_site import LastSite, as_written
-from reportgen.report.publishing.short_cuts import RawBodies, obstacle
 
 log = logging.getLogger(__name__)
 
 _SEARCH_LANGUAGES = "assets/javascripts/lunr/"
 _MATERIAL = os.path.dirname(material.__file__)
 _THEME_PARTS = ("header", "tabs", "tabs-item", "nav", "nav-item", "content", "footer", "language", "languages/en")
+_PLACEHOLDER = f"{BODY_START}</div>"
+# These leave a block of HTML on one line as it is. Others, such as snippets and critic, may add to it or change it.
+_HARMLESS_EXTENSION = re.compile(
+    r"(markdown\.extensions\.)?"
+    r"(abbr|admonition|attr_list|codehilite|def_list|fenced_code|footnotes|nl2br|sane_lists|smarty|tables|toc)"
+    r"|pymdownx\.(arithmatex|caret|details|emoji|highlight|inlinehilite|keys|mark|superfences|tabbed|tasklist|tilde)"
+)
 
 
 class _CompiledTemplates(jinja2.BytecodeCache):
@@ -102,9 +114,42 @@ class _EveryBuild(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
 
 
 def _lacks_search_languages(config: MkDocsConfig) -> bool:
-    """The mkdocs.yml of version 0.1 left them out."""
+    """Whether the site has a search, and leaves out its languages as the mkdocs.yml of 0.1 did."""
     has_search = any(name.rpartition("/")[2] == "search" for name in config.plugins)
     return has_search and bool(config.exclude_docs and config.exclude_docs.match_file(f"{_SEARCH_LANGUAGES}wordcut.js"))
+
+
+def _obstacle_to_short_cuts(config: MkDocsConfig) -> str | None:
+    """What in the configuration may make a page depend on anything at all, or needs every page to be read."""
+    unknown_extensions = [name for name in config.markdown_extensions if not _HARMLESS_EXTENSION.fullmatch(name)]
+    found = {
+        "hooks": config.hooks,
+        "plugins": config.plugins,
+        "another theme": config.theme.name != "material",
+        "custom_dir": config.theme.custom_dir,
+        "extra_templates": config.extra_templates,
+        "strict": config.strict,
+        "a validation of anchors": config.validation.links.anchors >= logging.WARNING,
+        f"the extension {', '.join(unknown_extensions)}": unknown_extensions,
+    }
+    return next((name for name, is_there in found.items() if is_there), None)
+
+
+class _RawBodies(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
+    """Takes a generated page's one line of HTML round the parser, which would take long only to give it back."""
+
+    def __init__(self) -> None:
+        self._bodies: dict[str, str] = {}
+
+    def on_page_markdown(self, markdown: str, /, *, page: Page, config: MkDocsConfig, files: Files) -> str:
+        body = markdown.strip()
+        if body.startswith(BODY_START) and body.endswith("</div>") and "\n" not in body:
+            self._bodies[page.file.src_uri] = body
+            return _PLACEHOLDER
+        return markdown
+
+    def on_page_content(self, html: str, /, *, page: Page, config: MkDocsConfig, files: Files) -> str:
+        return html.replace(_PLACEHOLDER, self._bodies.pop(page.file.src_uri, _PLACEHOLDER))
 
 
 class _Relay(logging.Handler):
@@ -114,17 +159,17 @@ class _Relay(logging.Handler):
 
 
 def build(root: Path, target: Path, backups: Collection[str], last_site: LastSite) -> None:
-    """`target` is an empty folder. `backups` are files in site/ to leave out."""
+    """Builds the site into `target`, an empty folder. `backups` are files in site/ to leave out."""
     logger = logging.getLogger("mkdocs")
     logger.handlers, logger.propagate = [_Relay(logging.WARNING)], False
     try:
         config = load_config(str(root / "mkdocs.yml"), site_dir=str(target))
         _add_hashes(config)
         _check(config, root)
-        if reason := obstacle(config):
+        if reason := _obstacle_to_short_cuts(config):
             log.info(f"mkdocs.yml has {reason}, so MkDocs builds every page afresh.")
         else:
-            config.plugins["reportgen/raw-bodies"] = RawBodies()
+            config.plugins["reportgen/raw-bodies"] = _RawBodies()
             config.plugins["reportgen/last-site"] = last_site
         config.plugins["reportgen"] = _EveryBuild(backups)
         config.plugins.on_startup(command="build", dirty=False)
@@ -137,7 +182,7 @@ def build(root: Path, target: Path, backups: Collection[str], last_site: LastSit
 
 
 def _add_hashes(config: MkDocsConfig) -> None:
-    """A mkdocs.yml with lists of its own, as those of 0.1 and 0.2 have, names our style and script without a hash."""
+    """Gives our style and script their hash where mkdocs.yml lists them itself, as those of 0.1 and 0.2 do."""
     config.extra_css = [assets.hashed(name) if name == assets.STYLE else name for name in config.extra_css]
     config.extra_javascript = [
         assets.hashed(assets.SCRIPT) if str(script) == assets.SCRIPT else script for script in config.extra_javascript

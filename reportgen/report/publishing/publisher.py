@@ -4,8 +4,9 @@ import logging
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
 from reportgen.basics import storage
@@ -107,3 +108,16 @@ def _fixed_date(date: str) -> Iterator[None]:
             del os.environ[name]
         else:
             os.environ[name] = given
+
+
+def serve(folder: Path, port: int) -> None:
+    """Serves the folder on localhost until Ctrl-C."""
+    from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+    try:
+        server = ThreadingHTTPServer(("127.0.0.1", port), partial(SimpleHTTPRequestHandler, directory=str(folder)))
+    except OSError as error:
+        raise ReportgenError(f"Cannot serve on port {port}: {error.strerror}. Choose another with --port.") from None
+    with server, suppress(KeyboardInterrupt):
+        print(f"Serving http://127.0.0.1:{server.server_port}/ until Ctrl-C", flush=True)
+        server.serve_forever()

@@ -1,14 +1,9 @@
-// The legs' charts, from the series that report/charts/leg_charts.py packs. As elements of their own, they also draw in the print view.
+// The legs' charts, from the series that report/charts/leg_charts.py packs.
 (() => {
   "use strict";
   const MINUTES_A_DAY = 1440;
 
-  // The print view loads charts.js last.
-  let queue = new Promise((resolve) => {
-    const check = () => window.reportgen?.draw && resolve();
-    document.addEventListener("load", check, true);
-    check();
-  });
+  let queue = Promise.resolve();
 
   function epochsOf(runs) {
     let minute = 0;
@@ -31,7 +26,7 @@
   }
 
   function figureOf({ title, minutes, unit_ps, base, steps, marks }) {
-    const x = epochsOf(minutes), y = steps.map((step) => ((base + step) * unit_ps) / 1000), range = rangeOf(y);
+    const x = epochsOf(minutes), y = reportgen.unpacked(steps).map((step) => ((base + step) * unit_ps) / 1000), range = rangeOf(y);
     const label = { yref: "paper", yanchor: "top", showarrow: false, bgcolor: "@paper", font: { size: 11, color: "@review" } };
     const annotations = marks.map((mark, row) => {
       const middle = (mark.from_mjd + mark.to_mjd) / 2;

@@ -102,7 +102,10 @@
       make("span", { className: `status ${triangle.status}` }, triangle.status), `: ${triangle.reason}. `,
       make("a", { href: `${panel.dataset.root}history/${triangle.history}.html`, className: "screen-only" }, "This link's history"),
     );
-    byId("facts").replaceChildren(...triangle.facts.map(([term, value]) => make("div", {}, make("dt", {}, term), make("dd", {}, value))));
+    for (const place of panel.querySelectorAll("[data-fact]")) {
+      place.textContent = triangle.facts[place.dataset.fact] ?? "";
+      place.parentNode.hidden = !place.textContent;
+    }
     document.querySelector(".miniatures [aria-current]")?.removeAttribute("aria-current");
     document.querySelector(`.miniatures [href="#${id}"]`).setAttribute("aria-current", "true");
     await drawClosure(triangle);

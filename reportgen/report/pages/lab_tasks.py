@@ -26,8 +26,9 @@ _WAIT = {"action": "wait", "use_ns": None, "use_u_ns": None, "shift_ns": None, "
 
 @dataclass(frozen=True)
 class Paste:
-    """`ci` is None until the settings give the link a number that the files do not use already.
+    """The text for a laboratory's files.
 
+    `ci` is None until the settings give the link a number that the files do not use already.
     `fields_kept` ends with CALR where the station's ESDVAR is not known as one number. There is no `fields_reset` where
     either station measures its ESDVAR.
     """
@@ -58,7 +59,7 @@ class Task:
 
 
 def task_of(row: Row, results: Results, drafts: Sequence[Results], numbers: Mapping[str, int]) -> Task:
-    """`drafts` are the months after that of `results`, and `numbers` the CI numbers of the settings."""
+    """The task of a row of `results`. `drafts` are the later months, and `numbers` the CI numbers of the settings."""
     link: LinkResult = row["link"]
     newest = next(filter(None, (same_link(link, draft) for draft in reversed(drafts))), link)
     # No text for a value in force that holds, a mean across a step or an old channel.
@@ -84,7 +85,7 @@ def task_of(row: Row, results: Results, drafts: Sequence[Results], numbers: Mapp
 def _paste(row: Row, newest: LinkResult, months: Sequence[Results], numbers: Mapping[str, int]) -> Paste:
     link: LinkResult = row["link"]
     results = months[0]
-    ci = assigned_ci(link, results, numbers) if link.id == link.pair else None
+    ci = _assigned_ci(link, results, numbers) if link.id == link.pair else None
     # A number that just one side of this link has taken up is still this link's.
     half_way = [side.ci for side in newest.disagreement].count(ci) == 1
     taken = ci if any(ci in month.ci_in_use for month in months) and not half_way else None
@@ -105,8 +106,8 @@ def _paste(row: Row, newest: LinkResult, months: Sequence[Results], numbers: Map
     )
 
 
-def assigned_ci(link: LinkResult, results: Results, numbers: Mapping[str, int]) -> int | None:
-    """A key may name laboratories where that fits one pair of stations only."""
+def _assigned_ci(link: LinkResult, results: Results, numbers: Mapping[str, int]) -> int | None:
+    """The link's CI number in the settings. A key may name laboratories where that fits one pair of stations only."""
     for key, number in sorted(numbers.items(), key=lambda item: set(parse_pair(item[0])) != {link.loc, link.rem}):
         wanted = parse_pair(key)
         if direction(wanted, (link.loc, link.rem), results.labs):

@@ -9,7 +9,7 @@ from support import declare, edit_lines, month_record, network, run, write
 from reportgen.basics.periods import Period
 from reportgen.records.results import Declared
 from reportgen.report.downloads.files import rows_of
-from reportgen.report.pages.paste import task_of
+from reportgen.report.pages.lab_tasks import task_of
 
 MAY = 54587
 LINK = "CH01-OP01"  # Its true CALR is 202.25 ns.
