@@ -1,6 +1,7 @@
 """Measure the GNSS inputs, and print tables for the manual.
 
-`python benchmarks/gnss.py bridges [TRIALS]` tries bridges and alignments on simulated links that wander, and
+`python benchmarks/gnss.py bridges [TRIALS]` tries bridges and alignments on simulated links that wander,
+`python benchmarks/gnss.py witnesses [MONTHS]` counts which series are taken to watch a leg, and
 `python benchmarks/gnss.py speed [REPEATS]` builds a month with and without CGGTTS files. Each takes a few minutes.
 """
 
@@ -11,11 +12,12 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from networks import full_network, write_files, write_month
+from networks import full_network, put_in_force, uncalibrated_network, write_files, write_month
 
 from reportgen.basics.errors import InputError
 from reportgen.basics.names import lab_of
@@ -23,11 +25,14 @@ from reportgen.basics.periods import DAY_S, Period, period_of
 from reportgen.basics.settings.method import Method, Thresholds
 from reportgen.calibration import bridging
 from reportgen.calibration.links import Link, form_network
-from reportgen.demo.gnss_files import cggtts_files
+from reportgen.demo.gnss_files import cggtts_files, series_text
 from reportgen.demo.simulator import CARRIER_PHASE, CODE_ONLY, SimulatedLink, Simulator
 from reportgen.formats.itu import reader
+from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.sources import Source
 from reportgen.gnss.series import GnssSeries
+from reportgen.month.assembly import assemble
+from reportgen.month.inputs import Inputs
 from reportgen.records.results import Calibration
 
 LIMITS = Thresholds()
@@ -138,16 +143,57 @@ def bridges(n=400):
         print(f"| {title} | {' | '.join(column[title] for column in columns)} |")
 
 
+def series_to_try(network, lab, leg):
+    """By title, (MJD, ns) of series that might be offered as the witness of a leg."""
+    mjd, tw_mjd = np.arange(leg.t_s[0] // DAY_S, leg.t_s[-1] / DAY_S + 0.1, 1 / 90), leg.t_s / DAY_S
+
+    def by(receiver):
+        return network.gnss(lab, "PTB", mjd, receiver=receiver)
+
+    tw_ns = leg.raw_ns + leg.calr_ns
+    smoothed_ns = np.convolve(np.pad(tw_ns, 3, "edge"), np.hanning(7) / 3, "valid")
+    return {
+        "Carrier phase": (mjd, by(CARRIER_PHASE)),
+        "Code only": (mjd, by(CODE_ONLY)),
+        "Code only, and the station drifts by 4 ns": (mjd, by(CODE_ONLY) - 4 * (mjd - mjd[0]) / 30),
+        "Code only, with 1 ns of wander": (mjd, by(replace(CODE_ONLY, wander_ns=1.0))),
+        "Code only, with 2 ns of wander": (mjd, by(replace(CODE_ONLY, wander_ns=2.0))),
+        "Code only, and a jump of 10 ns every four days": (mjd, by(CODE_ONLY) + 10 * (mjd // 4.1 % 2)),
+        "The leg's own values, rounded to 0.1 ns": (tw_mjd, tw_ns.round(1)),
+        "The same, interpolated to other epochs": (tw_mjd + 0.03, np.interp(tw_mjd + 0.03, tw_mjd, tw_ns)),
+        "The same, smoothed over ten hours": (tw_mjd, smoothed_ns),
+    }
+
+
+def witnesses(n=100):
+    outcomes, month = defaultdict(list), "2010-04"
+    for seed in range(n):
+        network = uncalibrated_network(2, seed)
+        put_in_force(network, network.links[0], "PORT ES REL", 1.0)
+        lab = lab_of(network.links[0].a, {})
+        with tempfile.TemporaryDirectory() as name:
+            write_files(network.files(period_of(month, "calendar")), Path(name, "itu"))
+            catalog = Catalog.of_paths([Path(name, "itu")])
+            [leg] = Inputs(catalog).network(period_of(month, "calendar"), Method())[1].links
+            for title, series in series_to_try(network, lab, leg).items():
+                write_files([(f"{lab}-PTB.csv", series_text(*series))], Path(name, "data/gnss"))
+                outcomes[title] += assemble(month, Inputs(catalog, Path(name)), Method(), []).results.legs
+    print(f"| Series, in {n} months | Watches the leg | Too noisy | Taken for two-way data |\n|---|---|---|---|")
+    for title, legs in outcomes.items():
+        kinds = ["watches" if leg.is_watched else "noisy" if leg.gnss else "two-way" for leg in legs]
+        print(f"| {title} | {' | '.join(str(kinds.count(kind)) for kind in ('watches', 'noisy', 'two-way'))} |")
+
+
 # Runs `reportgen build`, and writes a line to a file for each CGGTTS file that it or its workers parse.
 COUNTING_BUILD = """
 import sys
 from reportgen.cli import main
 from reportgen.gnss import cggtts
 
-def read(name, text, parse=cggtts.read):
+def read(name, text, rules, parse=cggtts.read):
     with open("parsed", "a") as log:
         print(name, file=log)
-    return parse(name, text)
+    return parse(name, text, rules)
 
 cggtts.read, sys.argv = read, ["reportgen", "build"]
 main()
@@ -200,7 +246,7 @@ def speed(repeats=5):
 
 
 if __name__ == "__main__":
-    part, *numbers = sys.argv[1:] or ["both"]
-    for measure in (bridges, speed):
-        if part in (measure.__name__, "both"):
+    part, *numbers = sys.argv[1:] or ["all"]
+    for measure in (bridges, witnesses, speed):
+        if part in (measure.__name__, "all"):
             measure(*map(int, numbers))

@@ -38,7 +38,15 @@ def decode(content: bytes) -> str:
         text = content.replace(codecs.BOM_UTF8, b"").decode("cp1252", "replace")
     else:
         text = content.decode(_wide_encoding(content) or "utf-8", "replace")
+    if "\r" in text:
+        # The usual case by itself, since this is many times faster than the pattern.
+        text = text.replace("\r\n", "\n")
     if "\r" in text or not text.isascii():
         # Files that were joined carry byte-order marks in the middle too.
         text = _LINE_END.sub("\n", text).replace("\ufeff", "")
     return text.rstrip("\x00").replace("\x00", "\ufffd").replace("\x1a", "")
+
+
+def without_colours(text: str) -> str:
+    """Text that was saved from a terminal, without the codes that coloured it there."""
+    return re.sub(r"\x1b\[[0-9;]*[mK]", "", text) if "\x1b" in text else text

@@ -28,7 +28,7 @@ class Rules:
     tests_sign_against_noise: bool = True
     # Short and noisy tracks are left out, and a measured ionosphere is used.
     screens_cggtts: bool = True
-    # Words and columns after CK, and a CK that is padded with a blank.
+    # Words and columns after CK, a CK that is padded with a blank, and a terminal's colours.
     reads_cggtts_dialects: bool = True
     # Two laboratories' series against one time scale make a link.
     pairs_series: bool = True

@@ -9,6 +9,7 @@ import numpy as np
 
 from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD
+from reportgen.basics.text import without_colours
 from reportgen.compat.rules import TODAY, Rules
 from reportgen.formats.itu.content import text_of
 from reportgen.records.provenance import Problem
@@ -104,7 +105,7 @@ def days_in_name(name: str) -> tuple[int, ...]:
 
 def read(name: str, text: str, rules: Rules = TODAY) -> tuple[list[Part], list[Problem]]:
     """A part for each header, since days are often joined into one file."""
-    text = "\n" + text
+    text = "\n" + (without_colours(text) if rules.reads_cggtts_dialects else text)
     titles = list(_TITLES.finditer(text))
     if not titles:
         return [], [

@@ -12,6 +12,7 @@ import numpy as np
 from reportgen.basics.errors import InputError
 from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD
+from reportgen.basics.text import without_colours
 
 # Time scales that are no laboratory's, by their usual names: those of the systems, and of the products that PPP uses.
 _SYSTEM_TIMES = {
@@ -71,7 +72,7 @@ def system_time(name: str) -> str | None:
 
 
 def read(name: str, text: str) -> Tfex:
-    lines = text.replace("−", "-").replace("\xa0", " ").split("\n")
+    lines = without_colours(text).replace("−", "-").replace("\xa0", " ").split("\n")
     header = "\n".join(line.strip()[1:] for line in lines if line.lstrip().startswith("#"))
     columns = _tables(header, "COLUMNS")
     labels = [str(column.get("label", column.get("type", ""))) for column in columns]

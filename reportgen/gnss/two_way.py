@@ -15,8 +15,8 @@ from reportgen.stats.robust import median, robust_std
 
 # A difference of independent series has all of each one's noise. With less than this share of it, they are one.
 _LEAST_SHARE = 0.5
-# No two-way link is this quiet from track to track, and rounding leaves a copy quieter.
-_QUIETEST_NS = 0.01
+# No two-way link is this quiet from track to track against GNSS. A copy is, even one that was rounded to 0.1 ns.
+_QUIETEST_NS = 0.035
 # With this many days, chance halves the scatter of their means less than once in 2000 times.
 _LEAST_DAYS = 20
 
@@ -47,15 +47,17 @@ def _follows(series: GnssSeries, link: TwoWayLink, max_gap_s: float) -> bool:
     t_s, tw_ns = link.t_s[sampling.valid], link.ns[sampling.valid]
     difference = clean(t_s, tw_ns - sampling.of(series.ns)[sampling.valid])
     white_ns = white_noise_ns(difference.ns)
-    if white_ns < _QUIETEST_NS:
-        # Simulated data without any noise agrees as well, but is smooth.
-        return white_noise_ns(np.diff(tw_ns)) > 5 * _QUIETEST_NS
+    # Simulated data without noise is as quiet, but its link is smooth too.
+    roughness_ns = white_noise_ns(np.diff(tw_ns)) / math.sqrt(3)
+    if white_ns < _QUIETEST_NS and roughness_ns > max(2 * white_ns, _QUIETEST_NS / 2):
+        return True
     if white_ns < _LEAST_SHARE * _least_white_ns(tw_ns):
         return True
     # A smoothed or resampled copy leaves some white noise, which all but cancels in a day's mean.
     _, day, n = np.unique(difference.t_s // DAY_S, return_inverse=True, return_counts=True)
     means_ns = np.bincount(day, difference.ns) / n
-    return len(n) >= _LEAST_DAYS and bool(means_ns.std(ddof=1) < _LEAST_SHARE * white_ns / math.sqrt(median(n)))
+    is_measurable = len(n) >= _LEAST_DAYS and white_ns >= _QUIETEST_NS
+    return is_measurable and bool(means_ns.std(ddof=1) < _LEAST_SHARE * white_ns / math.sqrt(median(n)))
 
 
 def _least_white_ns(tw_ns: Array) -> float:

@@ -68,6 +68,7 @@ def test_glonass_has_100_added_before_version_2e():
         lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
         lambda text: text.replace("\n", "\r").encode(),
         lambda text: text.encode("utf-16"),
+        lambda text: text.replace("SAT CL", "\x1b[32mSAT\x1b[0m CL").encode(),
         lambda text: text.replace(" ", "\xa0").encode(),
         lambda text: text.replace("\n", "  \n\n").encode(),
         lambda text: text.rstrip().encode() + b"\x1a",

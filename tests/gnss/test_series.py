@@ -87,8 +87,9 @@ def test_a_clock_minus_system_time_is_known_as_such(second, usual):
     assert (found.system_time, found.ends) == (usual, ("OP", usual))
 
 
-def test_no_break_spaces_in_a_tfex_header():
-    [found] = read("x.tfex", TFEX.format(**USUAL).replace(" ", "\xa0"))
+@pytest.mark.parametrize(("old", "new"), [(" ", "\xa0"), ("#   {", "\x1b[32m#   {")])
+def test_no_break_spaces_or_colours_in_a_tfex_header(old, new):
+    [found] = read("x.tfex", TFEX.format(**USUAL).replace(old, new))
     assert (found.ends, found.ns.tolist()) == (("OP", "PTB"), [-1.5, 2.5])
 
 

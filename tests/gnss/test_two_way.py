@@ -21,7 +21,7 @@ def is_two_way(ns, tw_ns, t_s=T_S):
 
 
 @pytest.mark.parametrize("walk_ns", [0.01, 0.1, 1.5], ids=["masers", "steered", "caesium"])
-@pytest.mark.parametrize("white_ns", [0.03, 0.2, 1.0])
+@pytest.mark.parametrize("white_ns", [0.05, 0.2, 1.0])
 def test_a_copy_is_told_and_a_perfect_gnss_link_is_not(walk_ns, white_ns):
     for seed in range(20):
         clocks_ns, tw_ns = clocks_and_link(seed, walk_ns, white_ns)
