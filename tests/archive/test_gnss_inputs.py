@@ -6,7 +6,7 @@ import shutil
 
 import numpy as np
 import pytest
-from support import FIVE_DAYS, network, run, write
+from support import FIVE_DAYS, REPOSITORY, network, run, write
 
 from reportgen.archive.verification import verify_record
 from reportgen.basics.periods import Period
@@ -129,3 +129,11 @@ def test_late_files_that_may_tell_a_clock_from_a_delay_ask_for_a_revision(tmp_pa
         assert ("may tell now" in run("build", cwd=tmp_path).stderr) == asks
     assert "The delay of OP's two-way station" in run("issue", "2008-04", "--reason", "GNSS", cwd=tmp_path).stderr
     assert "may tell now" not in run("build", cwd=tmp_path).stderr
+
+
+def test_a_bridge_that_version_0_2_made_from_cggtts_files_verifies(tmp_path):
+    """Simulated, with short tracks, a measured ionosphere, padded checksums and a file named like a transfer."""
+    shutil.unpack_archive(REPOSITORY / "tests/frozen/format-2-cggtts.tar.xz", tmp_path, filter="data")
+    told = run("verify", cwd=tmp_path).stdout
+    assert "recomputed from the raw files, and equal" in told
+    assert "OP01-PTB04 was issued with 57.061 ns; today's" in told

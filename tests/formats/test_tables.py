@@ -213,3 +213,10 @@ def test_a_setting_with_characters_that_only_look_right(tmp_path, line):
 def test_a_file_of_another_format_is_named_as_such():
     with pytest.raises(InputError, match="is a TFEX file, and no table"):
         read('# TFEXVER = "0.3"\n54557 0 1.5\n')
+
+
+def test_a_reference_that_is_taken_for_a_note_is_reported(caplog):
+    caplog.set_level("INFO")
+    text = "loc,rem,calr_ns,u_ns\n# from the campaign of 2008, by OP\n#1,SP,-7127.8,1\nOP,SP,1,1"
+    assert [row.loc for row in references.read(File("r.csv", text.encode()))] == ["OP"]
+    assert [message.split(":")[0] for message in caplog.messages] == ["r.csv, line 3"]

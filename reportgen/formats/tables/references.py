@@ -27,9 +27,9 @@ def read(file: File) -> list[Reference]:
         raise faults_error(file.name, faults)
     # A row whose loc starts with # is taken for a note, though it may be meant as a reference.
     if lines := [line for line, row in table.notes if _text(row, "rem") and re.search(r"\d", _text(row, "calr_ns"))]:
-        log.warning(
-            f"{file.name}, {'lines' if lines[1:] else 'line'} {listing(lines)}: a reference that starts with # is "
-            "taken for a note, and is not compared. Give loc a station's name, or delete the row."
+        log.info(
+            f"{file.name}, {'lines' if lines[1:] else 'line'} {listing(lines)}: a row that starts with # is taken for "
+            "a note, and is not compared. If it is meant as a reference, give loc a station's name."
         )
     if not file.content.startswith(ZIP_MAGIC) and is_code_page(file.content):
         log.warning(NOT_UNICODE.format(file.name))

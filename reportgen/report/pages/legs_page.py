@@ -48,6 +48,7 @@ def context(record: Record) -> dict[str, Any]:
         "limits": limits,
         "leg_ids": {leg.id for leg in results.legs},
         "has_checks": has_checks,
+        "has_offsets": any(leg.check for leg in results.legs),
         "has_shifts": any(leg.shift_ns is not None for leg in results.legs),
         "has_unused_files": any(p.kind in ("gnss file", "gnss unused") for p in record.provenance.problems),
     }
@@ -71,9 +72,10 @@ def _headline(legs: Sequence[LegResult]) -> str:
         if doubted
         else "No leg is in doubt.",
         f"GNSS checks the station of {share(n_watched)}." if n_watched else "GNSS checks no leg's station.",
+        f"Other direct calibrations check the CALR of {share(n_tested)}."
+        if n_tested
+        else "No other direct calibration checks a CALR.",
     ]
-    if n_tested:
-        sentences.append(f"Other direct calibrations check the CALR of {share(n_tested)}.")
     if unchecked:
         sentences.append(f"Nothing checks {listing(unchecked, 3, 'or')}.")
     return " ".join(sentences)
