@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from reportgen.cli.options import Format, FormatOption, Paths, SettingsOption, instant, options_of, print_table
-from reportgen.formats.tables import gnss_columns
+from reportgen.formats.tables import columns
 
 app = typer.Typer()
 
@@ -47,7 +47,7 @@ def gnss_link(
     flags = {"code": code, "common_view": common_view, "elevation_mask_deg": elevation_mask}
     given = {key: value for key, value in flags.items() if value is not None}
     options = options_of(settings).method.gnss_options.model_copy(update=given)
-    print_table(gnss_columns.GNSS, by_gnss.gnss(a, b, options), form)
+    print_table(columns.GNSS, by_gnss.gnss(a, b, options), form)
 
 
 @app.command()
@@ -70,7 +70,7 @@ def bridge(
     from reportgen.gnss.given import GivenSeries
 
     job = by_gnss.GnssJob(paths, link, GivenSeries(gnss, gnss_direction, gnss_column), u_gnss, options_of(settings))
-    print_table(gnss_columns.BRIDGE, by_gnss.bridge(job, at, days), form)
+    print_table(columns.BRIDGE, by_gnss.bridge(job, at, days), form)
 
 
 @app.command()
@@ -95,4 +95,4 @@ def align(
     from reportgen.gnss.given import GivenSeries
 
     job = by_gnss.GnssJob(paths, link, GivenSeries(gnss, gnss_direction, gnss_column), u_gnss, options_of(settings))
-    print_table(gnss_columns.ALIGN, by_gnss.align(job, from_mjd, to_mjd), form)
+    print_table(columns.ALIGN, by_gnss.align(job, from_mjd, to_mjd), form)

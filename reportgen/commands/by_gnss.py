@@ -8,8 +8,7 @@ from pathlib import Path
 from reportgen.basics.errors import InputError, UsageError
 from reportgen.basics.names import direction, parse_pair
 from reportgen.basics.periods import ALL_TIME, DAY_S
-from reportgen.basics.settings.gnss import GnssOptions
-from reportgen.basics.settings.method import Thresholds
+from reportgen.basics.settings.method import GnssOptions, Thresholds
 from reportgen.basics.wording import count, listing, printable, when
 from reportgen.calibration import bridging
 from reportgen.calibration.legs import overridden

@@ -1,4 +1,4 @@
-"""The ways in which earlier releases read files and chose legs, so that `verify` gets their months' numbers back."""
+"""What earlier releases did otherwise, so that their months are verified and published as they were issued."""
 
 from dataclasses import dataclass, replace
 
@@ -41,6 +41,8 @@ class Rules:
     # The site. Without these, a link's own noise is from the triangles' variances, and the feed's id from the title.
     takes_noise_from_residuals: bool = True
     names_feed_by_first_file: bool = True
+    # The legs page says what has checked each leg.
+    checks_legs: bool = True
 
 
 TODAY = Rules()
@@ -67,6 +69,7 @@ FORMAT_1 = replace(
     publishes_own_sides=False,
     takes_noise_from_residuals=False,
     names_feed_by_first_file=False,
+    checks_legs=False,
 )
 
 

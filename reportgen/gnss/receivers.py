@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from reportgen.basics.errors import InputError
 from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S
-from reportgen.basics.settings.gnss import GnssOptions
+from reportgen.basics.settings.method import GnssOptions
 from reportgen.compat.rules import TODAY, Rules
 from reportgen.gnss.cggtts import MEAN_OF_SATELLITES, TRACK, Part
 from reportgen.records.provenance import Problem

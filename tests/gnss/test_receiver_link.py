@@ -5,7 +5,7 @@ import re
 import pytest
 
 from reportgen.basics.errors import InputError
-from reportgen.basics.settings.gnss import GnssOptions
+from reportgen.basics.settings.method import GnssOptions
 from reportgen.compat.rules import FORMAT_2, TODAY
 from reportgen.demo.gnss_files import SatelliteTrack, cggtts_text
 from reportgen.gnss import cggtts, receiver_link

@@ -6,8 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from reportgen.basics.periods import DAY_S
-from reportgen.basics.settings.gnss import GnssOptions
-from reportgen.basics.settings.values import Li, Mjd, Name, Pair, Positive, Renamed, Section
+from reportgen.basics.settings.values import Label, Li, Mjd, Name, Pair, Positive, Renamed, Section
 
 _CAL_TYPE = re.compile(r"PORT ([ES]S (REL|ABS)|CLOCK)|GPS|CIRCULAR T|TRIANGLE CLOSURE|CAL \d+ BRIDGED|UNCALIBRATED")
 
@@ -20,6 +19,8 @@ def _cal_type(text: str) -> str:
 
 
 class Thresholds(Section):
+    """The limits of the method and of the checks, which docs/settings.md explains one by one."""
+
     max_gap_h: Positive = 3.0
     outlier_ns: Positive = 10.0
     mark_sigmas: Annotated[float, Field(ge=2)] = 5.0
@@ -46,6 +47,8 @@ class Thresholds(Section):
 
 
 class LegSetting(Section):
+    """An entry under [[legs]]: it prefers a leg, may replace its calibration, and confirms it from `from_mjd`."""
+
     link: Pair
     li: Li | None = None
     from_mjd: Mjd | None = None
@@ -65,10 +68,24 @@ class LegSetting(Section):
 
 
 class SatelliteChange(Section):
+    """An entry under [[satellite_changes]], which has GNSS bridge the legs over `days` on either side."""
+
     mjd: Mjd
     days: Annotated[int, Field(ge=1, le=60)] = 10
     u_ns: Positive = 1.0
     renumber: list[Annotated[list[Li], Field(min_length=2, max_length=2)]] = []
+
+
+class GnssOptions(Section):
+    """How GNSS files are made into links. `column` chooses a TFEX file's series, and the others are for CGGTTS."""
+
+    column: Label | None = None
+    code: Label | None = None
+    elevation_mask_deg: Annotated[float, Field(ge=0, lt=90)] = 10.0
+    common_view: bool = False
+    min_track_s: Annotated[int, Field(ge=0, le=9999)] = 750
+    max_dsg_ns: Annotated[float, Field(gt=0)] = 20.0
+    measured_ionosphere: bool = True
 
 
 class Method(Section):

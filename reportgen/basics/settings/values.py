@@ -49,6 +49,7 @@ Name = Annotated[str, AfterValidator(_name)]
 Renamed = Annotated[dict[Name, Name], AfterValidator(_last_names)]
 Pair = Annotated[str, AfterValidator(_pair)]
 Mjd = Annotated[float, Field(ge=FIRST_MJD, le=LAST_MJD), BeforeValidator(_mjd)]
+Label = Annotated[str, Field(min_length=1, max_length=100)]
 Positive = Annotated[float, Field(gt=0, le=1e6)]
 Li = Annotated[int, Field(ge=0, le=99)]
 

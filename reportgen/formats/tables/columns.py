@@ -120,3 +120,78 @@ COMPARISON = (
     Column("agrees", "boolean", "Whether the difference is within the tolerance. Empty without a tolerance."),
     Column("link", "string", "The link that the reference was matched with."),
 )
+
+
+LEGS = (
+    Column("loc", "string", "The station that the leg serves. Values are from its side."),
+    Column("rem", "string", "A station of the pivot, or the next one on the way there."),
+    LI,
+    in_ns("calr_ns", "CALR(loc, rem) at the leg's last track."),
+    in_ns("u_ns", "The uncertainty that its calibration states (1σ)."),
+    Column("type", "string", "The type of its calibration, as in a CAL line."),
+    Column("ci", "integer", "The number of that calibration."),
+    Column("calibration_mjd", "integer", "The day of that calibration.", "d"),
+    Column("age_days", "integer", "The calibration's age on the last day of the period.", "d"),
+    Column("calr_from", "string", "Where the CALR is from: files, settings or bridge."),
+    Column("chain", "string", "The legs that lead on from rem to the pivot, apart by spaces."),
+    Column("n_tracks", "integer", "Number of tracks."),
+    Column("n_triangles", "integer", "Number of triangles that use the leg."),
+    in_ns("noise_ns", "The leg's own noise. Empty where the network is too small to tell."),
+    in_ns("others_offset_ns", "Its CALR minus what the other direct calibrations give. Empty where none tests it."),
+    in_ns("others_limit_ns", "How large that offset may be."),
+    in_ns("tw_minus_gnss_ns", "Mean of UTC(loc) − UTC(rem) by this leg minus by GNSS. Only a change of it is a fault."),
+    in_ns("tw_minus_gnss_u_ns", "Standard uncertainty of that mean, wander included."),
+    in_ns("tw_minus_gnss_std_ns", "Standard deviation of TW − GNSS."),
+    Column("gnss_n", "integer", "Number of tracks that were compared with GNSS."),
+    Column("gnss_source", "string", "The GNSS link that they were compared with."),
+    Column("state", "string", "in doubt, checked, or unchecked. The column checked says what of it was."),
+    Column("doubts", "string", "Each doubt that is open at the end of the period, those from earlier months too."),
+    *MARKS,
+    MONTH,
+    REVISION,
+    Column(
+        "checked", "string", "What could have shown a fault: of the CALR, other calibrations; of the station, GNSS."
+    ),
+    Column("unwatched_reason", "string", "Why GNSS does not check the station. Empty if it does."),
+    Column("unwatched_mjd", "string", "The days of the period on which GNSS could not have shown a fault."),
+    in_ns("shift_ns", "The leg's CALR minus the right one, as far as its moves since the calibration were measured."),
+    in_ns("u_now_ns", "Its uncertainty today (1σ): the stated one, with the shift and the years without GNSS."),
+    in_ns("esdvar_to_log_ns", "The ESDVAR that would take out a shift of loc's station. Empty where none is measured."),
+)
+
+
+_FROM_GNSS = (
+    LOC,
+    REM,
+    in_ns("calr_ns", "CALR(loc, rem) with ESDVAR as it is."),
+    in_ns("u_ns", "Its standard uncertainty (1σ)."),
+    LI,
+    Column("n", "integer", "Number of tracks in the mean; for a bridge, after the change."),
+    in_ns("std_ns", "Standard deviation of TW − GNSS over those tracks."),
+    in_ns("eps_ns", "Std / √N."),
+    in_ns("u_gnss_ns", "What the GNSS link adds to the uncertainty."),
+)
+BRIDGE = (
+    *_FROM_GNSS,
+    Column("n_before", "integer", "Number of tracks before the change."),
+    in_ns("eps_before_ns", "Std / √N before the change."),
+    in_ns("u_before_ns", "Uncertainty of the CALR that was carried over."),
+    SIMULATED,
+)
+ALIGN = (
+    *_FROM_GNSS,
+    in_ns("gnss_correction_ns", "Add this to the GNSS link's UTC(loc) − UTC(rem) to calibrate it by TW."),
+    in_ns("u_correction_ns", "Its standard uncertainty: of the CALR in force, and of the mean with its wander."),
+    SIMULATED,
+)
+GNSS = (
+    Column("mjd", "number", "The middle of the track, in UTC.", "d", 5),
+    in_ns("ns", "UTC(A) − UTC(B)."),
+    Column("n_a", "integer", "Number of A's satellites in this value."),
+    Column("n_b", "integer", "Number of B's satellites in this value."),
+    Column("system", "string", "The satellite system, such as GPS."),
+    Column("code", "string", "The code, as FRC gives it in the files."),
+    Column("view", "string", "all for all in view, or common for common view."),
+    Column("mask_deg", "number", "The elevation below which satellites were left out.", "°", 1),
+    SIMULATED,
+)

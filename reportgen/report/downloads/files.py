@@ -13,8 +13,7 @@ from reportgen.basics.wording import printable, ranges
 from reportgen.compat.rules import rules_of
 from reportgen.formats.itu import problems
 from reportgen.formats.tables import columns, output
-from reportgen.formats.tables.columns import Column
-from reportgen.formats.tables.leg_columns import LEGS
+from reportgen.formats.tables.columns import LEGS, Column
 from reportgen.records import Record
 from reportgen.records.results import Results, Status
 from reportgen.report.charts.histograms import operated_ps

@@ -7,6 +7,7 @@ from typing import Any
 
 from reportgen.basics.settings.method import Thresholds
 from reportgen.basics.wording import count, listing
+from reportgen.compat.rules import rules_of
 from reportgen.formats.tables.output import Row
 from reportgen.records import Record
 from reportgen.records.results import Finding, LegResult
@@ -38,7 +39,7 @@ def context(record: Record) -> dict[str, Any]:
     doubted_first = sorted(leg_rows(results), key=lambda row: row["state"] != "in doubt")
     sections = [_section(row, record, limits) for row in doubted_first]
     by_need = sorted((one for one in sections if one.row["u_now_ns"]), key=lambda one: -one.row["u_now_ns"])
-    has_checks = results.format > 1
+    has_checks = rules_of(results.format).checks_legs
     return {
         "sections": sections,
         "headline": _headline(results.legs) if has_checks else _NO_CHECKS,

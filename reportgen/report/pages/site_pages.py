@@ -15,7 +15,7 @@ from reportgen.basics import resources
 from reportgen.basics.periods import moment_of
 from reportgen.basics.settings.project import Settings
 from reportgen.basics.wording import printable
-from reportgen.formats.tables import columns, gnss_columns, leg_columns
+from reportgen.formats.tables import columns
 from reportgen.records.results import Results
 from reportgen.report.downloads import feed
 from reportgen.report.downloads import files as downloads
@@ -127,8 +127,6 @@ class Site:
                 "",
                 "Data dictionary",
                 columns=columns,
-                gnss_columns=gnss_columns,
-                leg_columns=leg_columns,
                 simulated=self.simulated,
             ),
             "calr.schema.json": downloads.json_schema(),
