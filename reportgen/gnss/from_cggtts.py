@@ -28,11 +28,11 @@ _NO_LABORATORY = {"CGGTTS", "GGTTS", "GNSS", "GPS", "GALILEO", "GLONASS", "BEIDO
 class Receivers:
     """`days` are, by laboratory, those of which it has a file. Its files are parsed when a link first needs them.
 
-    `reject` is told the names of files that give a link nothing, and why.
+    `reject` is told the names of files that give a link nothing, why, and the kind of problem that this is.
     """
 
     def __init__(
-        self, folder: GnssFolder, period: Period, method: Method, reject: Callable[[Iterable[str], str], None]
+        self, folder: GnssFolder, period: Period, method: Method, reject: Callable[[Iterable[str], str, str], None]
     ) -> None:
         self._folder, self._period, self._method, self._reject = folder, period, method, reject
         self._problems: list[Problem] = []
@@ -75,19 +75,14 @@ class Receivers:
         )
 
     def _used_files(self, lab: Laboratory, signal: Signal, days: Array) -> set[str]:
-        """The files with tracks in a link of this signal and these days. Those that could have none are rejected."""
-        view = lab.view(signal)
-        sound = {lab.parts[part].file for part in np.unique(view.tracks["part"])}
-        parts = {part.file: part for part in lab.parts}
-        for name in (name for name in self.files_of(lab.name) if name not in sound):
-            if name not in parts:
-                self._reject([name], "it holds no usable track of this period")
-            elif signal not in (signals := lab.signals_in(name)):
-                self._reject([name], f"it holds {listing(signals)}, and the link is of {signal}. Keep to one code")
-            elif (receiver := parts[name].receiver) in view.other_receivers:
-                self._reject([name], f"it is of the receiver {receiver}, and the link is of another. Keep to one")
-        in_link = view.tracks["part"][np.isin(view.tracks["start_s"] // DAY_S, days)]
-        return {lab.parts[part].file for part in np.unique(in_link)}
+        """The files with tracks in a link of this signal and these days. The others are rejected."""
+        tracks = lab.view(signal).tracks
+        in_link = np.isin(tracks["start_s"] // DAY_S, days)
+        sound, used = ({lab.parts[part].file for part in np.unique(own["part"])} for own in (tracks, tracks[in_link]))
+        self._reject(sound - used, "the other laboratory has no track of its days", "gnss spare")
+        for name in set(self.files_of(lab.name)) - sound:
+            self._reject([name], _why_no_track(name, lab, signal), "gnss unused")
+        return used
 
     def _laboratory(self, lab: str) -> Laboratory:
         if lab not in self._laboratories:
@@ -115,7 +110,7 @@ class Receivers:
             else:
                 by_lab[lab].append(entry)
                 continue
-            self._reject([self._folder.name_of(entry)], why)
+            self._reject([self._folder.name_of(entry)], why, "gnss unused")
         return dict(sorted(by_lab.items()))
 
     def _lab_of(self, entry: Entry) -> str:
@@ -131,6 +126,18 @@ class Receivers:
 
     def _lab_in(self, text: str) -> str:
         return lab_of(word[0], self._method.aliases) if (word := re.match(r"[A-Z][A-Z0-9]*", text.upper())) else ""
+
+
+def _why_no_track(file: str, lab: Laboratory, signal: Signal) -> str:
+    """Why a link of this signal has no track of the file."""
+    if not (signals := lab.signals_in(file)):
+        return "it holds no readable track of this period"
+    if signal not in signals:
+        return f"it holds {listing(signals)}, and the link is of {signal}. Keep to one code"
+    receiver = next(part.receiver for part in lab.parts if part.file == file)
+    if receiver in lab.view(signal).other_receivers:
+        return f"it is of the receiver {receiver}, and the link is of another. Keep to one"
+    return "each of its tracks is too short, too noisy or too low, or is in another file too"
 
 
 def _mark(equipment: list[str]) -> str:

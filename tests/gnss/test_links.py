@@ -176,3 +176,18 @@ def test_files_that_belong_to_no_month_are_named(links, tmp_path, caplog):
     assert len(caplog.messages) == len(strays)
     for cause, [name] in strays.items():
         assert any(f"data/gnss/{name}" in line and cause in line for line in caplog.messages)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        (" 780 ", "  30 ", "too short"),
+        ("RCVR = SIMULATED", "RCVR = SPARE", "receiver OP01 SPARE"),
+        ("G01", "?", "readable"),
+    ],
+)
+def test_a_day_that_gives_no_track_is_named_with_its_cause(links, old, new, cause):
+    files, day = cggtts("OP") | cggtts("PTB"), f"OP/{file_name('OP', 60003)}"
+    _, problems = links(files | {f"OP/b/{file_name('OP', 60003)}": files[day].replace(old, new)})
+    [unused] = [problem for problem in problems if problem.kind == "gnss unused"]
+    assert (unused.file, cause in unused.detail) == (f"data/gnss/OP/b/{file_name('OP', 60003)}", True)
