@@ -1,5 +1,6 @@
 """Nothing less than before is published or sealed without being asked for."""
 
+import hashlib
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -151,6 +152,52 @@ def test_a_draft_may_lose_a_gnss_link_unless_a_doubt_goes_with_it_and_a_revision
     lost = Reason(Loss.GNSS, names=["OP-PTB.csv"])
     assert loss(project) == (lost if in_review else None)
     assert loss_of_revision(project, before) == lost
+
+
+def test_a_gnss_link_may_go_while_the_doubt_stays(tmp_path):
+    links = network(noise_ns=0.1)
+    declare(links["CH01-IT02"], links["CH01-IT02"].calr_ns + 30, "TRIANGLE CLOSURE")
+    write(tmp_path / "data", links)
+    write_gnss(tmp_path, FOUR, FIVE_DAYS)
+    assert publish(tmp_path).in_review == ["CH01-IT02"]
+    remove(tmp_path, "data/gnss/OP-PTB.csv")
+    assert loss(tmp_path) is None
+
+
+def test_a_gnss_link_that_is_replaced_or_only_no_longer_used_is_no_loss(project):
+    write_gnss(project, FOUR, FIVE_DAYS)
+    before, series = publish(project), project / "data/gnss/OP-PTB.csv"
+    assert loss_of_revision(project, before.model_copy(update={"gnss_sources": [*before.gnss_sources, "SP"]})) is None
+    lines = series.read_text().splitlines()
+    series.with_name("OP-PTB_new.csv").write_text("\n".join(lines[:20] + lines[21:]))
+    series.unlink()
+    assert loss_of_revision(project, before) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "old_hash", "is_loss"),
+    [
+        ("data/gone", "1", True),
+        ("data/gone.part", "1", False),
+        ("data/unused", "1", False),
+        ("data/empty", "1", True),
+        ("data/empty", hashlib.sha256().hexdigest()[: extent.HASH_DIGITS], False),
+    ],
+)
+def test_a_station_is_lost_only_with_a_file(project, name, old_hash, is_loss):
+    (project / "data/unused").write_text("Notes")
+    (project / "data/empty").touch()
+    publish(project, stations=[*FOUR, "NPL01"], hashes={name: old_hash})
+    found = loss(project, settings='[renamed]\nOP01 = "AOP01"')
+    assert found == (Reason(Loss.STATIONS, names=["NPL01"]) if is_loss else None)
+
+
+def test_what_is_in_public_counts_and_not_what_a_failed_build_left_in_site(project):
+    publish(project, n_tracks=1)
+    (project / "public").rename(project / "site")
+    publish(project)
+    remove(project, "data/op/*")
+    assert loss(project) == Reason(Loss.TRACKS)
 
 
 def test_a_draft_follows_the_settings_though_its_files_have_moved(project):

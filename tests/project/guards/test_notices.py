@@ -2,7 +2,9 @@
 
 import re
 import shutil
+from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import pytest
 from guarding import FETCHED, draft_of, opened, seal
@@ -73,6 +75,35 @@ def test_a_build_tells_every_kind_of_notice_about_its_months(tmp_path):
     assert "reportgen issue 2008-04" in found[0].words
     assert "reportgen issue" not in found[1].words
     assert "gap after 2008-05" in told
+
+
+def test_the_days_of_a_month_without_a_report_are_left_to_the_gap(project):
+    april, catalog = draft_of(*opened(project), "2008-04").results, opened(project)[1].catalog
+    march = replace(april, month="2008-03", first_mjd=54526, last_mjd=54556)
+    may = replace(april, month="2008-05", first_mjd=54587, last_mjd=54617)
+    assert list(notices.days_between([march, may], catalog)) == []
+
+
+def test_a_finding_that_asks_for_action_is_told(tmp_path):
+    links = network(noise_ns=0.1)
+    links["CH01-OP01"].steps = [(54559.5, 20.0)]
+    write(tmp_path / "data", links)
+    results = draft_of(*opened(tmp_path), "2008-04").results
+    step = next(finding for finding in results.findings if finding.severity == "action")
+    for severity, n_told in (("action", 1), ("note", 0)):
+        only_that = replace(results, findings=[replace(step, severity=severity, advice="")])
+        assert len(list(notices.of_findings(only_that))) == n_told
+
+
+def test_a_packed_input_that_comes_back_damaged_is_told(project):
+    packed = Path(shutil.make_archive(project / "data/op", "zip", project / "data/op"))
+    shutil.rmtree(project / "data/op")
+    april, content = seal(project), packed.read_bytes()
+    packed.unlink()
+    assert list(changed_inputs([april], opened(project)[1], project / ".reportgen")) == []
+    packed.write_bytes(content[:500])
+    found = changed_inputs([april], opened(project)[1], project / ".reportgen")
+    assert list(found) == [Reason(Notice.CHANGED_INPUTS, names=["data/op.zip"])]
 
 
 def test_a_reference_that_its_month_was_issued_with_is_no_notice(project):

@@ -7,7 +7,7 @@ from datetime import date
 
 import pytest
 from guarding import FETCHED, THREE, draft_of, opened, remove, seal, span
-from support import AROUND_THE_CHANGE, CHANGE, FIVE, changing, edit_lines, network, rows, run, write
+from support import AROUND_THE_CHANGE, CHANGE, FIVE, changing, declare, edit_lines, network, rows, run, write
 
 from reportgen.basics.periods import Period
 from reportgen.project.fetch.wanted import Memory
@@ -59,6 +59,13 @@ def test_a_month_that_lacks_days(tmp_path, spans, lacking):
     assert lack(tmp_path, "2008-05") == (lacking and Reason(Lack.DAYS, days=lacking))
 
 
+def test_half_of_a_month_is_enough(tmp_path):
+    """June has 30 days."""
+    for day in range(54619, 54648, 2):
+        write(tmp_path / "data", network(THREE), Period(day, day))
+    assert lack(tmp_path, "2008-06") is None
+
+
 def test_a_first_month_may_start_on_any_day_and_unless_it_is_fetched_end_on_any(tmp_path):
     write(tmp_path / "data", network(THREE), Period(54578, 54580))
     assert lack(tmp_path) is None
@@ -69,16 +76,41 @@ def test_a_first_month_may_start_on_any_day_and_unless_it_is_fetched_end_on_any(
 
 def test_a_month_waits_for_the_days_of_its_bridge(tmp_path):
     write(tmp_path / "data", changing(tmp_path), Period(AROUND_THE_CHANGE.first_mjd, 54617))
+    # An outage, which the issued month has too.
+    remove(tmp_path, "data/*/*54.576")
     seal(tmp_path, settings=SATELLITE)
     early = {path: path.read_bytes() for path in tmp_path.glob("data/*/*54.57[2-4]")}
     remove(tmp_path, "data/*/*54.57[2-4]")
-    assert lack(tmp_path, "2008-05", SATELLITE) == Reason(Lack.DAYS_OF_A_BRIDGE, days=span(54570, 54574))
+    assert lack(tmp_path, "2008-05", SATELLITE) == Reason(Lack.DAYS_OF_A_BRIDGE, days=[*span(54570, 54574), 54576])
     for path, content in early.items():
         path.write_bytes(content)
     assert lack(tmp_path, "2008-05", SATELLITE) is None
+    assert lack(tmp_path, "2008-05", FETCHED + SATELLITE, [54575]) == Reason(Lack.FAILED_DOWNLOADS, days=[54575])
     for path in tmp_path.glob("data/gnss/*"):
         path.write_text(re.sub(r"(?m)^5457[0-4].*\n|^5458[6-9].*\n", "", path.read_text()))
     assert lack(tmp_path, "2008-05", SATELLITE) == Reason(Lack.TRACKS_OF_A_BRIDGE, names=["OP01", "PTB04"])
+
+
+def test_a_bridge_may_lose_a_fifth_of_the_tracks_that_it_had_in_the_last_issued_month(tmp_path):
+    write(tmp_path / "data", changing(tmp_path), AROUND_THE_CHANGE)
+    april, (project, inputs) = seal(tmp_path, settings=SATELLITE), opened(tmp_path, SATELLITE)
+
+    def having(month, n_before, n_after):
+        bridge = replace(april.results.bridges[0], n_before=n_before, n_after=n_after)
+        return replace(april.results, month=month, bridges=[bridge])
+
+    issued = [replace(april, results=having("2008-03", 5, 5)), replace(april, results=having("2008-04", 50, 50))]
+    readiness = Readiness(project.settings, inputs, issued, [])
+    for n_after, kinds in ((30, []), (29, [Lack.TRACKS_OF_A_BRIDGE])):
+        found = readiness.lacks(having("2008-05", 50, n_after), april.provenance(), is_first=True)
+        assert [reason.kind for reason in found] == kinds
+
+
+def test_a_month_does_not_wait_for_the_bridge_of_a_link_that_closure_calibrates(tmp_path):
+    links = changing(tmp_path, series=("OP-PTB", "PTB-SP"))
+    declare(links["OP01-SP01"])
+    write(tmp_path / "data", links, AROUND_THE_CHANGE)
+    assert lack(tmp_path, settings=SATELLITE) is None
 
 
 @pytest.mark.parametrize(
@@ -140,6 +172,14 @@ def test_much_of_a_laboratory_is_over_a_quarter_of_its_lines(project, kind):
     assert lack(project, problems=[Problem(kind, "day", list(range(46)), "")]) == Reason(Lack.FAULTY_LINES, "", ["day"])
 
 
+@pytest.mark.parametrize(("n_misnamed", "n_unpaired", "is_held"), [(3, 92, True), (3, 90, False), (2, 92, False)])
+def test_another_name_costs_half_of_the_unpaired_lines(project, n_misnamed, n_unpaired, is_held):
+    problems = [
+        Problem(kind, "day", list(range(n)), "") for kind, n in (("name", n_misnamed), ("unpaired", n_unpaired))
+    ]
+    assert lack(project, problems=problems) == (Reason(Lack.FAULTY_LINES, names=["day"]) if is_held else None)
+
+
 def test_a_month_waits_for_files_that_could_not_be_fetched(tmp_path):
     write(tmp_path / "data", network(THREE), Period(54584, 54586))
     assert lack(tmp_path, settings=FETCHED, failed_mjds=[54585, 54590]) == Reason(Lack.FAILED_DOWNLOADS, days=[54585])
@@ -184,6 +224,26 @@ def test_laboratories_that_the_last_issued_month_lacked_too_are_not_awaited(tmp_
     assert lack(tmp_path) == Reason(Lack.OTHER_SIDES, names=["CH01", "IT02"], days=span(54584, 54586))
     seal(tmp_path)
     assert lack(tmp_path, "2008-05") is None
+    write(tmp_path / "data", network(FIVE), Period(54587, 54587))
+    assert lack(tmp_path, "2008-05") == Reason(Lack.OTHER_SIDES, names=["CH01", "IT02"], days=span(54588, 54617))
+
+
+def test_stations_are_awaited_under_their_new_names(tmp_path):
+    write(tmp_path / "data", network(FIVE), Period(54584, 54617))
+    seal(tmp_path)
+    without_files(tmp_path, ["CH", "IT"], span(54587, 54617))
+    found = lack(tmp_path, "2008-05", '[renamed]\nCH01 = "CH02"\nIT02 = "IT03"')
+    assert found == Reason(Lack.OTHER_SIDES, names=["CH02", "IT03"], days=span(54587, 54617))
+
+
+def test_a_station_in_a_chain_is_not_awaited_like_the_pivot(tmp_path):
+    links = network(FIVE)
+    links["PTB04-SP01"].declared.clear()
+    declare(links["CH01-SP01"])
+    write(tmp_path / "data", links, Period(54557, 54566))
+    without_files(tmp_path, ["CH"], span(54559, 54566))
+    assert any(leg.chain for leg in draft_of(*opened(tmp_path), "2008-04").results.legs)
+    assert lack(tmp_path) is None
 
 
 def emptied(folder, pattern="*"):
@@ -224,6 +284,12 @@ def test_a_month_waits_for_its_files_that_cannot_be_opened(project, name, is_hel
     (project / "data/gnss/OP").mkdir(parents=True)
     (project / "data" / name).write_bytes(b"\x1f\x8b cut short")
     assert lack(project) == (Reason(Lack.UNREADABLE_FILES, names=[f"data/{name}"]) if is_held else None)
+
+
+def test_a_month_does_not_wait_for_a_gnss_file_that_makes_no_sense(project):
+    (project / "data/gnss").mkdir()
+    (project / "data/gnss/OP-PTB.csv").write_text("mjd,ns\n54558,much")
+    assert lack(project) is None
 
 
 @pytest.mark.parametrize(
