@@ -19,11 +19,19 @@ MAY = Period(54587, 54590)
 RAW = "data/ch/TWCH54.558"
 
 
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    root = tmp_path_factory.mktemp("issued")
+    write(root / "data", network(noise_ns=0.1))
+    (root / "data/references.csv").write_text("loc,rem,calr_ns,u_ns\nCH,OP,202.0,1\n")
+    run("issue", "2008-04", cwd=root)
+    assert "recomputed from the raw files, and equal" in run("verify", cwd=root).stdout
+    return root
+
+
 @pytest.fixture
-def issued(project):
-    (project / "data/references.csv").write_text("loc,rem,calr_ns,u_ns\nCH,OP,202.0,1\n")
-    run("issue", "2008-04", cwd=project)
-    return project
+def issued(original, tmp_path):
+    return shutil.copytree(original, tmp_path / "project")
 
 
 def alter(path, old, new):
@@ -126,7 +134,6 @@ def test_an_issued_month_is_not_parsed_again(issued, monkeypatch):
     ],
 )
 def test_one_altered_byte_fails_verify_by_name(issued, name, old, new, more):
-    assert "recomputed from the raw files, and equal" in run("verify", cwd=issued).stdout
     alter(issued / name, old, new)
     told = run("verify", "2008-04", cwd=issued, status=1).stdout
     assert name in told
