@@ -14,6 +14,14 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# Each window would load the address bar's own pages, which takes as long as one of ours. The flag replaces
+# Playwright's, so the others are those of its list that keep the browser off the network and its painting steady.
+CHROMIUM_FEATURES_OFF = (
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,AimEnabled,HttpsUpgrades,HttpsFirstBalancedModeAutoEnable,LensOverlay,"
+    "MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch"
+)
+PLOTLY_STAND_IN = "window.Plotly = {react(chart, data, layout) { chart.given = JSON.stringify({data, layout}); }};"
+
 
 @pytest.fixture
 def exact(tmp_path):
@@ -52,18 +60,19 @@ def browser():
     if chromium is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        yield playwright.chromium.launch(executable_path=chromium, args=[f"--disable-features={CHROMIUM_FEATURES_OFF}"])
 
 
 @pytest.fixture
 def visit(browser):
     """Opens a page. A console error, a failed request or one to another host fails the test.
 
-    Where the server `is_restricted`, the errors that its policy causes are expected.
+    Where the server `is_restricted`, the errors that its policy causes are expected. Unless it `draws`, a stand-in
+    spares the seconds that plotly.js takes, and keeps each figure as its chart's `given`.
     """
     contexts, faults = [], []
 
-    def open_page(address, width=1440, is_restricted=False, **options):
+    def open_page(address, width=1440, is_restricted=False, draws=True, **options):
         contexts.append(browser.new_context(viewport={"width": width, "height": 900}, **options))
         page = contexts[-1].new_page()
         url = address if isinstance(address, str) else address.as_uri().replace("%23", "#")
@@ -77,6 +86,8 @@ def visit(browser):
         page.on("console", lambda message: message.type == "error" and note(message.text))
         page.on("pageerror", lambda error: note(str(error)))
         page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+        if not draws:
+            page.route("**/plotly.min.js*", lambda route: route.fulfill(body=PLOTLY_STAND_IN))
         page.goto(url)
         return page
 

@@ -89,7 +89,7 @@ def test_as_operated_months_keyboard_and_dark_mode(demo, visit):
 
 
 def test_a_triangle_that_the_month_lacks_is_said_to_be_missing(demo, visit):
-    page = visit(demo / "public/reports/2008-04/closures.html#NPL02-OP01")
+    page = visit(demo / "public/reports/2008-04/closures.html#NPL02-OP01", draws=False)
     expect(page.locator("#notice")).to_contain_text("NPL02–OP01 has no triangle in this month")
 
 
@@ -130,7 +130,7 @@ def test_from_the_home_page_a_newcomer_needs_at_most_three_clicks(demo, visit):
         for name in names:
             page.get_by_role("link", name=name, exact=True).locator("visible=true").first.click()
 
-    page = visit(demo / "public/index.html")
+    page = visit(demo / "public/index.html", draws=False)
     for picture in page.locator(".verdict, .dashboard figure, .dashboard h3, .onward a").all():
         expect(picture).to_be_in_viewport(ratio=1)
     click("Table 5: comparison")
@@ -149,7 +149,7 @@ def test_from_the_home_page_a_newcomer_needs_at_most_three_clicks(demo, visit):
 def test_three_clicks_to_the_drift_and_to_a_csv_under_a_sub_path(demo, visit):
     with served(demo) as (top, _):
         home = f"{top}/public/index.html"
-        page = visit(home, permissions=["clipboard-read", "clipboard-write"])
+        page = visit(home, draws=False, permissions=["clipboard-read", "clipboard-write"])
         page.get_by_role("link", name="history", exact=True).click()
         page.locator(".events li", has_text="began to drift").get_by_role("link").click()
         expect(triangle(page, "OP01-SP01").locator("h1")).to_have_text("Closures, September 2008")

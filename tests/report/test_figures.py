@@ -24,11 +24,7 @@ def test_plotly_accepts_each_figure_in_the_pages(demo):
     ids=["a step", "a bad track", "legs"],
 )
 def test_plotly_accepts_each_figure_that_a_script_makes(demo, visit, address):
-    """A stand-in for plotly.js keeps what it is given to draw."""
-    stand_in = "window.Plotly = {react(chart, data, layout) { chart.given = JSON.stringify({data, layout}); }};"
-    page = visit("about:blank")
-    page.route("**/plotly.min.js*", lambda route: route.fulfill(body=stand_in, content_type="text/javascript"))
-    page.goto(f"{demo.as_uri()}/public/{address}")
+    page = visit(demo / "public" / address, draws=False)
     page.wait_for_function("[...document.querySelectorAll('.chart')].every((chart) => chart.given)")
     given = page.locator(".chart").evaluate_all("(charts) => charts.map((chart) => chart.given)")
     assert len(given) >= 5

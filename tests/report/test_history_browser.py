@@ -19,7 +19,7 @@ def jump(page, text):
 
 
 def test_the_jump_box_by_keyboard(demo, visit):
-    page = visit(demo / "public/method.html")
+    page = visit(demo / "public/method.html", draws=False)
     for text, downs, address in (
         ("op", 0, "labs/OP.html"),
         ("sp-op", 0, "history/OP01-SP01.html"),
