@@ -3,11 +3,13 @@
 import gzip
 import hashlib
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from support import FIVE_DAYS, REPOSITORY, network, run, write
 
+from reportgen.archive import store
 from reportgen.archive.verification import verify_record
 from reportgen.basics.periods import Period
 from reportgen.demo.gnss_files import cggtts_files, series_text
@@ -104,6 +106,19 @@ def test_files_that_are_gone_are_named_and_fail_nothing(root):
     found = verdict(root)
     assert (found.failures, found.recomputed) == ([], True)
     assert DAY in found.unchecked[0]
+
+
+def test_a_status_cannot_be_checked_once_the_gnss_files_behind_it_are_gone(root):
+    folder = root / "archive/2008-04/r1"
+    record = store.load(folder).record()
+    links = [replace(link, status="review") for link in record.results.links]
+    shutil.rmtree(folder)
+    store.save(replace(record, results=replace(record.results, links=links)), folder)
+    assert "status is review in the record" in verdict(root).failures[0]
+    shutil.rmtree(root / "data/gnss/CH")
+    found = verdict(root)
+    assert found.failures == []
+    assert found.unchecked[0].startswith("the statuses, for lack of the GNSS files")
 
 
 def test_an_issued_months_files_are_neither_parsed_again_nor_published(root, monkeypatch):

@@ -4,12 +4,12 @@ import pytest
 from support import line, parse
 
 from reportgen.basics.periods import ALL_TIME, Period
-from reportgen.basics.settings.method import Method
+from reportgen.basics.settings.method import Method, SatelliteChange
 from reportgen.calibration.edits import disagreement, edits_of
 from reportgen.calibration.legs import chain_legs, confirmed_mjd, find_legs
 from reportgen.calibration.links import form_network
 from reportgen.calibration.results import CalibratedNetwork, in_force
-from reportgen.calibration.satellite import Bridging
+from reportgen.calibration.satellite import Bridging, predates
 from reportgen.calibration.triangles import close_all
 from reportgen.formats.itu import reader
 from reportgen.formats.sources import Source
@@ -175,3 +175,8 @@ def test_of_equal_legs_the_one_with_more_tracks_serves():
     legs = [*tracks("CH02", "PTB04", range(3), 5), *tracks("CH03", "PTB04", range(4), 5)]
     [row] = calibrated(cal(101), *legs, *tracks("CH01", "PTB04", [1, 2])).rows
     assert row.leg_loc == "CH03-PTB04"
+
+
+@pytest.mark.parametrize(("mjd", "is_old"), [(None, True), (DAY - 1, True), (DAY, False)])
+def test_a_calibration_of_the_day_of_a_change_of_satellite_is_of_the_new_channel(mjd, is_old):
+    assert predates(Calibration(mjd=mjd), SatelliteChange(mjd=DAY + 0.5)) == is_old
