@@ -25,7 +25,7 @@ def _wide_encoding(content: bytes) -> str | None:
 
 
 def is_code_page(content: bytes) -> bool:
-    """Whether it is in no Unicode encoding. A stray byte among many of UTF-8's letters does not make it so."""
+    """Whether the bytes are in no Unicode encoding. A stray byte among many of UTF-8's letters does not make it so."""
     if content.isascii() or _wide_encoding(content):
         return False
     text = content.decode(errors="replace")

@@ -21,7 +21,7 @@ def count(n: int, noun: str, plural: str = "") -> str:
 
 
 def listing(items: Iterable[object], most: int = 6, last: str = "and") -> str:
-    """ "A, B and C", cut short after `most`."""
+    """The items as "A, B and C", cut short after `most`."""
     names = list(map(str, items))
     if len(names) > most:
         names = [*names[:most], f"{len(names) - most} more"]

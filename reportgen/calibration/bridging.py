@@ -93,7 +93,7 @@ def _at_tracks(series: GnssSeries, link: Link, limits: Thresholds) -> Array:
 
 def doubts(parts: Sequence[Offset], series: GnssSeries, limits: Thresholds) -> list[str]:
     """Why the GNSS link's offset may not be one constant over these parts, which follow each other."""
-    found = [fault for part in parts if (fault := unsteadiness(part.t_s, part.values_ns, limits))]
+    found = [doubt for part in parts if (doubt := unsteadiness(part.t_s, part.values_ns, limits))]
     if seams_s := [seam_s for seam_s in series.seams_s if parts[0].t_s[0] < seam_s <= parts[-1].t_s[-1]]:
         found.append(f"The GNSS link changes its receiver, equipment or kind of file near MJD {seams_s[0] / DAY_S:.1f}")
     return found

@@ -76,8 +76,8 @@ class GnssJob:
 def _warn_of(parts: Sequence[bridging.Offset], series: GnssSeries, limits: Thresholds) -> None:
     if n_left_out := sum(part.n_left_out for part in parts):
         log.warning(f"Left out as outliers in TW − GNSS: {count(n_left_out, 'track')}.")
-    for fault in bridging.doubts(parts, series, limits):
-        log.warning(f"{fault}. Find out why before you use this value.")
+    for doubt in bridging.doubts(parts, series, limits):
+        log.warning(f"{doubt}. Find out why before you use this value.")
 
 
 def _tell_of_the_sign(sign: Sign, if_reversed_ns: float) -> None:
@@ -187,14 +187,14 @@ def _read(root: Path, options: GnssOptions) -> Laboratory:
         check_lines(n_lines)
     found = GnssFolder(entries)
     files = [entry for entry in found.entries if entry.kind == "CGGTTS"]
-    faults = [f"{entry.name}: {entry.error}." for entry in found.entries if entry.error]
+    errors = [f"{entry.name}: {entry.error}." for entry in found.entries if entry.error]
     others = [f"{e.name} {what}" for e in entries if (what := _INSTEAD.get(e.leftover or e.kind or ""))]
-    if faults and not files:
-        raise InputError("\n".join(faults[:_PLACES_TOLD]))
+    if errors and not files:
+        raise InputError("\n".join(errors[:_PLACES_TOLD]))
     if not files:
         raise InputError(f"No CGGTTS file was found in {root}. {[*others, 'Give files of version 01, 02 or 2E'][0]}.")
-    for fault in faults:
-        log.warning(f"{fault} The file is not used.")
+    for error in errors:
+        log.warning(f"{error} The file is not used.")
     if others:
         log.info(f"Passed over {count(len(others), 'other file')}. {others[0]}.")
     read = list(found.cggtts(files))

@@ -23,7 +23,7 @@ from reportgen.formats.itu.problems import gather
 from reportgen.formats.kinds import gnss_format
 from reportgen.formats.sources import ZIP_MAGIC
 from reportgen.formats.tables.cells import is_empty
-from reportgen.formats.tables.typed import File, NoTable, Table, faults_error
+from reportgen.formats.tables.typed import File, NoTable, Table, one_error
 from reportgen.gnss import tfex
 from reportgen.records.provenance import Problem
 
@@ -223,7 +223,7 @@ def _of_table(file: File, text: str, rules: Rules) -> list[GnssSeries]:
 def _points_by_ends(table: Table, named: Ends | None) -> tuple[dict[Ends | None, list[_Point]], list[_Fault]]:
     """The rows that have a value, and those that cannot be read."""
     by_ends = defaultdict(list)
-    with table.gathered_faults() as faults:
+    with table.gathered_errors() as faults:
         for line, row in table.rows:
             n_faults = len(faults)
             mjd, ns = table.mjd(line, row), table.number(line, row, "ns")
@@ -242,7 +242,7 @@ def _refuse_many(file: File, faults: Sequence[_Fault], n_sound: int, most_share:
     """Raises unless the faulty rows are one, or a small share."""
     n_faulty = len({line for line, _ in faults})
     if n_faulty > min(max(most_share * (n_sound + n_faulty), 1), n_sound):
-        raise faults_error(file.name, faults)
+        raise one_error(file.name, faults)
 
 
 def _plain_points(text: str) -> Array | None:

@@ -122,6 +122,7 @@ class Inputs:
         )
 
     def network(self, period: Period, method: Method) -> tuple[Lines, Network]:
+        """The period's data lines, and the links that they form."""
         lines = catalog.read(self.catalog.within(period), method.renamed, self.rules)
         read = [lines]
         if period != ALL_TIME and self.catalog.undated:
@@ -133,7 +134,7 @@ class Inputs:
         return lines, form_network(lines, period, method)
 
     def fingerprint(self, month: str, method: Method) -> str:
-        """Changes whenever something that this month's draft is computed from does."""
+        """A hash of all that this month's draft is computed from."""
         own = self.of_month(month, method)
         files = [(entry.name, entry.sha256, entry.error) for entry in own.catalog.entries]
         tables = [file for file, _ in self.reference_files] if self.references(month) else []

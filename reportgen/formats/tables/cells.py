@@ -44,7 +44,7 @@ def is_empty(cell: Cell) -> bool:
 
 
 def _bare(text: str) -> str:
-    """Without a unit, typographic minus, or thousands set off by spaces or apostrophes."""
+    """The number's text without a unit, a typographic minus, or thousands set off by spaces or apostrophes."""
     text = re.sub(r"^'|^±\s*|\s*ns$", "", text.translate(_AS_ASCII))
     return re.sub(r"(?<=\d)[\s'’](?=\d{3}(?!\d))", "", text)
 
@@ -61,7 +61,7 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
 
 
 def number(cell: Cell, marks: set[str]) -> float:
-    """`marks` are the decimal marks that the table is known to use."""
+    """The number in a cell. `marks` are the decimal marks that the table is known to use."""
     if isinstance(cell, datetime):
         raise ValueError(f"{cell:%Y-%m-%d} is a date, not a number")
     if not isinstance(cell, str):
@@ -150,7 +150,7 @@ def _whole_year(digits: str) -> int:
 
 
 def _month_number(text: str) -> int:
-    """0 for a word that names no month."""
+    """The month's number from its digits or its name, and 0 for a word that names no month."""
     if text.isdigit():
         return int(text)
     return next((number for number, starts in enumerate(_MONTHS, 1) if re.match(starts, text.lower())), 0)

@@ -35,7 +35,7 @@ def split_rows(name: str, lines: list[str], delimiter: str, skipped: int) -> Row
 
 
 def json_rows(name: str, text: str) -> Rows:
-    """An array of objects, as reportgen writes it: each on its own line."""
+    """The rows of a JSON array of objects, numbered as reportgen writes them: each on its own line."""
     try:
         objects = json.loads(text)
         keys = list(objects[0])
@@ -45,7 +45,7 @@ def json_rows(name: str, text: str) -> Rows:
 
 
 def _closed(lines: list[str], cell: str) -> bool:
-    """An open quotation mark swallows the rest of the file into one cell."""
+    """Whether the cell's quotation mark is closed. An open one swallows the rest of the file into the cell."""
     return not cell.endswith(f"\n{lines[-1]}\n")
 
 
@@ -65,7 +65,7 @@ def sheet_rows(name: str, content: bytes) -> list[Rows]:
 
 
 def _one_sheet(values: Any, formulas: Any) -> Rows:
-    """A formula without a stored result stays as its text, so that it is refused instead of read as empty."""
+    """A sheet's rows. A formula without a stored result stays as its text, to be refused and not read as empty."""
     rows = []
     both = []
     for sheet in (values, formulas):

@@ -91,7 +91,7 @@ def _calr_row(link: LinkResult, sign: int) -> dict[str, Any]:
 
 
 def as_text(text: str) -> str:
-    """Spreadsheets run a cell that starts like a formula; an apostrophe keeps it text."""
+    """The text as a cell. Spreadsheets run one that starts like a formula, so that gets an apostrophe."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
@@ -106,7 +106,7 @@ def _writer(column: Column) -> Callable[[Any], str]:
 
 
 def _cells(columns: Sequence[Column], rows: Iterable[Row]) -> Iterable[Sequence[str]]:
-    """Column by column, since most values repeat and are then written once."""
+    """The rows as text. It is made column by column, since most values repeat and are then written once."""
     table = list(rows)
     texts = []
     for column in columns:

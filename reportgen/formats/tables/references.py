@@ -10,7 +10,7 @@ from reportgen.formats.itu.content import days_in
 from reportgen.formats.kinds import gnss_format
 from reportgen.formats.sources import ZIP_MAGIC
 from reportgen.formats.tables.cells import Cell, is_empty
-from reportgen.formats.tables.typed import File, NoTable, Table, faults_error
+from reportgen.formats.tables.typed import File, NoTable, Table, one_error
 from reportgen.records.results import Reference
 
 log = logging.getLogger(__name__)
@@ -19,12 +19,12 @@ _OPTIONAL = ("u_ns", "u_b_ns", "method", "mjd", "source", "li", "month", "status
 
 
 def read(file: File) -> list[Reference]:
-    """Where a table has both `u_b_ns` and `u_ns`, the stated uncertainty is `u_b_ns`."""
+    """The table's values. Where it has both `u_b_ns` and `u_ns`, the stated uncertainty is `u_b_ns`."""
     table = _table(file)
-    with table.gathered_faults() as faults:
+    with table.gathered_errors() as errors:
         references = [reference for line, row in table.rows if (reference := _reference(table, line, row))]
-    if faults:
-        raise faults_error(file.name, faults)
+    if errors:
+        raise one_error(file.name, errors)
     # A row whose loc starts with # is taken for a note, though it may be meant as a reference.
     if lines := [line for line, row in table.notes if _text(row, "rem") and re.search(r"\d", _text(row, "calr_ns"))]:
         log.info(
@@ -49,7 +49,7 @@ def _table(file: File) -> Table:
 
 
 def _reference(table: Table, line: int, row: dict[str, Cell]) -> Reference | None:
-    """None for a row that has no value."""
+    """The row's value, or None if it has none."""
     loc, rem = (_text(row, end).upper() for end in ("loc", "rem"))
     has_no_calr = is_empty(row.get("calr_ns", ""))
     if has_no_calr and _text(row, "status") == "insufficient":

@@ -22,7 +22,7 @@ from reportgen.formats.tables.grids import Rows, json_rows, sheet_rows, split_ro
 T = TypeVar("T")
 
 _HEADER_WITHIN = 100
-_MOST_FAULTS = 50
+_MOST_ERRORS = 50
 # A spreadsheet's error, such as #N/A or #DIV/0!, is no comment.
 _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$|#*$)|#$")
 _UNITS = {"", "ns", "d", "day", "days", "mjd", "utc"}
@@ -49,6 +49,8 @@ class NoTable(InputError):
 
 @dataclass(frozen=True)
 class File:
+    """A file's bytes, and the name by which messages call it."""
+
     name: str
     content: bytes
 
@@ -83,7 +85,7 @@ class Table:
         if len(found) > 1 and not found[0][1]:
             raise InputError(f"{file.name}: several sheets hold such a table. Keep one.")
         rows, delimiter = found[0]
-        self._faults: list[tuple[int, str]] | None = None
+        self._errors: list[tuple[int, str]] | None = None
         self._overlong: list[int] = []
         self.notes: list[tuple[int, dict[str, Cell]]] = []
         self._rows = list(self._named(rows, delimiter))
@@ -96,25 +98,25 @@ class Table:
 
     @cached_property
     def rows(self) -> list[tuple[int, dict[str, Cell]]]:
-        """Each with its line's number."""
+        """The rows under the header, each with its line's number."""
         for line in self._overlong:
             self.refuse(line, "more cells than the header has. With decimal commas, separate by semicolons")
         return self._rows
 
     @contextmanager
-    def gathered_faults(self) -> Iterator[list[tuple[int, str]]]:
+    def gathered_errors(self) -> Iterator[list[tuple[int, str]]]:
         """Within this, a bad cell reads as empty, and is added to the list with its line."""
-        self._faults = []
+        self._errors = []
         try:
-            yield self._faults
+            yield self._errors
         finally:
-            self._faults = None
+            self._errors = None
 
     def refuse(self, line: int, message: str) -> None:
-        """Raises at once, unless faults are being gathered."""
-        if self._faults is None:
+        """Note what is wrong in a line. It raises at once, unless errors are being gathered."""
+        if self._errors is None:
             raise self.error(line, message) from None
-        self._faults.append((line, message))
+        self._errors.append((line, message))
 
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {message}.")
@@ -191,11 +193,11 @@ class Table:
                 yield line, {name: cell for name, cell in zip(names, row, strict=False) if name}
 
 
-def faults_error(name: str, faults: Sequence[tuple[int, str]]) -> InputError:
-    """One error for all of a file's faults, each given as its line and a message."""
-    told = [f"{name}, line {line}: {message}." for line, message in sorted(faults, key=itemgetter(0))]
-    if len(told) > _MOST_FAULTS:
-        told[_MOST_FAULTS:] = [f"{name} has {count(len(told) - _MOST_FAULTS, 'more fault')}."]
+def one_error(name: str, errors: Sequence[tuple[int, str]]) -> InputError:
+    """One error for all of a file's errors, each given as its line and a message."""
+    told = [f"{name}, line {line}: {message}." for line, message in sorted(errors, key=itemgetter(0))]
+    if len(told) > _MOST_ERRORS:
+        told[_MOST_ERRORS:] = [f"{name} has {count(len(told) - _MOST_ERRORS, 'more fault')}."]
     return InputError("\n".join(told))
 
 
