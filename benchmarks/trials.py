@@ -12,11 +12,11 @@ from reportgen.basics.periods import DAY_S, Period, period_of
 from reportgen.basics.settings.method import Method
 from reportgen.calibration.links import form_network
 from reportgen.demo.simulator import CARRIER_PHASE, CODE_ONLY, Change, SimulatedLink, Simulator
-from reportgen.diagnosis.verdict import judged
 from reportgen.formats.itu import reader as itu
 from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.sources import Source
 from reportgen.gnss.series import GnssSeries
+from reportgen.history import judged_alone
 from reportgen.month.analysing import analyse, results_of
 from reportgen.month.inputs import Inputs
 from reportgen.records.results import TRIANGLE_CLOSURE, Finding, LinkResult, Results
@@ -203,7 +203,7 @@ def judge(month: Month) -> Results:
     method, lines = Method(), itu.read(month.files())
     inputs = InputsWithGnss(Catalog([]), series=gnss_links(month.network, month.trial.gnss) if month.trial.gnss else {})
     analysis = analyse(inputs, form_network(lines, PERIOD, method), PERIOD, method)
-    return judged(results_of(analysis, lines, PERIOD))
+    return judged_alone(results_of(analysis, lines, PERIOD), method)
 
 
 def run(trial: Trial) -> Outcome:

@@ -19,6 +19,8 @@ from reportgen.demo.simulator import CARRIER_PHASE, SimulatedLink, Simulator
 from reportgen.formats.itu import reader as itu
 from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.sources import Source
+from reportgen.history import carry_into, sealed_with
+from reportgen.history.levels import Levels
 from reportgen.month.assembly import assemble
 from reportgen.month.inputs import Inputs
 from reportgen.records.results import Calibration
@@ -55,12 +57,12 @@ def wandering(stations=FOUR, level=1):
     return network(stations, 0.15, heavy_tails=True, wander_ns=0.18 * level, daily_ns=0.25 * level, daily_change=0.3)
 
 
-def write_gnss(root, stations, period, offset_ns=0.0, **planted):
+def write_gnss(root, stations, period, offset_ns=0.0, receiver=CARRIER_PHASE, **planted):
     """A carrier-phase link from each laboratory to PTB."""
     (root / "data/gnss").mkdir(parents=True, exist_ok=True)
     mjd = np.arange(period.first_mjd, period.last_mjd + 1, 1 / 48)
     for lab in {station[:-2] for station in stations} - {"PTB"}:
-        ns = Simulator([], **planted).gnss(lab, "PTB", mjd, offset_ns, receiver=CARRIER_PHASE)
+        ns = Simulator([], **planted).gnss(lab, "PTB", mjd, offset_ns, receiver=receiver)
         np.savetxt(root / f"data/gnss/{lab}-PTB.csv", np.c_[mjd, ns], "%.5f", ",", header="mjd,ns", comments="")
 
 
@@ -88,6 +90,13 @@ def write(folder, links, period=FIVE_DAYS, **options):
 def month_record(root, links, period=APRIL, method=None, month="2008-04", **options):
     inputs = Inputs(Catalog.of_paths([write(root / "data", links, period, **options)]), root)
     return assemble(month, inputs, method or Method(), inputs.references(month))
+
+
+def with_history(records, method=None):
+    """Records of single months in order of time, each with what the history adds."""
+    method = method or Method()
+    levels = Levels.over([record.results for record in records], method.thresholds)
+    return [sealed_with(record, carry_into(record.results, levels, method)) for record in records]
 
 
 def by_id(record):

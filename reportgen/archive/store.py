@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,6 +14,7 @@ from pydantic import TypeAdapter, ValidationError
 from reportgen.basics import storage
 from reportgen.basics.errors import ArchiveError
 from reportgen.basics.names import NAME
+from reportgen.compat import old_days
 from reportgen.compat.old_records import up_to_date, up_to_date_json
 from reportgen.records import Record
 from reportgen.records.provenance import Provenance
@@ -63,7 +64,16 @@ def _encode(part: object) -> bytes:
 
 def save(record: Record, folder: Path, durable: bool = False) -> Stored:
     """Write a record into a folder that does not exist yet. It appears whole or not at all."""
-    files = dict(zip(_PARTS, map(_encode, (record.results, record.provenance, record.series)), strict=True))
+    return _save(record.results, record.provenance, _encode(record.series), folder, durable)
+
+
+def save_again(draft: Stored, results: Results, provenance: Provenance, folder: Path) -> Stored:
+    """The same for a stored draft's series with other results, without reading the series in."""
+    return _save(results, provenance, _read(draft.folder / "series.json"), folder, durable=False)
+
+
+def _save(results: Results, provenance: Provenance, series: bytes, folder: Path, durable: bool) -> Stored:
+    files = dict(zip(_PARTS, (_encode(results), _encode(provenance), series), strict=True))
     files[SUMS] = "".join(f"{_sha256(content)}  {name}\n" for name, content in files.items()).encode()
     partial = folder.with_name(f".{folder.name}.partial")
     storage.remove_folder(partial)
@@ -78,7 +88,7 @@ def save(record: Record, folder: Path, durable: bool = False) -> Stored:
         storage.remove_folder(partial)
     if durable:
         storage.sync_folder(folder.parent)
-    return Stored(folder, _sha256(files[SUMS]), record.results)
+    return Stored(folder, _sha256(files[SUMS]), results)
 
 
 def load(folder: Path) -> Stored:
@@ -103,6 +113,9 @@ def load(folder: Path) -> Stored:
     ends += [end for leg in results.legs for end in (leg.loc, leg.rem)]
     if not all(NAME.fullmatch(name) for name in {*results.labs, *results.labs.values(), *ends}):
         raise ArchiveError(f"{results_file} is damaged: it has a name that no station can have. {_RESTORE}")
+    if results.format < old_days.FIRST_FORMAT_WITH_DAYS:
+        series, old = _parse(Series, folder / "series.json"), _parse(old_days.OldResults, results_file)
+        results = replace(results, days=old_days.days_of(results, series, old))
     return Stored(folder, _sha256(sums), results)
 
 

@@ -1,7 +1,7 @@
 """An issued record against the files that are there now."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pydantic import ValidationError
 
@@ -13,15 +13,24 @@ from reportgen.basics.resources import __version__
 from reportgen.basics.settings.method import Method
 from reportgen.basics.wording import listing
 from reportgen.compat.rules import TODAY, Rules, rules_of
-from reportgen.diagnosis.history import with_carried
-from reportgen.diagnosis.history.left_over import of_old_legs
+from reportgen.diagnosis.kinds import KINDS, Kind
+from reportgen.diagnosis.sentences import Words
 from reportgen.formats.itu.catalog import only_grew
 from reportgen.gnss import sealing
+from reportgen.history import Carried, sealed_with
+from reportgen.history.calibration_checks import of_old_legs
 from reportgen.month.assembly import assemble
 from reportgen.month.inputs import Inputs
 from reportgen.records import Record
+from reportgen.records.evidence import Evidence
 from reportgen.records.provenance import Input, Provenance
 from reportgen.records.results import FORMAT
+
+_EARLIER = Kind(
+    "of earlier months",
+    Words("Earlier months left a doubt about {names}.", reason="earlier months left a doubt about {names}"),
+    topic="history",
+)
 
 
 @dataclass
@@ -125,7 +134,17 @@ def _recomputed(sealed: Record, inputs: Inputs, rules: Rules) -> Record | None:
     provenance = sealed.provenance
     method = Method.model_validate(provenance.settings)
     again = assemble(sealed.results.month, inputs.as_sealed(provenance, rules), method, provenance.references)
-    return again and with_carried(again, [*provenance.carried, *of_old_legs(again.results, provenance.old_legs)])
+    if again is None:
+        return None
+    found = [*map(_in_todays_words, provenance.carried), *of_old_legs(again.results, provenance.old_legs)]
+    return sealed_with(again, Carried(found, provenance.shifts))
+
+
+def _in_todays_words(evidence: Evidence) -> Evidence:
+    """Evidence that another version has carried keeps its doubts, though today may have no words for it."""
+    if evidence.kind in KINDS and set(evidence.facts) == set(KINDS[evidence.kind].facts):
+        return evidence
+    return replace(evidence, kind=_EARLIER.name, facts={})
 
 
 def _by_todays_rules(sealed: Record, again: Record, inputs: Inputs) -> list[str]:

@@ -6,6 +6,8 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from reportgen.basics.periods import DAY_S
+
 # A numpy array whose dtype the context tells.
 Array = NDArray[Any]
 
@@ -38,3 +40,15 @@ def run_starts(*columns: Array) -> list[int]:
     """The first index of each run of rows that are the same in all these columns."""
     is_new = np.logical_or.reduce([differs(column[1:], column[:-1]) for column in columns])
     return [0, *(np.flatnonzero(is_new) + 1).tolist()] if len(columns[0]) else []
+
+
+def daily_means_ns(t_s: Array, values_ns: Array, mjds: range) -> Array:
+    """The mean of each of these days, in which the daily wave cancels. NaN for a day without a value."""
+    days = np.clip((t_s // DAY_S).astype(int) - mjds.start, 0, len(mjds) - 1)
+    counts = np.bincount(days, minlength=len(mjds))
+    return np.where(counts > 0, np.bincount(days, values_ns, len(mjds)) / np.maximum(counts, 1), np.nan)
+
+
+def in_daily_ps(values_ns: Array) -> list[int | None]:
+    """Daily values as a record holds them, with None for NaN."""
+    return [None if math.isnan(ns) else round(1000 * ns) for ns in values_ns.tolist()]

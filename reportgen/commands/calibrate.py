@@ -10,9 +10,9 @@ from reportgen.basics.wording import listing
 from reportgen.calibration.legs import why_no_legs
 from reportgen.commands.reading import Options, Rows, find_inputs, read_lines
 from reportgen.diagnosis.analysis import Analysis
-from reportgen.diagnosis.verdict import judged
 from reportgen.formats.itu import problems
 from reportgen.formats.tables.output import calr_rows
+from reportgen.history import judged_alone
 from reportgen.month.analysing import analyse, results_of
 from reportgen.records.results import Results
 
@@ -36,7 +36,7 @@ def calibrate_period(paths: Sequence[Path], month: str | None, options: Options)
         raise InputError(f"There is no data for {month}. The files cover {months}.")
     lines, network = read_lines(inputs, period, method)
     analysis = analyse(inputs, network, period, method)
-    results = judged(results_of(analysis, lines, period))
+    results = judged_alone(results_of(analysis, lines, period), method)
     for kind, group in problems.by_kind(inputs.gnss_problems()).items():
         if problems.KINDS[kind].fault:
             log.warning(problems.summary(kind, group, 3))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from reportgen.compat.fetched_names import without_queries
 from reportgen.records.evidence import Evidence, Topic
-from reportgen.records.results import Finding, Results
+from reportgen.records.results import Finding, LinkResult, Results
 
 # Formats 1 and 2 sealed a page's address with each finding, where today's have a topic.
 # Users' text cannot match, since JSON escapes its quotation marks.
@@ -52,11 +52,16 @@ def up_to_date_json(content: bytes) -> bytes:
 
 
 def up_to_date(results: Results) -> Results:
-    """The results, with what format 1 lacks: findings without advice, and the evidence of their steps and drifts."""
+    """The results, with what format 1 lacks: findings without advice, their steps as evidence, and links' terms."""
     if results.format > 1:
         return results
     findings = [replace(finding, text=without_advice(finding.text)) for finding in results.findings]
-    return replace(results, findings=findings, evidence=list(_evidence_of(findings)))
+    signs = {leg.id: leg.sign for leg in results.legs}
+    links = [
+        replace(link, terms={key: side * signs[key] for key, side in ((link.leg_loc, 1), (link.leg_rem, -1)) if key})
+        for link in results.links
+    ]
+    return replace(results, links=links, findings=findings, evidence=list(_evidence_of(findings)))
 
 
 def _evidence_of(findings: list[Finding]) -> Iterator[Evidence]:
@@ -94,3 +99,8 @@ def _topic_fields(address: str) -> str:
     if link_id:
         return f'"topic":"{"leg" if page == "legs.html" else "triangle"}","shown_on":"{link_id}"'
     return '"topic":"history"'
+
+
+def esdvar_may_be_halved(link: LinkResult, results: Results) -> bool:
+    """Format 1 holds half of ESDVAR where both stations wrote S = 6, and all of it where only one did."""
+    return results.format == 1 and link.s == 6

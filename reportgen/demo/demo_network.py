@@ -9,7 +9,7 @@ import numpy as np
 from reportgen.basics.names import lab_of
 from reportgen.basics.periods import FIRST_MJD, period_of
 from reportgen.calibration.uncertainty import stated
-from reportgen.demo.simulator import SimulatedLink, Simulator
+from reportgen.demo.simulator import Change, SimulatedLink, Simulator
 from reportgen.demo.story import Leg, LinkNoise, Story, paper_table
 from reportgen.records.results import TRIANGLE_CLOSURE, Calibration
 
@@ -28,6 +28,7 @@ def simulator_of(story: Story) -> Simulator:
     network.add_newcomer()
     network.plant_faults()
     network.repair()
+    network.log_the_shift()
     network.change_satellite()
     network.reset_esdvar()
     network.run_campaign()
@@ -48,12 +49,18 @@ class _Network:
         self.ended: list[SimulatedLink] = []
         self.ci = count(101)
         self.random = np.random.default_rng(story.seed)
+        shift, april = story.shift, period_of(story.first_month, "calendar")
         self.truth = Simulator(
             [],
             story.seed,
             clock_walk_ns=story.noise.clock_walk_ns,
             station_noise_ns=story.noise.station_ns,
-            station_delays={story.delay.station: [(story.delay.mjd, story.delay.ns)]},
+            station_delays={
+                story.delay.station: [(story.delay.mjd, story.delay.ns)],
+                shift.station: [Change(shift.mjd, shift.ns, shift.days), Change(shift.logged_mjd, -shift.ns)],
+            },
+            seasons_ns=story.noise.seasons_ns,
+            seasons_from_mjd=(april.first_mjd + april.last_mjd + 1) / 2,
         )
 
     def add(self, a: str, b: str, calr_ns: float, noise: LinkNoise, loss: float, from_mjd: int) -> SimulatedLink:
@@ -149,6 +156,14 @@ class _Network:
         for link in self.repaired_links():
             link.noise_changes.append((repair.mjd, min(repair.noise_ns, link.noise_ns)))
             link.esdvar_ns[repair.station] = [(repair.mjd, repair.esdvar_ns), (repair.reset_mjd, 0.0)]
+
+    def log_the_shift(self) -> None:
+        """A station whose links are x too high takes 2x from its ESDVAR."""
+        shift = self.story.shift
+        for link in (link for link in self.links.values() if shift.station in (link.a, link.b)):
+            before = link.esdvar_ns.get(shift.station, [])
+            before_ns = before[-1][1] if before else 0.0
+            link.esdvar_ns[shift.station] = [*before, (shift.logged_mjd, before_ns - 2 * shift.ns)]
 
     def change_satellite(self) -> None:
         change = self.story.satellite

@@ -18,7 +18,6 @@ from reportgen.demo.story import Revision, Story, read_story
 from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.sources import walk
 from reportgen.month.assembly import assemble
-from reportgen.month.inputs import Inputs
 from reportgen.project.build import build
 from reportgen.project.drafts import Drafts
 from reportgen.project.folder import Project, find_inputs
@@ -93,18 +92,20 @@ def _issue_all_but_the_last_month(project: Project, story: Story, pool: Workers)
         else:
             issued.append(revisions[-1].results)
     # The last month is computed with the others, and the build then finds it ready.
-    drafts = Drafts(project, inputs, pool).compute([*waiting, story.all_months[-1]], issued)
+    computing = Drafts(project, inputs, pool)
+    drafts = computing.compute([*waiting, story.all_months[-1]], issued)
     if revision.month in waiting and not archive.revisions(revision.month):
-        _issue_without_the_late_files(project, inputs, revision)
+        _issue_without_the_late_files(computing, revision)
     list(pool.start("Issuing months", _issue, [(project, drafts[month], revision) for month in waiting]))
 
 
-def _issue_without_the_late_files(project: Project, inputs: Inputs, revision: Revision) -> None:
+def _issue_without_the_late_files(drafts: Drafts, revision: Revision) -> None:
+    project, inputs = drafts.project, drafts.inputs
     month, method, folder = revision.month, project.settings.method, f"/{revision.lab.lower()}/"
     entries = inputs.of_month(month, method).catalog.entries
     early = [entry for entry in entries if not (folder in entry.name and entry.days[0] >= revision.from_mjd)]
     if record := assemble(month, replace(inputs, catalog=Catalog(early)), method, inputs.references(month)):
-        project.archive.seal(record, "", _last_day(month) + _ISSUED_AFTER)
+        project.archive.seal(drafts.after_earlier_months(record), "", _last_day(month) + _ISSUED_AFTER)
 
 
 def _issue(project: Project, draft: Stored, revision: Revision) -> None:

@@ -18,6 +18,7 @@ from reportgen.records.results import Calibration
 COMMENT = "SIMULATED DATA, written by reportgen"
 _ONE_WAY_S = 0.26
 _WAVES_CHANGE = 0.3
+_YEAR_DAYS = 365.25
 
 
 class Change(NamedTuple):
@@ -89,6 +90,8 @@ class Simulator:
     `station_noise_ns` is the size of the wander and of the daily wave that all links of a station share.
     `station_delays`, by station, are not logged in ESDVAR: each is added to raw(station, other) of all its links.
     `clock_steps`, by laboratory, show in TW and GNSS alike, and `receiver_steps` only in GNSS.
+    Each station, link and receiver follows the year with an amplitude between a third of `seasons_ns` and all of it,
+    from zero on `seasons_from_mjd`.
     """
 
     links: Sequence[SimulatedLink]
@@ -100,12 +103,21 @@ class Simulator:
     station_delays: Mapping[str, Changes] = field(default_factory=dict)
     clock_steps: Mapping[str, Changes] = field(default_factory=dict)
     receiver_steps: Mapping[str, Changes] = field(default_factory=dict)
+    seasons_ns: float = 0.0
+    seasons_from_mjd: float = 0.0
 
     def _noise(self, *names: object) -> Noise:
         return Noise(self.seed, names)
 
     def _random(self, *names: object) -> np.random.Generator:
         return self._noise(*names).random()
+
+    def _season_ns(self, mjd: Array, *names: str) -> Array | float:
+        if not self.seasons_ns:
+            return 0.0
+        share, phase = self._random("season", *names).uniform([1 / 3, 0], [1, 2 * np.pi])
+        angle = 2 * np.pi * (mjd - self.seasons_from_mjd) / _YEAR_DAYS
+        return np.asarray(share * self.seasons_ns * (np.sin(angle + phase) - np.sin(phase)))
 
     def clock_ns(self, station: str, mjd: Array) -> Array:
         """UTC(laboratory) − true time: an offset, a slow swing such as steering gives, a random walk and steps."""
@@ -118,7 +130,7 @@ class Simulator:
     def receiver_ns(self, station: str, mjd: Array, receiver: Receiver | None = None) -> Array:
         """UTC(laboratory) − GNSS time, as its receiver measures it."""
         lab = lab_of(station, {})
-        ns = self.clock_ns(lab, mjd) + _sum_ns(self.receiver_steps.get(lab, []), mjd)
+        ns = self.clock_ns(lab, mjd) + _sum_ns(self.receiver_steps.get(lab, []), mjd) + self._season_ns(mjd, lab)
         if receiver and len(mjd):
             noise = self._noise("receiver", lab)
             ns += noise.part(float(mjd[0])).random().normal(0, receiver.noise_ns, len(mjd))
@@ -187,8 +199,11 @@ class Simulator:
 
     def _planted_ns(self, link: SimulatedLink, mjd: Array) -> Array:
         drift_from_mjd, ns_per_day = link.drift_ns_per_day
-        a_ns, b_ns = (_sum_ns(self.station_delays.get(end, []), mjd) for end in (link.a, link.b))
-        return np.asarray(ns_per_day * np.maximum(mjd - drift_from_mjd, 0) + _sum_ns(link.steps, mjd) + a_ns - b_ns)
+        own_ns = ns_per_day * np.maximum(mjd - drift_from_mjd, 0) + _sum_ns(link.steps, mjd)
+        a_ns, b_ns = (
+            _sum_ns(self.station_delays.get(end, []), mjd) + self._season_ns(mjd, end) for end in (link.a, link.b)
+        )
+        return np.asarray(own_ns + self._season_ns(mjd, link.a, link.b) + a_ns - b_ns)
 
     def _lines(
         self, link: SimulatedLink, period: Period

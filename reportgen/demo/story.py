@@ -30,6 +30,7 @@ class NoiseLevels(Section):
     daily_change: float
     station_ns: float
     clock_walk_ns: float
+    seasons_ns: float
 
 
 class Gnss(Section):
@@ -89,6 +90,14 @@ class Delay(Section):
     ns: float
 
 
+class Shift(Section):
+    station: str
+    mjd: int
+    days: int
+    ns: float
+    logged_mjd: float
+
+
 class Newcomer(Section):
     station: str
     mjd: int
@@ -123,6 +132,7 @@ class Story(Section):
     satellite: Satellite
     step: Step
     delay: Delay
+    shift: Shift
     newcomer: Newcomer
     campaign: Campaign
 

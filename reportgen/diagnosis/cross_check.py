@@ -22,7 +22,7 @@ from reportgen.records.results import InForceCheck
 from reportgen.stats.robust import median
 
 # For a calibration that states no uncertainty: that of the paper's legs, which is twice today's.
-_UNSTATED_U_NS = 1.0
+UNSTATED_U_NS = 1.0
 
 
 @dataclass(frozen=True)
@@ -73,5 +73,5 @@ def _offsets(
         if len(residuals.series.t_s) >= limits.min_closures:
             # A leg is in the adjustment with its CALR.
             offset_ns = examined.level_ns(key) + (0 if key in legs else calr_ns)
-            u_ns = _UNSTATED_U_NS if calibration.u_ns is None else calibration.u_ns
+            u_ns = UNSTATED_U_NS if calibration.u_ns is None else calibration.u_ns
             yield Offset(key, links[key].ends, offset_ns, math.hypot(u_ns, residuals.u_mean_ns))

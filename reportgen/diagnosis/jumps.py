@@ -1,17 +1,18 @@
 """Jumps in the links' own series, which closure cannot see when all of a laboratory's links share them."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import Array
 from reportgen.basics.settings.method import Thresholds
 from reportgen.diagnosis.adjustment import LinkSeries
 from reportgen.diagnosis.moves import Move
 from reportgen.stats.changes import Change
 from reportgen.stats.jumps import breaks, jump_at, jump_within, surprises_ns
-from reportgen.stats.robust import median
+from reportgen.stats.robust import shared_by_most
 
 # A jump that is looked for at one known track needs less significance than one that is sought anywhere.
 SIGMAS_AT_A_KNOWN_TRACK = 3.0
@@ -25,7 +26,6 @@ class LabJump:
 
     lab: str
     change: Change
-    n_links: int
 
 
 def logged_jumps(link: LinkSeries, logged_ns: Array, limits: Thresholds) -> Iterator[Move]:
@@ -47,7 +47,7 @@ def logged_jumps(link: LinkSeries, logged_ns: Array, limits: Thresholds) -> Iter
 
 
 def lab_jumps(links: Sequence[LinkSeries], labs: Mapping[str, str], limits: Thresholds) -> list[LabJump]:
-    """Where one link jumps, a laboratory at its end did if three quarters of its links, and at least two, agree."""
+    """Where one link jumps, a laboratory at its end did if most of its links agree."""
     found: list[LabJump] = []
     seen = [(link, jump) for link in links for jump in _lasting_jumps(link, limits)]
     for link, jump in sorted(seen, key=lambda item: -item[1].sigmas):
@@ -55,21 +55,22 @@ def lab_jumps(links: Sequence[LinkSeries], labs: Mapping[str, str], limits: Thre
         if any(known.lab in ends and known.change.overlaps(jump, limits.max_gap_s) for known in found):
             continue
         for lab, sign in zip(ends, (1, -1), strict=True):
-            sizes_ns = np.array(list(_seen_from(lab, jump, links, labs)))
-            alike_ns = sizes_ns[np.abs(sizes_ns - sign * jump.size_ns) < abs(jump.size_ns) / 2]
-            if len(alike_ns) >= max(2, 0.75 * len(sizes_ns)):
-                change = Change("step", jump.from_s, jump.to_s, jump.at_s, median(alike_ns), jump.u_ns)
-                found.append(LabJump(lab, change, len(alike_ns)))
+            shared = shared_by_most(_seen_from(lab, jump, links, labs))
+            if shared and abs(shared.ns - sign * jump.size_ns) < abs(jump.size_ns) / 2:
+                found.append(LabJump(lab, replace(jump, size_ns=shared.ns)))
                 break
     return sorted(found, key=lambda jump: jump.change.from_s)
 
 
-def _seen_from(lab: str, step: Change, links: Sequence[LinkSeries], labs: Mapping[str, str]) -> Iterator[float]:
+def _seen_from(lab: str, step: Change, links: Sequence[LinkSeries], labs: Mapping[str, str]) -> dict[LinkId, float]:
+    """The jump at that time in each of the laboratory's links that is quiet enough to show it."""
+    sizes_ns = {}
     for link in links:
-        sign = (labs[link.ends[0]] == lab) - (labs[link.ends[1]] == lab)
+        sign = link.id.sign_from_lab(lab, labs)
         jump = jump_within(link.t_s, link.ns, step.from_s, step.to_s) if sign else None
         if jump and jump.u_ns < abs(step.size_ns) / 2:
-            yield sign * jump.size_ns
+            sizes_ns[link.id] = sign * jump.size_ns
+    return sizes_ns
 
 
 def _lasting_jumps(link: LinkSeries, limits: Thresholds) -> Iterator[Change]:

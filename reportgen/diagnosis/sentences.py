@@ -1,58 +1,45 @@
-"""From evidence to sentences: findings, and the reasons in the links' rows. `wordings.py` has the words."""
+"""From evidence to sentences. Each kind of evidence has its `Words`, whose blanks are filled in here."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from string import Formatter
 
 from reportgen.basics.names import LinkId
-from reportgen.basics.periods import moment_of, month_name
+from reportgen.basics.periods import moment_of
 from reportgen.basics.wording import count, listing, signed, when
-from reportgen.calibration.comparison import reversed_signs
 from reportgen.calibration.legs import is_direct
-from reportgen.diagnosis.wordings import WITHOUT_VALUE, WORDINGS, Wording
 from reportgen.records.evidence import Evidence
-from reportgen.records.results import Finding, LinkResult, Results
+from reportgen.records.results import LinkResult, Results
 
 
 @dataclass(frozen=True)
-class Sentences:
-    results: Results
+class Words:
+    """`text` is the finding. `advice` goes to the coordinator's log alone.
 
-    def finding(self, evidence: Evidence, touches: list[LinkId]) -> Finding:
-        wording, blanks = _wording(evidence), _Blanks(evidence, self.results, touches)
-        return Finding(
-            kind=wording.finding or evidence.kind,
-            severity=evidence.severity,
-            text=_capitalised(wording.text.format_map(blanks)),
-            topic=wording.topic,
-            links=evidence.links,
-            station=evidence.stations[0] if len(evidence.stations) == 1 else None,
-            size_ns=evidence.size_ns,
-            from_mjd=evidence.from_mjd,
-            to_mjd=evidence.to_mjd,
-            touches=touches,
-            advice=wording.advice.format_map(blanks),
-        )
+    `reason` stands in the row of a link whose value is in doubt, which serves both directions, and so has no sign.
+    """
 
-    def text(self, evidence: Evidence) -> str:
-        return self.finding(evidence, touches=[]).text
+    text: str
+    reason: str = ""
+    advice: str = ""
 
-    def reason(self, evidence: Evidence, row: LinkResult) -> str:
-        return _wording(evidence).reason.format_map(_Blanks(evidence, self.results, [], row))
+    @property
+    def own_blanks(self) -> set[str]:
+        """The names in braces that `Blanks` does not fill, and that the evidence has to give as facts."""
+        names = {name for _, name, _, _ in Formatter().parse(self.text + self.reason + self.advice) if name}
+        return {name for name in names if not hasattr(Blanks, name)}
 
-    def why_no_value(self, row: LinkResult, standing: Sequence[Evidence]) -> str:
-        causes = (e for e in standing if row.id in e.links and (e.kind == "silent" or _key(e) in WITHOUT_VALUE))
-        return "; ".join(self.reason(evidence, row) for evidence in causes)
 
-    def why_it_is_new(self, row: LinkResult) -> str:
-        return f"no CALR is in force{_one_side(row)}"
+def why_it_is_new(row: LinkResult) -> str:
+    return f"no CALR is in force{_one_side(row)}"
 
-    def why_it_holds(self, row: LinkResult) -> str:
-        assert row.check is not None
-        other = "what the other direct calibrations give" if is_direct(row.in_force) and row.terms else "the new one"
-        offset, limit = f"{abs(row.check.offset_ns):.2f} ns", f"{row.check.limit_ns:.2f} ns"
-        return f"the CALR in force holds: it is {offset} from {other} (limit {limit})"
+
+def why_it_holds(row: LinkResult) -> str:
+    assert row.check is not None
+    other = "what the other direct calibrations give" if is_direct(row.in_force) and row.terms else "the new one"
+    offset, limit = f"{abs(row.check.offset_ns):.2f} ns", f"{row.check.limit_ns:.2f} ns"
+    return f"the CALR in force holds: it is {offset} from {other} (limit {limit})"
 
 
 def _one_side(row: LinkResult) -> str:
@@ -60,33 +47,32 @@ def _one_side(row: LinkResult) -> str:
     return f" (so far only {giving[0]}'s lines give a CALR, and both sides have to)" if len(giving) == 1 else ""
 
 
-def _key(evidence: Evidence) -> str:
-    variants = (f"{evidence.kind}, {evidence.detail}", f"{evidence.kind}, undecided" if evidence.undecided else "")
-    return next((variant for variant in variants if variant in WORDINGS), evidence.kind)
-
-
-def _wording(evidence: Evidence) -> Wording:
-    return WORDINGS[_key(evidence)]
-
-
-def _capitalised(text: str) -> str:
-    return text[0].upper() + text[1:] if text.startswith(("the ", "one ", "either ")) else text
+def day(mjd: float) -> str:
+    return f"MJD {int(mjd)} ({moment_of(mjd):%Y-%m-%d})"
 
 
 @dataclass(frozen=True)
-class _Blanks:
-    """What goes into a wording's braces: a property of this class, or else a field of the evidence."""
+class Blanks:
+    """The blanks that any kind's words may have, one for each property. `row` is the link whose reason is worded.
+
+    `touches` are the links whose value to use the evidence puts in doubt.
+    """
 
     evidence: Evidence
     results: Results
-    touches: Sequence[LinkId]
+    touches: Sequence[LinkId] = ()
     row: LinkResult | None = None
 
-    def __getitem__(self, name: str) -> Any:
-        nouns = {"n_tracks": "track", "n_links": "link", "n_hours": "hour"}
-        if name in nouns:
-            return count(self.evidence.n, nouns[name])
-        return getattr(self if hasattr(type(self), name) else self.evidence, name)
+    def fill(self, words: str) -> str:
+        return words.format_map(self)
+
+    def sentence(self, words: str) -> str:
+        """The same with a capital letter, unless it begins with a name."""
+        text = self.fill(words)
+        return text[0].upper() + text[1:] if text.startswith(("the ", "one ", "either ")) else text
+
+    def __getitem__(self, name: str) -> str:
+        return self.evidence.facts[name] if name in self.evidence.facts else str(getattr(self, name))
 
     @cached_property
     def _named(self) -> list[str]:
@@ -123,14 +109,6 @@ class _Blanks:
     @property
     def station(self) -> str:
         return self.evidence.stations[0]
-
-    @property
-    def lab(self) -> str:
-        return self.results.labs[self.station]
-
-    @property
-    def candidate(self) -> str:
-        return "–".join(self.evidence.stations)
 
     @property
     def one_side(self) -> str:
@@ -188,47 +166,23 @@ class _Blanks:
 
     @property
     def days(self) -> str:
-        ends = (int(self.evidence.from_mjd or 0), int((self.evidence.to_mjd or 0) - 0.01))
-        first, last = (f"MJD {mjd} ({moment_of(mjd):%Y-%m-%d})" for mjd in ends)
-        return f"on {first}" if ends[0] >= ends[1] else f"between {first} and {last}"
+        first_mjd, last_mjd = int(self.evidence.from_mjd or 0), int((self.evidence.to_mjd or 0) - 0.01)
+        return f"on {day(first_mjd)}" if first_mjd >= last_mjd else f"between {day(first_mjd)} and {day(last_mjd)}"
 
     @property
-    def month(self) -> str:
-        return month_name(self.evidence.detail)
-
-    @property
-    def n_legs(self) -> str:
-        return count(len(self.evidence.links), "leg")
+    def since(self) -> str:
+        return day(self.evidence.from_mjd or 0)
 
     @property
     def n_own_links(self) -> str:
         return count(len(self.evidence.links), "link")
 
     @property
-    def n_bad_tracks(self) -> str:
-        return "one bad track," if self.evidence.n == 1 else f"{self.evidence.n} bad tracks, the worst"
+    def closures(self) -> str:
+        return count(self.row.n if self.row else 0, "closure")
 
     @property
-    def n_closures(self) -> str:
-        return f"it has only {count(self.row.n, 'closure')}" if self.row else "there are too few closures"
-
-    @property
-    def n_times(self) -> str:
-        return f", {self.evidence.n} times over. The first" if self.evidence.n > 1 else ""
-
-    @property
-    def references(self) -> str:
-        apart = [row for row in self.results.comparisons if row.agrees is False]
-        sizes = listing(f"{row.reference.loc}–{row.reference.rem} by {signed(row.difference_ns)} ns" for row in apart)
-        text = f"A reference differs from the new CALR by more than the tolerance: {sizes}.{reversed_signs(apart)}"
-        by_chance = " The tolerance is one standard deviation, which up to a third of sound values exceed."
-        return text + (by_chance if self.evidence.severity == "note" else "")
-
-    @property
-    def shapes(self) -> str:
-        return listing(
-            f"{row.id.label} (skewness {signed(row.closure.skewness or 0)}, "
-            f"excess kurtosis {signed(row.closure.excess_kurtosis or 0)})"
-            for row in self.results.links
-            if row.closure and row.id in self.evidence.links
-        )
+    def shift(self) -> str:
+        """The shift of the row's value to use, with its limit."""
+        assert self.row is not None
+        return f"{abs(self.row.shift_ns or 0):.2f} ns (limit {self.row.shift_limit_ns or 0:.2f} ns)"

@@ -16,6 +16,7 @@ from reportgen.diagnosis.checks.calr_in_force import in_force_checks
 from reportgen.diagnosis.checks.noise import own_noise_ns
 from reportgen.diagnosis.tw_minus_gnss import TwMinusGnss
 from reportgen.formats.itu.reader import Lines
+from reportgen.month.daily_levels import days_of
 from reportgen.month.inputs import Inputs
 from reportgen.records.gnss_check import GnssCheck
 from reportgen.records.results import FORMAT, InForceCheck, LegResult, Results
@@ -73,6 +74,7 @@ def results_of(analysis: Analysis, lines: Lines, period: Period, month: str = ""
         ci_in_use=sorted({cal.ci for h in lines.headers for _, cal in h.calibrations if cal.ci is not None}),
         n_network_triangles=_n_triangles(analysis),
         evidence=gather_evidence(analysis),
+        days=days_of(analysis),
     )
 
 

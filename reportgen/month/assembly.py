@@ -18,8 +18,8 @@ from reportgen.calibration.legs import is_direct
 from reportgen.calibration.links import Network
 from reportgen.calibration.satellite import Bridging
 from reportgen.diagnosis.analysis import Analysis
-from reportgen.diagnosis.checks.remarks import remarks
-from reportgen.diagnosis.edges import edges_of
+from reportgen.diagnosis.checks.leg_calibrations import UNUSED_EPOCHS
+from reportgen.diagnosis.remarks import remarks
 from reportgen.diagnosis.verdict import judged
 from reportgen.formats.itu.reader import Lines
 from reportgen.gnss import sealing
@@ -27,7 +27,6 @@ from reportgen.month.analysing import analyse, results_of
 from reportgen.month.closure_statistics import describe, in_ps, in_steps_s
 from reportgen.month.inputs import Inputs
 from reportgen.records import Record
-from reportgen.records.evidence import Evidence
 from reportgen.records.provenance import BadTrack, Input, Provenance
 from reportgen.records.renaming import renamed_reference
 from reportgen.records.results import Comparison, LinkResult, Reference
@@ -43,7 +42,7 @@ def assemble(month: str, inputs: Inputs, method: Method, references: list[Refere
         return None
     unused, usable = [], method
     if method.epochs and not network.find(parse_pair(method.epochs), method.aliases):
-        unused, usable = [Evidence("unused epochs", detail=method.epochs)], method.model_copy(update={"epochs": None})
+        unused, usable = [UNUSED_EPOCHS.found(link=method.epochs)], method.model_copy(update={"epochs": None})
     analysis = analyse(inputs, network, period, usable)
     results = results_of(analysis, lines, period, month)
     described = {key: describe(triangle, analysis) for key, triangle in analysis.sufficient.items()}
@@ -52,7 +51,7 @@ def assemble(month: str, inputs: Inputs, method: Method, references: list[Refere
     comparisons, unmatched = _compare(
         analysis, without_mirrors(compared) if inputs.rules.merges_mirrored_references else compared
     )
-    results = replace(results, links=links, comparisons=comparisons, unmatched=unmatched, edges=edges_of(analysis))
+    results = replace(results, links=links, comparisons=comparisons, unmatched=unmatched)
     series = Series(
         {key: series for key, (_, series) in described.items()},
         [plotted(bridge, *analysis.bridging.offsets[key]) for key, bridge in analysis.bridging.by_id.items()],

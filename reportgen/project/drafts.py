@@ -12,13 +12,13 @@ from reportgen.basics.errors import ArchiveError
 from reportgen.basics.periods import period_of
 from reportgen.basics.resources import code_digest
 from reportgen.basics.settings.method import Method
-from reportgen.diagnosis.history import carried_into, with_carried
+from reportgen.history import Carried, carry_into, sealed_with, with_carried
+from reportgen.history.levels import Levels
 from reportgen.month.assembly import assemble
 from reportgen.month.inputs import Inputs
 from reportgen.project.folder import Project
 from reportgen.project.workers import Workers
 from reportgen.records import Record
-from reportgen.records.evidence import Evidence
 from reportgen.records.provenance import Problem
 from reportgen.records.renaming import under_new_names
 from reportgen.records.results import Reference, Results
@@ -42,46 +42,52 @@ class Drafts:
         self, months: Sequence[str], issued: Sequence[Results], meanwhile: Callable[[], object] | None = None
     ) -> dict[str, Stored]:
         """The months that have a usable track. `meanwhile` is called while the workers are busy."""
-        drafts, known = {}, [self._as_named_now(results) for results in issued]
         # Months are computed side by side, each from its own files. What earlier months add takes little time.
-        for month, stored in sorted(self._compute(months, meanwhile).items()):
-            if carried := self._carried_into(stored.results, known):
-                stored = self._with_carried(stored, carried)
-            drafts[month] = stored
-            known.append(stored.results)
-        return drafts
+        alone = self._compute(months, meanwhile)
+        carried = self._carried([stored.results for stored in alone.values()], issued)
+        return {month: self._with_carried(alone[month], carried[month]) for month in sorted(alone)}
 
     def after_earlier_months(self, draft: Record) -> Record:
         """A month that was computed by itself, with what the months before it have to add."""
         month, archive = draft.results.month, self.project.archive
         issued = [archive.revisions(name)[-1].results for name in archive.months() if name < month]
-        drafts = self.compute([name for name in self.waiting(issued) if name < month], issued)
-        known = [*map(self._as_named_now, issued), *(stored.results for stored in drafts.values())]
-        return with_carried(draft, self._carried_into(draft.results, known))
+        earlier = self._compute([name for name in self.waiting(issued) if name < month], meanwhile=None)
+        drafts = [*(stored.results for stored in earlier.values()), draft.results]
+        return sealed_with(draft, self._carried(drafts, issued)[month])
 
     def forget_others(self) -> None:
         for old in set(self.project.cache.glob("drafts/*")) - self._used:
             storage.remove_folder(old)
 
-    def _as_named_now(self, issued: Results) -> Results:
-        return under_new_names(issued, self.project.settings.renamed, self.project.settings.aliases)
-
-    def _carried_into(self, results: Results, known: Sequence[Results]) -> list[Evidence]:
-        earlier = sorted((month for month in known if month.month < results.month), key=lambda month: month.month)
-        return carried_into(results, earlier, self.project.settings.method)
+    def _carried(self, drafts: Sequence[Results], issued: Sequence[Results]) -> dict[str, Carried]:
+        """What the history adds to each draft, by month. Months that had another pivot are no part of it."""
+        settings, last_month = self.project.settings, max((draft.month for draft in drafts), default="")
+        earlier = [
+            under_new_names(results, settings.renamed, settings.aliases)
+            for results in issued
+            if results.month < last_month and results.pivot == settings.pivot
+        ]
+        levels, carried = Levels.over([*earlier, *drafts], settings.thresholds), {}
+        for results in sorted([*earlier, *drafts], key=lambda results: results.month):
+            if results.draft:
+                carried[results.month] = carry_into(results, levels, settings.method)
+            else:
+                levels.add(results)
+        return carried
 
     def _place(self, month: str, *inputs: object) -> Path:
         key = hashlib.sha256(repr((*inputs, code_digest())).encode()).hexdigest()
         self._used.add(place := self.project.cache / f"drafts/{month}-{key[:16]}")
         return place
 
-    def _with_carried(self, alone: Stored, carried: list[Evidence]) -> Stored:
+    def _with_carried(self, alone: Stored, carried: Carried) -> Stored:
         place = self._place(alone.results.month, alone.sha256, carried)
         try:
             return store.load(place)
         except ArchiveError:
             storage.remove_folder(place)
-            return store.save(with_carried(alone.record(), carried), place)
+            results, provenance = with_carried(alone.results, carried), carried.sealed_in(alone.provenance())
+            return store.save_again(alone, results, provenance, place)
 
     def _compute(self, months: Sequence[str], meanwhile: Callable[[], object] | None) -> dict[str, Stored]:
         method, inputs = self.project.settings.method, self.inputs

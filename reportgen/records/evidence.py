@@ -28,14 +28,14 @@ Topic = Literal[
 
 @dataclass(frozen=True)
 class Evidence:
-    """One thing that a check found. `diagnosis/sentences.py` has the kinds, and what their fields mean to a reader.
+    """One thing that a check found. Its `kind` is declared beside that check, with its words.
 
     `links` and `stations` are at fault: all of them, or if `undecided` one of them. `errors_ns` gives, where it is
     known, the error of each of those links as a − b. `size_ns` is the size that was tested, and `limit_ns` the limit
-    that it was tested against. `n` of `n_of` counts what the kind counts.
+    that it was tested against. `facts` fill the blanks that its kind's words have of their own.
 
     `doubts_new` are the links whose new CALR may be wrong, and `doubts_in_force` those whose CALR in force may be.
-    `lasting` says that the doubt is about a leg, and holds in later months too.
+    Evidence `is_withdrawn` if the history explains it, and then sets no status and makes no finding.
     """
 
     kind: str
@@ -49,57 +49,11 @@ class Evidence:
     limit_ns: float | None = None
     from_mjd: float | None = None
     to_mjd: float | None = None
-    n: int = 0
-    n_of: int = 0
-    detail: str = ""
+    facts: dict[str, str] = field(default_factory=dict)
     doubts_new: list[LinkId] = field(default_factory=list)
     doubts_in_force: list[LinkId] = field(default_factory=list)
-    lasting: bool = False
+    is_withdrawn: bool = False
 
     @property
     def errors(self) -> dict[LinkId, float]:
         return dict(zip(self.links, self.errors_ns, strict=False))
-
-
-@dataclass(frozen=True)
-class Level:
-    ns: float
-    u_ns: float
-
-
-@dataclass(frozen=True)
-class Reading:
-    """Where a difference of two clocks stands at one end of a series, and how it runs there.
-
-    `roam_ns` is how far it strays from that course in a day.
-    """
-
-    t_s: float
-    ns: float
-    u_ns: float
-    ns_per_day: float
-    roam_ns: float
-
-
-@dataclass(frozen=True)
-class Edge:
-    """A link at its first or last tracks of the period, as a − b, so that a step between two months can be found.
-
-    `network` is its constant in the adjustment, of which only sums around a loop mean anything. `logged_ns` is what
-    ESDVAR adds to it. `clocks`, and the same by `gnss`, and `tw_minus_gnss` are kept for legs only.
-    """
-
-    mjd: float
-    logged_ns: float
-    calr_ns: float | None
-    network: Level | None = None
-    clocks: Reading | None = None
-    tw_minus_gnss: Level | None = None
-    gnss: Reading | None = None
-
-
-@dataclass(frozen=True)
-class Edges:
-    li: int
-    first: Edge
-    last: Edge

@@ -51,8 +51,23 @@ class BadTrack:
 
 
 @dataclass(frozen=True)
+class Shift:
+    """How far a link's value to use, or a leg's CALR, is from the right one, as a − b, and what follows from that.
+
+    `explained_ns` is what the shifts of the CALR in force and of the new one add to their difference.
+    """
+
+    ns: float
+    limit_ns: float
+    u_now_ns: float | None
+    unwatched_years: float
+    explained_ns: float = 0.0
+    esdvar_to_log_ns: float | None = None
+
+
+@dataclass(frozen=True)
 class Provenance:
-    """`carried` is the evidence that came from earlier months.
+    """`carried` is the evidence, and `shifts` the values, that the history of all months up to this one gave.
 
     Format 1 has `old_legs` instead: legs of earlier months whose CALR this month's files give on another channel.
     """
@@ -70,6 +85,7 @@ class Provenance:
     coverage: dict[LinkId, list[int]]
     old_legs: list[LegResult] = field(default_factory=list)
     carried: list[Evidence] = field(default_factory=list)
+    shifts: dict[LinkId, Shift] = field(default_factory=dict)
 
     @property
     def stations_with_tracks(self) -> set[str]:

@@ -6,7 +6,18 @@ from dataclasses import dataclass, replace
 from reportgen.basics.names import LinkId, lab_of
 from reportgen.basics.numbers import times
 from reportgen.records.evidence import Evidence
-from reportgen.records.results import Bridge, Comparison, Edit, Finding, LegResult, LinkResult, Reference, Results
+from reportgen.records.results import (
+    Bridge,
+    Comparison,
+    Days,
+    Edit,
+    Finding,
+    LegResult,
+    LinkResult,
+    Reading,
+    Reference,
+    Results,
+)
 
 
 def under_new_names(results: Results, renamed: Mapping[str, str], aliases: Mapping[str, str]) -> Results:
@@ -32,8 +43,7 @@ def under_new_names(results: Results, renamed: Mapping[str, str], aliases: Mappi
         bridges=list(map(names.bridge, results.bridges)),
         changes=list(map(names.edit, results.changes)),
         evidence=list(map(names.evidence, results.evidence)),
-        # An edge is only ever compared with the next month's, and one that would have to be turned round is left out.
-        edges={names.link_id(key): edges for key, edges in results.edges.items() if not names.turns(key)},
+        days={names.link_id(key): _turned(days) if names.turns(key) else days for key, days in results.days.items()},
     )
 
 
@@ -169,4 +179,28 @@ def _from_the_other_side(link: LinkResult) -> LinkResult:
         disagreement=link.disagreement[::-1],
         terms={key: -sign for key, sign in link.terms.items()},
         check=link.check and replace(link.check, offset_ns=times(-1, link.check.offset_ns)),
+    )
+
+
+def _turned(days: Days) -> Days:
+    def readings(ends: list[Reading]) -> list[Reading]:
+        return [replace(end, ns=times(-1, end.ns), ns_per_day=times(-1, end.ns_per_day)) for end in ends]
+
+    stated = [
+        replace(
+            entry,
+            esdvar_a_ns=entry.esdvar_b_ns,
+            esdvar_b_ns=entry.esdvar_a_ns,
+            esdvar_term_ns=times(-1, entry.esdvar_term_ns),
+            calr_ns=times(-1, entry.calr_ns),
+        )
+        for entry in days.stated
+    ]
+    return replace(
+        days,
+        network_ps=[ps and -ps for ps in days.network_ps],
+        stated=stated,
+        gnss_ps=[ps and -ps for ps in days.gnss_ps],
+        tw_readings=readings(days.tw_readings),
+        gnss_readings=readings(days.gnss_readings),
     )

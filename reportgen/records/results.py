@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from reportgen.basics.names import LinkId
-from reportgen.records.evidence import Edges, Evidence, Severity, Topic
+from reportgen.records.evidence import Evidence, Severity, Topic
 from reportgen.records.gnss_check import GnssCheck
 
 FORMAT = 3
@@ -96,7 +96,8 @@ class LinkResult:
     are not of one calibration. `chain` names the direct calibrations that lead on from its legs to the pivot.
     `terms` gives, by id, the sign with which each leg's a − b value enters the new CALR. `u_wander_ns` is how far the
     wander of the triangle's sides may have moved it (1σ); it does not enter u. `calr_at_end_ns` is the CALR
-    without the period's steps, drift and bad tracks, as it stands at the end.
+    without the period's steps, drift and bad tracks, as it stands at the end. `shift_ns` is the value to use minus
+    the right one, as far as the levels show, and `u_now_ns` that value's uncertainty today.
     """
 
     id: LinkId
@@ -136,6 +137,7 @@ class LinkResult:
     calr_at_end_ns: float | None = None
     shift_ns: float | None = None
     u_now_ns: float | None = None
+    shift_limit_ns: float | None = None
 
     @property
     def pair(self) -> LinkId:
@@ -168,6 +170,8 @@ class LegResult:
     shift_ns: float | None = None
     u_now_ns: float | None = None
     esdvar_to_log_ns: float | None = None
+    shift_limit_ns: float | None = None
+    unwatched_years: float | None = None
 
     @property
     def sign(self) -> int:
@@ -276,6 +280,62 @@ class Edit:
 
 
 @dataclass(frozen=True)
+class Stated:
+    """What a link's lines state from one day on, as a − b. `esdvar_term_ns` is what their ESDVAR adds to the link.
+
+    `by_settings` says that the CALR was given under [[legs]].
+    """
+
+    mjd: int
+    esdvar_a_ns: float
+    esdvar_b_ns: float
+    esdvar_term_ns: float
+    calr_ns: float | None = None
+    calibration: Calibration | None = None
+    by_settings: bool = False
+
+    def esdvar_ns(self, sign: int) -> float:
+        """The ESDVAR of a, whose sign is +1, or of b."""
+        return self.esdvar_a_ns if sign > 0 else self.esdvar_b_ns
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Where a difference of two clocks stands at one end of a series, and how it runs there.
+
+    `roam_ns` is how far it strays from that course in a day.
+    """
+
+    t_s: float
+    ns: float
+    u_ns: float
+    ns_per_day: float
+    roam_ns: float
+
+
+@dataclass(frozen=True)
+class Days:
+    """One link's month, day by day from `first_mjd` on, as a − b with ESDVAR and without CALR. The history rests on it.
+
+    `network_ps` is the link minus the network's clock difference, of which only sums around a loop mean anything.
+    A leg also has `gnss_ps`, the link minus its GNSS link, and both links' readings at their first and last tracks,
+    by which a jump between two months is measured. A day without that witness has None.
+    """
+
+    li: int
+    first_mjd: int
+    network_ps: list[int | None]
+    stated: list[Stated]
+    gnss_ps: list[int | None] = field(default_factory=list)
+    tw_readings: list[Reading] = field(default_factory=list)
+    gnss_readings: list[Reading] = field(default_factory=list)
+
+    @property
+    def last_mjd(self) -> int:
+        return self.first_mjd + len(self.network_ps) - 1
+
+
+@dataclass(frozen=True)
 class Issue:
     revision: int
     date: str
@@ -303,7 +363,7 @@ class Results:
     ci_in_use: list[int]
     n_network_triangles: int
     evidence: list[Evidence] = field(default_factory=list)
-    edges: dict[LinkId, Edges] = field(default_factory=dict)
+    days: dict[LinkId, Days] = field(default_factory=dict)
 
     @property
     def draft(self) -> bool:

@@ -5,6 +5,7 @@ the noise (generalised least squares). Wander makes distant tracks count for les
 serves for a step between two tracks, a step across an outage, and a drift over the whole month.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,6 +14,7 @@ from typing import Literal
 import numpy as np
 
 from reportgen.basics.numbers import Array
+from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.method import Thresholds
 from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, Noise, clean, day_to_day, estimate_noise
 from reportgen.stats.robust import robust_std
@@ -151,9 +153,16 @@ class Model:
         covariance = np.linalg.inv(normal + 1e-12 * normal[0, 0] * np.eye(len(normal)))
         sizes_ns, u_ns = covariance @ weighted @ self.bins.mean_ns, np.sqrt(np.abs(np.diag(covariance)))
         return [
-            replace(change, size_ns=float(size), u_ns=float(u))
+            replace(change, size_ns=float(size), u_ns=math.hypot(u, self._u_of_the_wave_ns(change)))
             for change, size, u in zip(changes, sizes_ns[1:], u_ns[1:], strict=True)
         ]
+
+    def _u_of_the_wave_ns(self, change: Change) -> float:
+        """With less than a day of tracks on one side of a step, today's daily wave is not known, and stays in it."""
+        if change.kind == "drift":
+            return 0.0
+        shorter_s = min(change.at_s - self.bins.t_s[0], self.bins.t_s[-1] - change.at_s)
+        return self.noise.u_wave_ns(days=float(shorter_s) / DAY_S)
 
     def likeliest(self, known: Sequence[Change], least_ns: float) -> Change | None:
         """The further step or drift that would explain most, if one is near `least_ns` or above."""

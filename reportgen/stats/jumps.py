@@ -8,7 +8,7 @@ import numpy as np
 
 from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S
-from reportgen.records.evidence import Reading
+from reportgen.records.results import Reading
 from reportgen.stats.noise import daily_wave, white_noise_ns
 from reportgen.stats.robust import median, robust_std
 

@@ -21,6 +21,8 @@ _DAY_TO_DAY_SHARE = 0.3
 LEAST_WANDER_NS = 0.05
 # The daily wave follows the weather: its size changes by about a third within ten days.
 _WAVE_CHANGE, _WAVE_MEMORY_DAYS = 0.3, 10.0
+# Its phase changes too, so that one day's wave is off the month's by half the amplitude (Rieck and others, PTTI 2017).
+_WAVE_OF_A_DAY, _DAYS_TO_KNOW_THE_WAVE = 0.5, 1.2
 _SPIKE_SIGMAS = 4.5
 
 
@@ -57,6 +59,10 @@ class Noise:
         """
         lost = math.log1p(0.22 * days / _FASTEST_DAYS) / math.log1p(_SLOWEST_DAYS / _FASTEST_DAYS)
         return math.sqrt(self.white_ns**2 / n + self.wander_ns**2 * max(1 - lost, 0.2))
+
+    def u_wave_ns(self, days: float) -> float:
+        """What a wave that has changed its size and phase may leave in a mean over so short a time (1σ)."""
+        return _WAVE_OF_A_DAY * self.wave_ns * min(max(_DAYS_TO_KNOW_THE_WAVE - days, 0), 1)
 
     def u_edge_ns(self, n: int) -> float:
         """The part that the mean of a series' n first or last tracks has in the uncertainty of a step just beyond."""

@@ -142,7 +142,7 @@ def test_late_files_that_may_tell_a_clock_from_a_delay_ask_for_a_revision(tmp_pa
     for lab, asks in (("CH", False), ("OP", True)):
         (tmp_path / f"data/gnss/{lab}-PTB.csv").write_text(link(lab, mjd))
         assert ("may tell now" in run("build", cwd=tmp_path).stderr) == asks
-    assert "The delay of OP's two-way station" in run("issue", "2008-04", "--reason", "GNSS", cwd=tmp_path).stderr
+    assert "The delay of the two-way station of OP" in run("issue", "2008-04", "--reason", "GNSS", cwd=tmp_path).stderr
     assert "may tell now" not in run("build", cwd=tmp_path).stderr
 
 

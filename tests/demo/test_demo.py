@@ -15,6 +15,9 @@ from reportgen.report.pages.history import History
 
 STORY = read_story()
 OF_ROA = {"-".join(sorted(("ROA01", other))) for other in STORY.legs if other != "ROA01"}
+OF_USNO = {"-".join(sorted(("USNO01", other))) for other in STORY.legs if other not in STORY.transatlantic}
+# USNO01's drift of 3.8 ns in 120 days passes 2.5 ns in the first days of August, and is logged on 1 October.
+BEYOND_THE_LIMIT = ("2008-08", "2008-09")
 
 
 @pytest.fixture(scope="module")
@@ -63,13 +66,15 @@ def test_only_what_was_planted_is_an_action_or_a_warning(issued):
         ("2008-04", "warning", "noise", "VSL01"),
         ("2008-04", "warning", "outlier", "CH01-PTB04"),
         ("2008-05", "warning", "noise", "VSL01"),
+        *((month, "action", "shift", "USNO01") for month in BEYOND_THE_LIMIT),
+        ("2008-12", "action", "shift", "CH01-IT02"),
         ("2008-12", "action", "step", "CH01-IT02"),
         ("2009-01", "action", "gnss step", "ROA01"),
-        ("2009-01", "action", "in force", "CH01-IT02"),
-        ("2009-01", "action", "in force", "OP01-SP01"),
-        ("2009-02", "action", "earlier", "PTB04-ROA01"),
-        ("2009-02", "action", "in force", "OP01-SP01"),
-        ("2009-03", "action", "in force", "OP01-SP01"),
+        ("2009-01", "action", "shift", "CH01-IT02"),
+        ("2009-01", "action", "shift", "ROA01"),
+        ("2009-02", "action", "shift", "OP01-SP01"),
+        ("2009-02", "action", "shift", "ROA01"),
+        ("2009-03", "action", "shift", "OP01-SP01"),
     ]
 
 
@@ -82,11 +87,12 @@ def test_the_steps_have_their_planted_times_and_sizes(issued):
         assert abs(found.size_ns) == pytest.approx(planted.ns, abs=0.4)
 
 
-def test_the_slow_drift_is_noted_before_it_reaches_the_limit_and_from_then_on(issued):
-    noted = {
-        month: each.links for month, results in issued.items() for each in results.findings if each.kind == "slow drift"
-    }
-    assert noted == {month: [STORY.drift.link] for month in ("2008-12", "2009-01", "2009-02", "2009-03")}
+def test_the_laboratory_that_logs_its_drift_is_given_the_number_and_is_cleared(issued):
+    before, after = ({leg.loc: leg for leg in issued[month].legs}["USNO01"] for month in ("2008-09", "2008-11"))
+    written_ns = float(next(row["esdvar_ns"] for row in paper("table_4_calr.csv") if row["lab_i"] == "USNO") or 0)
+    assert before.esdvar_to_log_ns == pytest.approx(written_ns - 2 * STORY.shift.ns, abs=1.5)
+    assert finding(issued["2008-10"], "returned").station == "USNO01"
+    assert (after.doubts, after.shift_ns) == ([], pytest.approx(0, abs=1))
 
 
 def test_only_links_with_a_planted_fault_are_in_doubt(history):
@@ -94,9 +100,11 @@ def test_only_links_with_a_planted_fault_are_in_doubt(history):
     for row in history:
         if row["status"] not in ("new", "confirmed"):
             in_doubt.setdefault(row["month"], set()).add(f"{row['loc']}-{row['rem']}")
+    assert in_doubt.pop("2008-08") <= OF_USNO
     assert in_doubt == {
+        "2008-09": OF_USNO,
         "2008-12": {"CH01-IT02"},
-        "2009-01": {"CH01-IT02", "OP01-SP01", *OF_ROA},
+        "2009-01": {"CH01-IT02", *OF_ROA},
         "2009-02": {"NPL02-ROA01", "OP01-SP01", *OF_ROA},
         "2009-03": {"OP01-SP01"},
         "2009-04": {"OP01-SP01"},
@@ -109,7 +117,8 @@ def test_every_value_to_use_is_within_its_uncertainty_of_the_truth(history):
     for row in (row for row in history if row["status"] in ("new", "confirmed")):
         link = links[row["loc"], row["rem"], row["li"]]
         true_ns = simulator.true_calr_ns(link, min(period_of(row["month"], "calendar").last_mjd, link.to_mjd))
-        assert float(row["in_force_ns"] or row["calr_ns"]) == pytest.approx(true_ns, abs=float(row["u_b_ns"])), row
+        reach_ns = max(float(row["u_b_ns"]), 2 * float(row["u_now_ns"]))
+        assert float(row["in_force_ns"] or row["calr_ns"]) == pytest.approx(true_ns, abs=reach_ns), row
 
 
 def test_every_leg_is_compared_with_gnss(issued):
@@ -133,14 +142,18 @@ def test_the_campaign_fills_the_comparison(issued):
 
 def test_the_history_tells_the_story(issued, history):
     events = History(list(issued.values()), Settings()).events
-    assert [(e.month, e.kind, len(e.pairs)) for e in reversed(events) if e.kind != "recalibration"] == [
-        ("2008-06", "revision", 0),
-        ("2008-09", "drift", 1),
-        ("2008-10", "change of satellite", 16),
-        ("2008-12", "step", 1),
-        ("2009-01", "ESDVAR reset", 8),
-        ("2009-01", "step against GNSS", 9),
-        ("2009-02", "new link", 8),
+    assert sorted((e.month, e.kind) for e in events if e.kind != "recalibration") == [
+        ("2008-06", "revision"),
+        ("2008-08", "shift"),
+        ("2008-10", "change of satellite"),
+        ("2008-10", "return"),
+        ("2008-12", "shift"),
+        ("2008-12", "step"),
+        ("2009-01", "ESDVAR reset"),
+        ("2009-01", "shift"),
+        ("2009-01", "step against GNSS"),
+        ("2009-02", "new link"),
+        ("2009-02", "shift"),
     ]
     assert list(issued) == STORY.all_months[:12]
     assert {row["month"] for row in history if row["draft"] == "true"} == {"2009-04"}

@@ -26,7 +26,6 @@ from support import (
 from reportgen.basics.periods import Period
 from reportgen.basics.settings.method import Method
 from reportgen.calibration.comparison import compare, verdict
-from reportgen.calibration.timelines import timelines
 from reportgen.records.results import Reference
 from reportgen.report.summary import verdict_of
 
@@ -151,14 +150,6 @@ def test_a_leg_recalibrated_within_the_month(tmp_path, at, by_ns, doubted):
     assert [link.id for link in record.results.links if link.doubted] == doubted
     [finding] = (finding for finding in record.results.findings if finding.links == ["OP01-PTB04"])
     assert (finding.kind, finding.size_ns) == ("leg changed", pytest.approx(by_ns))
-
-
-def test_the_history_names_the_leg_that_moved_a_value(tmp_path):
-    links = network()
-    declare(links["OP01-PTB04"], 600.0, from_mjd=END)
-    months = [month_record(tmp_path, links, Period(END - 3, END + 3), month=m).results for m in ("2008-04", "2008-05")]
-    before, after = next(line for line in timelines(months) if line.pair == "CH01-OP01").points
-    assert after.leg_changes(before) == "The CALR of its leg OP01–PTB04 went from +606.750 to +600.000 ns."
 
 
 def test_mistakes_under_legs_are_reported(tmp_path):

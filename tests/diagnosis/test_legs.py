@@ -82,7 +82,7 @@ def test_a_stepped_clock_blames_no_track(tmp_path, lab):
 @pytest.mark.parametrize(
     ("planted", "kind", "words", "reviewed"),
     [
-        ({"station_delays": {"OP01": [(AT, 3.0)]}}, "gnss step", "The delay of OP's two-way station", OF_OP),
+        ({"station_delays": {"OP01": [(AT, 3.0)]}}, "gnss step", "The delay of the two-way station of OP", OF_OP),
         ({"station_delays": {"OP01": [Change(54560, 5.0, 25)]}}, "gnss drift", "or its GNSS receiver", OF_OP),
         ({"receiver_steps": {"OP": [(AT, 4.0)]}}, "receiver", "The GNSS receiver of OP", []),
         ({"receiver_steps": {"PTB": [(AT, -15.0)]}}, "receiver", "The GNSS receiver of PTB", []),

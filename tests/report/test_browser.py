@@ -139,7 +139,7 @@ def test_from_the_home_page_a_newcomer_needs_at_most_three_clicks(demo, visit):
     click("Comparison with bridged values, November 2008")
     expect(page.get_by_role("heading", name="bridged by GNSS")).to_be_visible()
     click("Evidence")
-    expect(triangle(page, "OP01-SP01").locator("#triangle-status")).to_contain_text("review")
+    expect(page.locator("h1")).to_have_text("OP01–SP01")
     with page.expect_download() as download:
         click("Reports", "July 2008", "OP")
     table = rows(download.value.path().read_text())
@@ -151,8 +151,8 @@ def test_three_clicks_to_the_drift_and_to_a_csv_under_a_sub_path(demo, visit):
         home = f"{top}/public/index.html"
         page = visit(home, draws=False, permissions=["clipboard-read", "clipboard-write"])
         page.get_by_role("link", name="history", exact=True).click()
-        page.locator(".events li", has_text="began to drift").get_by_role("link").click()
-        expect(triangle(page, "OP01-SP01").locator("h1")).to_have_text("Closures, September 2008")
+        page.locator(".events li", has_text="OP01–SP01 has shifted").get_by_role("link").click()
+        expect(page.locator(".verdict")).to_contain_text("Its CALR has shifted by +3.")
         page.goto(home)
         page.get_by_role("link", name="OP", exact=True).click()
         with page.expect_download() as download:

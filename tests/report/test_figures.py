@@ -10,6 +10,8 @@ from plotly.graph_objects import Figure
 def test_plotly_accepts_each_figure_in_the_pages(demo):
     pages = "".join(path.read_text() for path in sorted(demo.glob("site/**/*.md")))
     texts = re.findall(r'<div class="chart"><script type="application/json">(.*?)</script>', pages)
+    control_charts = re.findall(r'id="control-chart">(.*?)</script>', pages)
+    texts += [json.dumps(json.loads(text)["figure"]) for text in control_charts[::9]]
     # Figures that differ only in their numbers and stations are checked once.
     kinds = {re.sub(r'"?[-\d][-\d.e]*"?,?|null,?|[A-Z]{2,}', "", text): text for text in texts}
     assert len(kinds) > 5

@@ -49,10 +49,23 @@ def test_the_jump_box_on_a_phone(demo, visit):
 def test_the_heat_map_switches_its_view(demo, visit):
     page = visit(demo / "public/history/index.html")
     cell = page.locator(".overview a[href$='2009-04/closures.html#OP01-SP01']")
-    for view, text in (("As operated", "−"), ("Status", "!"), ("Std", "0.")):
+    for view, text in (("As operated", "−"), ("Status", "!"), ("Shift", "+3."), ("Std", "0.")):
         page.get_by_label(view, exact=True).check()
         expect(cell).to_contain_text(text)
     expect(visit(demo / "public/history/index.html#status").locator(".overview td.s5").first).to_have_text("!")
+
+
+def test_a_day_of_the_control_chart_leads_to_its_month(demo, visit):
+    """ROA01's delay rose by 6 ns on MJD 54845, which the leg PTB04–ROA01 has with the other sign."""
+    page = visit(demo / "public/history/PTB04-ROA01.html")
+    chart = page.locator(".chart").first
+    chart.locator(".scatterlayer .point").first.wait_for()
+    traces = chart.evaluate("chart => chart.data")
+    shifts_ns = {t["x0"] + day: ns for t in traces if t["name"] == "Shift" for day, ns in enumerate(t["y"])}
+    assert [shifts_ns[mjd] for mjd in (54560, 54860, 54930)] == pytest.approx([0, -6, 0], abs=1.2)
+    assert {trace["name"] for trace in traces} == {"Shift", "Its own part", "Its stations' part"}
+    chart.locator(".scatterlayer .point").nth(45).click(force=True)
+    page.wait_for_url("**/reports/2008-05/legs.html#PTB04-ROA01")
 
 
 @pytest.fixture

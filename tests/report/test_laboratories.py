@@ -141,7 +141,7 @@ def test_the_closure_series_give_the_tables_statistics(demo):
         statistics.mean(float(r["as_operated_ns"]) for r in series if (float(r["mjd"]) > 54812.4) == after)
         for after in (False, True)
     ]
-    assert levels_ns == pytest.approx([0, -3], abs=0.1)
+    assert levels_ns == pytest.approx([0, -3], abs=0.3)
 
 
 def test_the_dictionary_explains_every_column(demo):

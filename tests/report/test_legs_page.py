@@ -51,7 +51,7 @@ def test_each_leg_says_what_checks_it(tmp_path):
     assert [bool(legs[loc]["unwatched_reason"]) for loc in states] == [True, True, False, False, True]
     sections = dict(re.findall(r'<section id="([\w-]+)">(.*?)</section>', page))
     assert next(iter(sections)) == "PTB04-SP01"
-    assert text_of(sections["PTB04-SP01"]).count("station stepped by") == 1
+    assert text_of(sections["PTB04-SP01"]).count("station of SP stepped by") == 1
     assert [key for key, body in sections.items() if "TW \\u2212 GNSS (ns)" in body] == ["PTB04-SP01", "OP01-PTB04"]
     assert [key for key, body in sections.items() if body.count("is not checked") == 2] == ["PTB04-VSL01"]
     assert "The leg SP01–PTB04 is in doubt." in text_of((tmp_path / "public/labs/SP.html").read_text())
@@ -70,9 +70,8 @@ def test_a_drift_that_no_month_shows_is_found_in_the_legs_history(tmp_path):
     public = tmp_path / "public"
 
     history = text_of((public / "history/OP01-PTB04.html").read_text())
-    ns_per_month = re.search(r"drifts against GNSS by \+(\S+) ns a month from May 2008 on", history)[1]
-    assert float(ns_per_month) == pytest.approx(0.75, abs=0.05)
+    assert float(re.search(r"has shifted by \+(\S+) ns since its calibration", history)[1]) == pytest.approx(3, abs=0.2)
     legs = text_of((public / "reports/2008-09/legs.html").read_text())
     assert "1 of 2 legs is in doubt." in legs
-    assert float(re.search(r"TW − GNSS of OP has drifted by \+(\S+) ns", legs)[1]) == pytest.approx(3, abs=0.2)
-    assert "Nothing checks its calibration" in (public / "history/IT02-PTB04.html").read_text()
+    assert float(re.search(r"OP01, seen from there, have shifted by \+(\S+) ns", legs)[1]) == pytest.approx(3, abs=0.2)
+    assert "No GNSS link has watched it" in (public / "history/IT02-PTB04.html").read_text()

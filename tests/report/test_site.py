@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from site_files import dead_links
-from support import FOUR, SEVEN, declare, hashes, month_record, network, run, write
+from support import FOUR, declare, hashes, month_record, network, run, with_history, write
 
 from reportgen.basics.periods import Period, period_of, shift_month
-from reportgen.calibration.timelines import timelines
+from reportgen.history.timelines import timelines
 from reportgen.report.pages.events import events_of
 
 
@@ -29,38 +29,32 @@ def test_resets_satellites_legs_and_jumps_are_not_called_drift(tmp_path):
     )
     links["later"] = replace(links["CH01-OP01"], li=12, calr_ns=links["CH01-OP01"].calr_ns + 0.8, from_mjd=starts[3])
     links["CH01-OP01"].to_mjd = starts[3]
-    links["IT02-OP01"].steps = [(starts[5], 2.0)]
     for by in (2, 3, 4, 5):
         declare(links["PTB04-SP01"], links["PTB04-SP01"].calr_ns + 0.3 * by, from_mjd=starts[by])
     for link in links.values():
         link.to_mjd = starts[7] if link.b == "VSL01" else link.to_mjd
-    months = [
-        month_record(tmp_path / str(by), links, Period(start, start + 2), month=shift_month("2008-04", by)).results
+    records = [
+        month_record(tmp_path / str(by), links, Period(start, start + 2), month=shift_month("2008-04", by))
         for by, start in enumerate(starts)
     ]
+    months = [record.results for record in with_history(records)]
     events = [(e.month, e.kind, e.text) for e in events_of(months, timelines(months)) if e.kind != "recalibration"]
     assert events[::-1] == [
         ("2008-07", "change of satellite", "CH01–OP01 moved to another satellite channel."),
-        ("2008-08", "ESDVAR reset", "ESDVAR was reset on CH01–IT02, which moves the CALR and not the link."),
-        ("2008-09", "step", "The CALR of IT02–OP01 moved by −2.00 ns since its last value."),
+        ("2008-08", "ESDVAR reset", "ESDVAR was reset on CH01–IT02."),
         ("2008-11", "lost link", "VSL01 is silent, and 5 links lost."),
     ]
 
 
-def test_a_legs_jump_is_one_event_and_a_reset_hides_no_step(tmp_path):
-    may, links = 54587, network(SEVEN)
-    links["CH01-PTB04"].steps = [(may, 3.0)]
-    links["OP01-SP01"].esdvar_ns, links["OP01-SP01"].steps = {"OP01": [(54000, 8), (may, 0)]}, [(may, -4 + 1.8)]
-    links["IT02-OP01"].esdvar_ns = {"OP01": [(54000, 8), (may, 0)]}
-    months = [month_record(tmp_path, links, Period(may - 3, may + 2), month=m).results for m in ("2008-04", "2008-05")]
-    lines = {line.pair: line for line in timelines(months)}
-    assert [event.text.split(", seen")[0] for event in events_of(months, list(lines.values()))] == [
-        "The CALR of 5 of 5 links of CH01 moved by about +3.0 ns",
-        "The CALR of OP01–SP01 moved by −1.80 ns since its last value.",
-        "ESDVAR was reset on OP01–SP01, which moves the CALR and not the link.",
-    ]
-    before, after = lines["IT02-OP01"].points
-    assert after.esdvar_changes(before) == "ESDVAR of OP01 went from +8.000 to +0.000 ns."
+def test_a_links_page_names_the_edits_that_moved_its_value(tmp_path):
+    may, links = 54587, network()
+    declare(links["OP01-PTB04"], 600.0, from_mjd=may)
+    links["CH01-OP01"].esdvar_ns = {"OP01": [(54000, 8), (may, 0)]}
+    write(tmp_path / "data", links, Period(may - 3, may + 2))
+    run("build", cwd=tmp_path)
+    page = (tmp_path / "public/history/CH01-OP01.html").read_text()
+    assert "The CALR of its leg OP01–PTB04 went from +606.750 to +600.000 ns." in page
+    assert "ESDVAR of OP01 went from +8.000 to +0.000 ns." in page
 
 
 def test_the_history_is_the_months_tables_in_a_later_build_too(project):

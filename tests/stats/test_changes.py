@@ -60,6 +60,15 @@ def test_a_large_daily_wave_gives_no_step(days):
         assert found(x, t_s=T_S[0] + day * 86400) == []
 
 
+def test_a_wave_that_changes_its_phase_gives_no_step_at_the_ends():
+    """On the last day the wave of 0.9 ns is a third of a cycle late, which leaves over 1 ns in its last hours."""
+    for seed in range(12):
+        phase = seed / 12 + np.clip(DAYS - 27, 0, 3) / 9
+        x = 0.1 * white(seed) + 0.9 * np.sin(2 * np.pi * (DAYS + phase))
+        assert sizes_ns(x) == []
+        assert sizes_ns(x + 4 * (DAYS > 29.5)) == pytest.approx([4], abs=1.8)
+
+
 def test_a_ramp_from_mid_month_is_drift():
     x = 0.2 * white() + np.maximum(DAYS - 15, 0) / 7.5
     assert (sizes_ns(x), sizes_ns(x, "drift")) == ([], pytest.approx([2], abs=0.2))

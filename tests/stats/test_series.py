@@ -5,7 +5,6 @@ from scipy import signal, stats
 
 from reportgen.stats import normality as distribution
 from reportgen.stats import periodic, stability
-from reportgen.stats.monthly_drift import find_drift
 
 T_S = 54557 * 86400 + np.arange(360) * 7200.0
 DAYS = (T_S - T_S[0]) / 86400
@@ -62,11 +61,3 @@ def test_the_corrected_eps_is_that_of_an_autoregressive_mean(rho):
     series = [signal.lfilter([np.sqrt(1 - rho**2)], [1, -rho], noise(seed)) for seed in range(200)]
     expected_ns = np.sqrt((1 + rho) / (1 - rho) / 360)
     assert np.median([stability.corrected_eps(T_S, x) for x in series]) == pytest.approx(expected_ns, rel=0.1)
-
-
-def test_drift_over_months_is_told_from_scatter_and_from_a_jump():
-    months, scatter = list(range(12)), 0.03 * noise(n=12)
-    drift = find_drift(months, scatter + 0.25 * np.maximum(np.arange(12) - 4.5, 0))
-    assert (drift.first, drift.ns_per_month) == (5, pytest.approx(0.25, abs=0.02))
-    assert find_drift(months, 10 * scatter) is None
-    assert find_drift(months, scatter + 0.8 * (np.arange(12) > 5)) is None

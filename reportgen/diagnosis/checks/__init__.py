@@ -1,33 +1,16 @@
-"""The checks. Each takes the analysed network and yields evidence; none sets a status or words a sentence."""
+"""The checks. Each module here declares its kinds of evidence, and has a `check` that takes the analysed network."""
+
+import importlib
+import pkgutil
+from collections.abc import Callable, Iterator
 
 from reportgen.diagnosis.analysis import Analysis
-from reportgen.diagnosis.checks import (
-    bad_tracks,
-    calr_in_force,
-    coverage,
-    direct_calibrations,
-    gnss,
-    leg_calibrations,
-    noise,
-    satellite_changes,
-    steps_and_drifts,
-    two_sides,
-)
 from reportgen.records.evidence import Evidence
 
-CHECKS = (
-    leg_calibrations,
-    two_sides,
-    steps_and_drifts,
-    gnss,
-    direct_calibrations,
-    calr_in_force,
-    bad_tracks,
-    coverage,
-    satellite_changes,
-    noise,
-)
+CHECKS: list[Callable[[Analysis], Iterator[Evidence]]] = [
+    importlib.import_module(f"{__name__}.{module.name}").check for module in pkgutil.iter_modules(__path__)
+]
 
 
 def gather_evidence(analysis: Analysis) -> list[Evidence]:
-    return [evidence for module in CHECKS for evidence in module.check(analysis)]
+    return [evidence for check in CHECKS for evidence in check(analysis)]

@@ -9,11 +9,42 @@ import numpy as np
 from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import rounded
 from reportgen.basics.periods import DAY_S
+from reportgen.basics.wording import count
 from reportgen.calibration.triangles import Triangle
 from reportgen.diagnosis.analysis import Analysis
+from reportgen.diagnosis.kinds import Kind, with_doubts
 from reportgen.diagnosis.outlying import OutlyingTrack
-from reportgen.diagnosis.reach import with_doubts
+from reportgen.diagnosis.sentences import Words
 from reportgen.records.evidence import Evidence
+
+OUTLIER = Kind("outlier", Words("{subject} has {tracks} off by {size} at {moment}.{rivals}"), facts=("tracks",))
+SLIGHT_OUTLIERS = Kind(
+    "slight outliers",
+    Words(
+        "The usual scatter is exceeded by {tracks}, by too little to move a mean. The furthest is off by {size}, "
+        "on {subject} at {moment}."
+    ),
+    facts=("tracks",),
+    finding="outlier",
+)
+PULLED = Kind(
+    "pulled",
+    Words(
+        "Bad tracks on {subject} pull the mean of the closures by up to {amount}.{limit_passed}{values}",
+        reason="bad tracks on {subject} pull the mean by up to {amount} (limit {limit})",
+    ),
+    finding="left out",
+)
+LEFT_OUT = Kind(
+    "left out",
+    Words(
+        "Bad tracks on {subject} leave up to {n_left_out} of {n_closures} closures out, where the limit is "
+        "{most_left_out}.{values}",
+        reason="up to {n_left_out} of {n_closures} closures are left out for bad tracks on {subject} (limit "
+        "{most_left_out})",
+    ),
+    facts=("n_left_out", "n_closures", "most_left_out"),
+)
 
 
 def check(analysis: Analysis) -> Iterator[Evidence]:
@@ -26,25 +57,25 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
     for key, tracks in by_link.items():
         worst = max(tracks, key=lambda track: abs(track.error_ns))
         if abs(worst.error_ns) >= analysis.limits.outlier_ns / 2 and worst.sigmas > analysis.limits.mark_sigmas + 1:
-            yield replace(
-                _of_tracks("outlier", worst, len(tracks)), links=[key, *worst.rivals], undecided=bool(worst.rivals)
-            )
+            counted = "one bad track," if len(tracks) == 1 else f"{len(tracks)} bad tracks, the worst"
+            evidence = OUTLIER.found([key, *worst.rivals], undecided=bool(worst.rivals), tracks=counted)
+            yield _at(worst, evidence)
         else:
             slight += tracks
     if slight:
         worst = max(slight, key=lambda track: abs(track.error_ns))
-        yield replace(_of_tracks("slight outliers", worst, len(slight)), severity="note")
+        yield _at(worst, SLIGHT_OUTLIERS.found([worst.link], severity="note", tracks=count(len(slight), "track")))
 
 
-def _of_tracks(kind: str, worst: OutlyingTrack, n: int) -> Evidence:
+def _at(worst: OutlyingTrack, evidence: Evidence) -> Evidence:
     mjd = rounded(worst.t_s / DAY_S, 5)
-    return Evidence(kind, links=[worst.link], size_ns=rounded(worst.error_ns), from_mjd=mjd, to_mjd=mjd, n=n)
+    return replace(evidence, size_ns=rounded(worst.error_ns), from_mjd=mjd, to_mjd=mjd)
 
 
 def _spoilt_means(analysis: Analysis) -> Iterator[Evidence]:
     """One piece of evidence for each side at fault, sized by its worst triangle."""
     n_outlying = Counter(track.link for track in analysis.outlying)
-    groups: dict[tuple[str, LinkId], dict[LinkId, tuple[float, float]]] = defaultdict(dict)
+    groups: dict[tuple[Kind, LinkId], dict[LinkId, tuple[float, float]]] = defaultdict(dict)
     for key, triangle in analysis.sufficient.items():
         if fault := _fault(triangle, analysis):
             kind, size, limit = fault
@@ -52,26 +83,29 @@ def _spoilt_means(analysis: Analysis) -> Iterator[Evidence]:
             groups[kind, side][key] = size, limit
     for (kind, side), sizes in groups.items():
         key = max(sizes, key=lambda key: sizes[key][0])
-        evidence = Evidence(kind, "action", [side], doubts_new=list(sizes), doubts_in_force=list(sizes))
+        size, limit = sizes[key]
+        if kind is PULLED:
+            evidence = PULLED.found([side], size_ns=size, limit_ns=limit)
+        else:
+            n_closures, n_kept = len(analysis.sufficient[key].x_ns), analysis.sufficient[key].n
+            evidence = LEFT_OUT.found(
+                [side], n_left_out=n_closures - n_kept, n_closures=n_closures, most_left_out=f"{limit:.0%}"
+            )
         if side in analysis.leg_by_id:
             # Interpolation can blend a leg's bad tracks into so many closures that a triangle has no sound level left.
-            evidence = with_doubts(evidence, analysis.rows)
-        if kind == "pulled":
-            yield replace(evidence, size_ns=rounded(sizes[key][0]), limit_ns=sizes[key][1], n=n_outlying[side])
+            yield with_doubts(evidence, analysis.rows)
         else:
-            triangle = analysis.sufficient[key]
-            n, n_of = len(triangle.x_ns) - triangle.n, len(triangle.x_ns)
-            yield replace(evidence, n=n, n_of=n_of, detail=f"{sizes[key][1]:.0%}")
+            yield replace(evidence, severity="action", doubts_new=list(sizes), doubts_in_force=list(sizes))
 
 
-def _fault(triangle: Triangle, analysis: Analysis) -> tuple[str, float, float] | None:
+def _fault(triangle: Triangle, analysis: Analysis) -> tuple[Kind, float, float] | None:
     """(kind, size, limit). What a step or drift does to the mean is left to its own evidence."""
     limits = analysis.limits
     steady_ns = triangle.x_ns - analysis.moved_ns(triangle) - analysis.calr_at_end_ns[triangle.link.id]
     left_out = float(np.mean(~triangle.kept & (np.abs(steady_ns) > limits.step_ns)))
     if left_out > limits.max_left_out:
-        return "left out", left_out, limits.max_left_out
+        return LEFT_OUT, left_out, limits.max_left_out
     pull_ns = abs(float(steady_ns[triangle.kept].mean()))
     # Among few noisy closures, leaving out any of them moves the mean.
     limit_ns = max(limits.pull_ns, float(steady_ns[triangle.kept].std()) / np.sqrt(triangle.n) * 2)
-    return ("pulled", pull_ns, rounded(limit_ns)) if pull_ns >= limit_ns else None
+    return (PULLED, pull_ns, rounded(limit_ns)) if pull_ns >= limit_ns else None

@@ -10,10 +10,29 @@ from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import rounded
 from reportgen.calibration.legs import Leg, confirmed_mjd, is_direct
 from reportgen.diagnosis.analysis import Analysis
-from reportgen.diagnosis.reach import at_fault, with_doubts
+from reportgen.diagnosis.kinds import Kind, with_doubts
+from reportgen.diagnosis.sentences import Words
 from reportgen.records.evidence import Evidence
 from reportgen.records.results import InForceCheck, LinkResult
-from reportgen.stats.robust import median
+from reportgen.stats.robust import shared_by_most
+
+LEG_OFF = Kind(
+    "leg off",
+    Words(
+        "{subject} seems off by {size}: {n_alike} of the {n_made_from_it} CALR values in force that were made "
+        "from it now miss their new values by about that much.{limit_passed}{values}",
+        reason="{subject} seems off by {amount} (limit {limit})",
+    ),
+    facts=("n_alike", "n_made_from_it"),
+    finding="in force",
+)
+IN_FORCE = Kind(
+    "in force",
+    Words(
+        "The CALR in force on {subject} is off by {size} (in force − new), beyond its limit of {limit}.{wrong_sign}",
+        reason="the CALR in force is {amount} from the new one (limit {limit})",
+    ),
+)
 
 
 def in_force_checks(analysis: Analysis) -> dict[LinkId, InForceCheck]:
@@ -28,19 +47,20 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
     for key, leg in analysis.leg_by_id.items():
         witnesses = [row for row in rows if key in row.terms and _is_younger(row, leg, analysis)]
         # An error in a leg moves the new values, and so makes all those in force seem off the other way.
-        errors_ns = np.array([-row.terms[key] * checks[row.id].offset_ns for row in witnesses])
-        error_ns = median(errors_ns) if witnesses else 0
-        alike = [row.id for row, ns in zip(witnesses, errors_ns, strict=True) if abs(ns - error_ns) < abs(error_ns) / 3]
-        if len(off.intersection(alike)) >= 2 and len(alike) > len(witnesses) / 2:
-            limit_ns = min(checks[link].limit_ns for link in off.intersection(alike))
-            evidence = replace(
-                at_fault("leg off", {key: error_ns}), limit_ns=limit_ns, n=len(alike), n_of=len(witnesses)
+        errors_ns = {row.id: -row.terms[key] * checks[row.id].offset_ns for row in witnesses}
+        shared = shared_by_most(errors_ns)
+        if shared and len(alike_and_off := off.intersection(shared.keys)) >= 2:
+            evidence = LEG_OFF.against(
+                {key: shared.ns},
+                limit_ns=min(checks[link].limit_ns for link in alike_and_off),
+                n_alike=len(shared.keys),
+                n_made_from_it=len(witnesses),
             )
             yield with_doubts(evidence, analysis.rows)
-            off -= set(alike)
+            off -= alike_and_off
     for key in sorted(off):
-        evidence = at_fault("in force", {key: checks[key].offset_ns})
-        yield replace(evidence, severity="action", limit_ns=checks[key].limit_ns, doubts_in_force=[key])
+        evidence = IN_FORCE.against({key: checks[key].offset_ns}, severity="action", limit_ns=checks[key].limit_ns)
+        yield replace(evidence, doubts_in_force=[key])
 
 
 def _against_closure(analysis: Analysis) -> dict[LinkId, InForceCheck]:

@@ -10,11 +10,63 @@ import numpy as np
 from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import rounded
 from reportgen.basics.periods import DAY_S
+from reportgen.basics.wording import count
 from reportgen.calibration.links import Link
 from reportgen.calibration.results import in_force
 from reportgen.diagnosis.analysis import Analysis
+from reportgen.diagnosis.kinds import Kind
+from reportgen.diagnosis.sentences import Words
 from reportgen.records.evidence import Evidence
-from reportgen.records.results import LinkResult
+
+SILENT = Kind(
+    "silent",
+    Words(
+        "{station} is silent: the other side reports {n_own_links} with it, but it has no usable line of its own.",
+        reason="no track has a usable line from both stations: {station} is silent",
+    ),
+    topic="coverage",
+)
+INSUFFICIENT = Kind(
+    "insufficient",
+    Words("No CALR is given for {names}, because {cause}.", reason="{cause}"),
+    facts=("cause",),
+    topic="coverage",
+)
+FEW_CLOSURES = Kind(
+    "few closures",
+    Words(
+        "No CALR is given for {names}, because there are too few closures, where {n_needed} are needed.",
+        reason="it has only {closures}, where {n_needed} are needed",
+    ),
+    facts=("n_needed",),
+    topic="coverage",
+    finding="insufficient",
+)
+NO_ROUTE = Kind(
+    "no route",
+    Words("No CALR is given for {names}, because {lack}{one_side}.", reason="{lack}{one_side}"),
+    facts=("lack",),
+    topic="coverage",
+    finding="insufficient",
+)
+WITHOUT_VALUE = (SILENT, INSUFFICIENT, FEW_CLOSURES, NO_ROUTE)
+FEW_HOURS = Kind(
+    "few hours",
+    Words(
+        "The closures of {subject} fall in only {hours} of the day, so that a daily wave may leave up to {amount} "
+        "in their mean. The limit is {limit}.{values}",
+        reason="its closures fall in only {hours} of the day, where a daily wave may leave {amount} (limit {limit})",
+    ),
+    facts=("hours",),
+)
+UNCHECKED_END = Kind(
+    "unchecked end",
+    Words(
+        "For lack of a leg, the closures of {names} end early, the first at {moment}. A later change would not be seen."
+    ),
+    topic="coverage",
+    finding="tail",
+)
 
 
 def check(analysis: Analysis) -> Iterator[Evidence]:
@@ -26,27 +78,28 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
 def _without_value(analysis: Analysis) -> Iterator[Evidence]:
     network = analysis.network
     heard = {end for link in analysis.links.values() for end in link.ends} | {loc for loc, _, _ in network.tracks.lone}
-    groups: dict[tuple[str, str], list[LinkId]] = defaultdict(list)
-    for row in analysis.rows:
-        if row.calr_ns is None:
-            silent = sorted({row.loc, row.rem} - heard)
-            groups[("silent", silent[0]) if silent else _why(row, analysis)].append(row.id)
-    for (kind, name), links in groups.items():
-        if kind == "silent":
-            yield Evidence(kind, links=links, stations=[name])
-        elif kind == "no route":
-            yield _no_route(name, links, analysis)
+    silent: dict[str, list[LinkId]] = defaultdict(list)
+    cut_off: dict[str, list[LinkId]] = defaultdict(list)
+    without_tracks, with_few_closures, without_overlap = [], [], []
+    for row in (row for row in analysis.rows if row.calr_ns is None):
+        if stations := {row.loc, row.rem} - heard:
+            silent[min(stations)].append(row.id)
+        elif row.id not in analysis.links:
+            without_tracks.append(row.id)
+        elif row.id in analysis.triangles:
+            with_few_closures.append(row.id)
+        elif labs := {network.labs[row.loc], network.labs[row.rem]} - _reached(analysis):
+            cut_off[min(labs)].append(row.id)
         else:
-            yield Evidence(kind, links=links, n_of=analysis.limits.min_closures)
-
-
-def _why(row: LinkResult, analysis: Analysis) -> tuple[str, str]:
-    if row.id not in analysis.links:
-        return "no track", ""
-    if row.id in analysis.triangles:
-        return "few closures", ""
-    cut_off = sorted({analysis.network.labs[end] for end in (row.loc, row.rem)} - _reached(analysis))
-    return ("no route", cut_off[0]) if cut_off else ("no overlap", "")
+            without_overlap.append(row.id)
+    yield from (SILENT.found(links, stations=[station]) for station, links in silent.items())
+    yield from (_no_route(lab, links, analysis) for lab, links in cut_off.items())
+    if without_tracks:
+        yield INSUFFICIENT.found(without_tracks, cause="no track has a usable line from both stations")
+    if with_few_closures:
+        yield FEW_CLOSURES.found(with_few_closures, n_needed=analysis.limits.min_closures)
+    if without_overlap:
+        yield INSUFFICIENT.found(without_overlap, cause="the links to the pivot have no calibrated tracks at that time")
 
 
 def _reached(analysis: Analysis) -> set[str]:
@@ -54,7 +107,7 @@ def _reached(analysis: Analysis) -> set[str]:
 
 
 def _no_route(lab: str, links: list[LinkId], analysis: Analysis) -> Evidence:
-    """`stations` are the ends of the link that comes nearest to being a leg, and `detail` says what it lacks."""
+    """`stations` are the ends of the link that comes nearest to being a leg."""
     labs, reached = analysis.network.labs, _reached(analysis)
     candidates = [
         link
@@ -64,29 +117,44 @@ def _no_route(lab: str, links: list[LinkId], analysis: Analysis) -> Evidence:
     ]
     stations = [next(station for station in labs if labs[station] == lab)]
     if not candidates:
-        return Evidence("no route", links=links, stations=stations, detail="no link")
+        lack = "it needs a directly calibrated link to the pivot or to a laboratory that has one"
+        return NO_ROUTE.found(links, stations=stations, lack=f"{lab} has no leg: {lack}")
 
     def promise(link: Link) -> tuple[bool, bool, bool, int]:
         at_pivot = analysis.method.pivot in (labs[link.a], labs[link.b])
         return (
             not analysis.network.is_superseded(link),
-            _lack(link) not in ("calibration", "partner"),
+            bool(len(link.tracks)) and (_has_s_0(link) or in_force(link)[1] is not None),
             at_pivot,
             len(link.tracks),
         )
 
     best = max(candidates, key=promise)
     ends = sorted(best.ends, key=lambda end: labs[end] != lab)
-    return Evidence("no route", links=links, stations=ends, detail=_lack(best))
+    return NO_ROUTE.found(links, stations=ends, lack=f"{lab} has no leg: {_lack(best, '–'.join(ends))}")
 
 
-def _lack(link: Link) -> str:
+def _has_s_0(link: Link) -> bool:
+    return bool((link.tracks["s"] == 0).any())
+
+
+def _lack(link: Link, name: str) -> str:
+    """Why this link is no leg."""
     if not len(link.tracks):
-        return "partner"
-    if (link.tracks["s"] == 0).any():
-        return "link calibration"
+        return f"{name} lacks one side's lines, and needs those and a direct calibration"
+    if _has_s_0(link):
+        return (
+            f"{name} has S = 0, which needs Sagnac and transponder terms; "
+            "a direct calibration of the link would give it one"
+        )
     _, calibration = in_force(link)
-    return "calibration" if calibration is None else calibration.kind
+    if calibration is None:
+        return f"a direct calibration of {name} would give it one"
+    if calibration.kind == "none":
+        return f"{name} is marked UNCALIBRATED; a direct calibration of it would give it one"
+    if calibration.kind == "closure":
+        return f"the CALR of {name} is itself from triangle closure; a direct calibration of it would give it one"
+    return f"the direct calibration of {name} does not lead to the pivot"
 
 
 def _few_hours(analysis: Analysis) -> Iterator[Evidence]:
@@ -103,7 +171,9 @@ def _few_hours(analysis: Analysis) -> Iterator[Evidence]:
         if bunching > 0.5 and wave_ns * bunching >= limits.step_ns / 2:
             n_hours = len(np.unique(t_s % DAY_S // 3600))
             size_ns = rounded(wave_ns * bunching)
-            evidence = Evidence("few hours", "note", [key], size_ns=size_ns, limit_ns=limits.step_ns, n=n_hours)
+            evidence = FEW_HOURS.found(
+                [key], severity="note", size_ns=size_ns, limit_ns=limits.step_ns, hours=count(n_hours, "hour")
+            )
             yield replace(evidence, severity="action", doubts_new=[key]) if size_ns >= limits.step_ns else evidence
 
 
@@ -116,4 +186,4 @@ def _unchecked_ends(analysis: Analysis) -> Iterator[Evidence]:
         if (triangle.link.t_s > end_s).sum() >= analysis.limits.min_closures:
             ends_s[key] = end_s
     if ends_s:
-        yield Evidence("unchecked end", links=list(ends_s), from_mjd=rounded(min(ends_s.values()) / DAY_S, 5))
+        yield UNCHECKED_END.found(list(ends_s), from_mjd=min(ends_s.values()) / DAY_S)

@@ -7,10 +7,30 @@ from reportgen.basics.numbers import rounded
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.attribution import Suspect
 from reportgen.diagnosis.cross_check import limit_of
-from reportgen.diagnosis.reach import at_fault, with_doubts
+from reportgen.diagnosis.kinds import Kind, with_doubts
+from reportgen.diagnosis.sentences import Words
 from reportgen.records.evidence import Evidence
 
 _SHARE_FOR_A_NOTE = 0.8
+
+CONTRADICTED = Kind(
+    "contradicted",
+    Words(
+        "The other direct calibrations contradict that of {subject}, by "
+        "{size}.{wrong_sign}{rivals}{limit_passed}{values}",
+        reason="the other direct calibrations contradict that of {subject} by {amount} (limit {limit})",
+    ),
+    topic="leg",
+    is_of_a_calibration=True,
+)
+NEARLY_CONTRADICTED = Kind(
+    "nearly contradicted",
+    Words(
+        "The direct calibration of {subject} is {size} from what the others give, which is near its limit of {limit}."
+    ),
+    topic="leg",
+    finding="contradicted",
+)
 
 
 def check(analysis: Analysis) -> Iterator[Evidence]:
@@ -19,13 +39,15 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
         errors_ns = {key: ns for suspect in rivals for key, ns in suspect.errors_ns.items()}
         if _is_a_known_move(rivals, analysis):
             continue
-        evidence = at_fault("contradicted", errors_ns, [s.station for s in rivals if s.station], len(rivals) > 1)
-        evidence = replace(evidence, u_ns=rounded(rivals[0].u_ns), limit_ns=limit_of(rivals[0], analysis.limits))
+        stations = [suspect.station for suspect in rivals if suspect.station]
+        limit_ns = limit_of(rivals[0], analysis.limits)
+        evidence = CONTRADICTED.against(errors_ns, stations=stations, undecided=len(rivals) > 1, limit_ns=limit_ns)
+        evidence = replace(evidence, u_ns=rounded(rivals[0].u_ns))
         doubts = with_doubts(evidence, analysis.rows)
         # A wrong calibration of a link that is no leg leaves its own new value sound.
         legs = errors_ns.keys() & analysis.leg_by_id.keys()
         new = [row.id for row in analysis.rows if row.id in doubts.doubts_new and not legs.isdisjoint(row.terms)]
-        yield replace(doubts, doubts_new=new, lasting=bool(legs))
+        yield replace(doubts, doubts_new=new)
     near = {
         key: each
         for key, each in result.checks.items()
@@ -33,9 +55,7 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
     }
     if near:
         key = max(near, key=lambda key: abs(near[key].offset_ns) / near[key].limit_ns)
-        yield replace(
-            at_fault("nearly contradicted", {key: near[key].offset_ns}), severity="note", limit_ns=near[key].limit_ns
-        )
+        yield NEARLY_CONTRADICTED.against({key: near[key].offset_ns}, severity="note", limit_ns=near[key].limit_ns)
 
 
 def _is_a_known_move(rivals: list[Suspect], analysis: Analysis) -> bool:

@@ -6,56 +6,137 @@ slow to show against the clocks in either, so it names both station and receiver
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-
-import numpy as np
+from typing import NamedTuple
 
 from reportgen.basics.names import LinkId
-from reportgen.basics.numbers import rounded
 from reportgen.basics.periods import DAY_S
+from reportgen.basics.wording import count, listing
+from reportgen.calibration.legs import Leg
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.checks.steps_and_drifts import timed
 from reportgen.diagnosis.jumps import LabJump
-from reportgen.diagnosis.reach import at_fault, with_doubts
+from reportgen.diagnosis.kinds import Kind, MoveTraits, with_doubts
+from reportgen.diagnosis.sentences import Words
 from reportgen.diagnosis.tw_minus_gnss import TwMinusGnss
 from reportgen.records.evidence import Evidence
 from reportgen.stats.changes import Change, one_drift
 from reportgen.stats.jumps import Jump, jump_within
-from reportgen.stats.robust import median
+from reportgen.stats.robust import shared_by_most
 
 # The jump in one link has to be this well known, against the step, to say which link it is in.
 _SIGMAS_TO_TELL = 3.0
-# These leave the two-way links as right as they were, for all that is known.
-HARMLESS = ("receiver", "clock")
+
+GNSS_STEP = Kind(
+    "gnss step",
+    Words(
+        "The delay of the two-way station of {name} stepped by {lab_size} {between}: TW − GNSS steps, and the GNSS "
+        "link does not.{limit_passed}{values}",
+        reason="the delay of the station of {name} stepped by {amount} against GNSS near MJD {mjd} (limit {limit})",
+    ),
+    if_undecided=Words(
+        "TW − GNSS of {name} stepped by {lab_size} {between}. The data do not tell whether its two-way station or "
+        "its GNSS receiver changed.{limit_passed}{values}",
+        reason="the station of {name} or its GNSS receiver stepped by {amount} near MJD {mjd} (limit {limit})",
+    ),
+    facts=("name",),
+    topic="leg",
+    move=MoveTraits("step", "step against GNSS", by_gnss=True),
+)
+GNSS_DRIFT = Kind(
+    "gnss drift",
+    Words(
+        "TW − GNSS of {name} drifted by {lab_size} {days}. Either its two-way station or its GNSS receiver is "
+        "drifting.{limit_passed}{values}",
+        reason="the station of {name} or its GNSS receiver drifted by {amount} (limit {limit})",
+    ),
+    facts=("name",),
+    topic="leg",
+    move=MoveTraits("drift", "drift against GNSS", by_gnss=True),
+)
+RECEIVER = Kind(
+    "receiver",
+    Words(
+        "The GNSS receiver of {name} stepped {between}, so that TW − GNSS moved by {lab_size}. The two-way links "
+        "did not jump, and their values stand."
+    ),
+    facts=("name",),
+    topic="leg",
+    move=MoveTraits("step", "receiver step", by_gnss=True, is_harmless=True),
+)
+CLOCK = Kind(
+    "clock",
+    Words(
+        "The clock of {name} stepped by {lab_size} {between}: its two-way links and GNSS all jump alike. No CALR "
+        "is affected."
+    ),
+    if_undecided=Words(
+        "All links of {name} jump by {lab_size} {between}. Either its clock was stepped, which does no harm, or "
+        "its station's delay changed, which would put its CALR values off by as much. Closure cannot tell the two "
+        "apart: {name} or a GNSS link can."
+    ),
+    facts=("name",),
+    topic="leg",
+    move=MoveTraits("step", "clock step", is_harmless=True),
+)
+GNSS_REVERSED = Kind(
+    "gnss reversed",
+    Words(
+        "The GNSS link {series} has the opposite sign to {subject}, and is not used.",
+        advice="Check which laboratory is subtracted from which.",
+    ),
+    if_undecided=Words(
+        "The GNSS link {series} runs against {subject}. Either its sign is reversed, or the station or the "
+        "receiver drifts faster than the clocks do.",
+        advice="Check which laboratory is subtracted from which.",
+    ),
+    facts=("series",),
+    topic="leg",
+    finding="gnss",
+)
+GNSS_OFFSET = Kind(
+    "gnss offset",
+    Words(
+        "TW − GNSS is steady on {legs} within the period, with constant offsets of up to {amount}. These come "
+        "from the GNSS links' own calibrations, and are no fault unless they change."
+    ),
+    facts=("legs",),
+    topic="legs",
+    finding="gnss",
+)
+
+
+class _Culprit(NamedTuple):
+    """Stations of one laboratory, whose links have all moved by `change.size_ns`, seen from there."""
+
+    lab: str
+    stations: list[str]
+    change: Change
 
 
 def check(analysis: Analysis) -> Iterator[Evidence]:
     usable = {key: each for key, each in analysis.tw_minus_gnss.items() if not each.is_reversed}
     for key, each in analysis.tw_minus_gnss.items():
         if each.runs_against:
-            yield Evidence("gnss reversed", links=[key], undecided=key in usable, detail=each.gnss.name)
+            yield GNSS_REVERSED.found([key], undecided=key in usable, series=each.gnss.name)
     found = list(_changes(usable, analysis))
     for jump in analysis.lab_jumps:
-        if not any(lab == jump.lab and change.overlaps(jump.change, DAY_S / 2) for lab, change, _ in found):
-            found.append((jump.lab, jump.change, _of_a_jump(jump, usable, analysis)))
-    for lab, change, evidence in found:
-        net_ns = sum(c.size_ns for other, c, e in found if other == lab and e.kind not in HARMLESS)
+        if not any(told.lab == jump.lab and told.change.overlaps(jump.change, DAY_S / 2) for told, _ in found):
+            found.append(_of_a_jump(jump, usable, analysis))
+    harmful = [(culprit, evidence) for culprit, evidence in found if evidence.kind not in (RECEIVER.name, CLOCK.name)]
+    for culprit, evidence in found:
+        net_ns = sum(other.change.size_ns for other, _ in harmful if other.stations == culprit.stations)
         # Closure is blind to these, so a delay that has come back has spoilt nothing.
-        if evidence.kind in HARMLESS or abs(net_ns) < analysis.limits.step_ns:
-            yield evidence
-        else:
-            legs = [key for key in evidence.links if key in analysis.leg_by_id]
-            lasting = not all(analysis.is_recalibrated(key, change.from_s) for key in legs)
-            yield replace(with_doubts(evidence, analysis.rows), lasting=lasting)
-    if steady := {
-        key: each for key, each in usable.items() if not any(key in e.links and e.kind != "clock" for _, _, e in found)
-    }:
-        offsets_ns = [rounded(each.sound_ns.mean()) for each in steady.values()]
-        yield Evidence("gnss offset", "note", list(steady), size_ns=max(offsets_ns, key=abs))
+        counts = (culprit, evidence) in harmful and abs(net_ns) >= analysis.limits.step_ns
+        yield with_doubts(evidence, analysis.rows) if counts else evidence
+    moved = {key for _, evidence in found if evidence.kind != CLOCK.name for key in evidence.links}
+    if steady := {key: each for key, each in usable.items() if each.watches and key not in moved}:
+        largest_ns = max((each.sound_ns.mean() for each in steady.values()), key=abs)
+        yield GNSS_OFFSET.found(list(steady), severity="note", size_ns=largest_ns, legs=count(len(steady), "leg"))
 
 
-def _of_a_jump(jump: LabJump, usable: Mapping[LinkId, TwMinusGnss], analysis: Analysis) -> Evidence:
+def _of_a_jump(jump: LabJump, usable: Mapping[LinkId, TwMinusGnss], analysis: Analysis) -> tuple[_Culprit, Evidence]:
     """TW − GNSS is measured at the track where all of a laboratory's links jump, and needs no search there."""
-    size_ns, kind, undecided = jump.change.size_ns, "clock", True
+    size_ns, kind, undecided = jump.change.size_ns, CLOCK, True
     measured = [
         (each.measure(jump.change), 1 if each.leg.labs[0] == jump.lab else -1)
         for each in usable.values()
@@ -65,80 +146,104 @@ def _of_a_jump(jump: LabJump, usable: Mapping[LinkId, TwMinusGnss], analysis: An
         best, sign = min(measured, key=lambda item: item[0].u_ns)
         shown_ns, reach_ns = sign * best.size_ns, _SIGMAS_TO_TELL * best.u_ns
         if abs(shown_ns - size_ns) < abs(shown_ns):
-            kind, undecided = ("gnss step", False) if abs(shown_ns) > reach_ns else ("clock", True)
+            kind, undecided = (GNSS_STEP, False) if abs(shown_ns) > reach_ns else (CLOCK, True)
         else:
             undecided = abs(shown_ns - size_ns) <= reach_ns
-    evidence = of_laboratory(kind, jump.lab, size_ns, analysis.network.labs, list(analysis.links))
-    return replace(timed(evidence, jump.change, analysis.limits.step_ns), undecided=undecided)
+    labs = analysis.network.labs
+    stations = stations_of(jump.lab, labs)
+    evidence = of_stations(kind, stations, size_ns, labs, list(analysis.links), undecided=undecided)
+    return _Culprit(jump.lab, stations, jump.change), timed(evidence, jump.change, analysis.limits.step_ns)
 
 
-def of_laboratory(kind: str, lab: str, size_ns: float, labs: Mapping[str, str], links: list[LinkId]) -> Evidence:
-    """Evidence that all of a laboratory's links are off by `size_ns`, seen from there."""
-    signs = {key: key.sign_from_lab(lab, labs) for key in links}
-    stations = [station for station, own in labs.items() if own == lab]
-    return replace(at_fault(kind, {key: sign * size_ns for key, sign in signs.items() if sign}, stations), detail=lab)
+def stations_of(lab: str, labs: Mapping[str, str]) -> list[str]:
+    return [station for station, own in labs.items() if own == lab]
 
 
-def where_it_stepped(step_ns: float, in_tw: Jump | None, in_gnss: Jump | None) -> tuple[str, bool]:
+def of_stations(
+    kind: Kind, stations: list[str], size_ns: float, labs: Mapping[str, str], links: list[LinkId], *, undecided: bool
+) -> Evidence:
+    """Evidence that the links of these stations are off by `size_ns`, seen from there. All are named by laboratory."""
+    signs = {key: sum(map(key.sign_from, stations)) for key in links}
+    errors_ns = {key: sign * size_ns for key, sign in signs.items() if sign}
+    lab = labs[stations[0]]
+    name = lab if stations == stations_of(lab, labs) else listing(stations)
+    return kind.against(errors_ns, stations=stations, undecided=undecided, name=name)
+
+
+def where_it_stepped(step_ns: float, in_tw: Jump | None, in_gnss: Jump | None) -> tuple[Kind, bool]:
     """(kind, undecided) of a step in TW − GNSS, by the jump in whichever of the two links shows it better."""
     tw_parts = [in_tw] if in_tw else []
     tw_parts += [Jump(step_ns + in_gnss.size_ns, in_gnss.u_ns)] if in_gnss else []
     best = min(tw_parts, key=lambda jump: jump.u_ns, default=None)
     if best is None or _SIGMAS_TO_TELL * best.u_ns > abs(step_ns):
-        return "gnss step", True
+        return GNSS_STEP, True
     # The receiver is blamed only on a clear showing, since that leaves the values as they are.
     share = best.size_ns / step_ns
-    return ("receiver", False) if abs(share) < 1 / 3 else ("gnss step", abs(share - 1) > 1 / 3)
+    return (RECEIVER, False) if abs(share) < 1 / 3 else (GNSS_STEP, abs(share - 1) > 1 / 3)
 
 
-def lab_that_moved(lead: tuple[str, str], size_ns: float, others: Mapping[str, float]) -> tuple[str, float]:
-    """(laboratory, size seen from there) of a change on the leg `lead`: its far end if most legs to that agree."""
-    if others and median(np.array(list(others.values()))) / size_ns > 0.5:
-        return lead[1], -median(np.array([size_ns, *others.values()]))
-    return lead[0], size_ns
-
-
-def _changes(usable: Mapping[LinkId, TwMinusGnss], analysis: Analysis) -> Iterator[tuple[str, Change, Evidence]]:
-    """Each with the laboratory at fault, and as seen from there."""
-    limits, named = analysis.limits, list[tuple[str, Change]]()
+def _changes(usable: Mapping[LinkId, TwMinusGnss], analysis: Analysis) -> Iterator[tuple[_Culprit, Evidence]]:
+    """The steps and drifts in TW − GNSS, the clearest first, and each once."""
+    limits, labs, named = analysis.limits, analysis.network.labs, list[_Culprit]()
     seen = [(each, c) for each in usable.values() for c in each.changes if c.kind == "step"]
     seen += [(each, drift) for each in usable.values() if (drift := one_drift(each.changes))]
     for each, change in sorted(seen, key=lambda item: -item[1].sigmas):
-        if any(lab in each.leg.labs and _is_same(each, change, lab, known) for lab, known in named):
+        if any(_is_same(each.leg, change, culprit) for culprit in named):
             continue
-        beside = (other for other in usable.values() if other.leg.labs[1] == each.leg.labs[1])
-        measured = {other.leg.labs[0]: other.measure(change) for other in beside if other.leg.labs != each.leg.labs}
-        others = {lab: c.size_ns for lab, c in measured.items() if c.u_ns < abs(change.size_ns)}
-        # With no other GNSS link, the TW links themselves may show that it was the far end.
-        others = others or {
-            jump.lab: change.size_ns
-            for jump in analysis.lab_jumps
-            if jump.lab == each.leg.labs[1] and jump.change.overlaps(change, limits.max_gap_s)
-        }
-        lab, size_ns = lab_that_moved(each.leg.labs, change.size_ns, others)
+        lab = each.leg.labs[0]
+        culprit = _at_the_far_end(each, change, usable, analysis) or _Culprit(lab, stations_of(lab, labs), change)
         kind, undecided = _kind(each, change, analysis)
-        evidence = of_laboratory(kind, lab, size_ns, analysis.network.labs, [each.leg.link.id, *analysis.links])
-        evidence = timed(evidence, change, max(limits.step_ns, limits.significance * change.u_ns))
-        named.append((lab, replace(change, size_ns=size_ns)))
-        yield *named[-1], replace(evidence, undecided=undecided)
+        links = [each.leg.link.id, *analysis.links]
+        evidence = of_stations(kind, culprit.stations, culprit.change.size_ns, labs, links, undecided=undecided)
+        named.append(culprit)
+        yield culprit, timed(evidence, change, max(limits.step_ns, limits.significance * change.u_ns))
 
 
-def _is_same(each: TwMinusGnss, change: Change, lab: str, known: Change) -> bool:
-    seen_from_lab_ns = change.size_ns * (1 if lab == each.leg.labs[0] else -1)
+def _at_the_far_end(
+    each: TwMinusGnss, change: Change, usable: Mapping[LinkId, TwMinusGnss], analysis: Analysis
+) -> _Culprit | None:
+    """The leg's far laboratory, or those of its stations, to which most legs show the same."""
+    far_lab, far_stations = each.leg.labs[1], stations_of(each.leg.labs[1], analysis.network.labs)
+    measured = {
+        other.leg: other.measure(change)
+        for other in usable.values()
+        if other.leg.labs[1] == far_lab and other.leg.labs != each.leg.labs
+    }
+    sizes_ns = {leg: own.size_ns for leg, own in measured.items() if own.u_ns < abs(change.size_ns)}
+    if not sizes_ns:
+        # With no other GNSS link, the TW links themselves may show that it was the far end.
+        jumps = (jump for jump in analysis.lab_jumps if jump.lab == far_lab)
+        has_jumped = any(jump.change.overlaps(change, analysis.limits.max_gap_s) for jump in jumps)
+        return _Culprit(far_lab, far_stations, replace(change, size_ns=-change.size_ns)) if has_jumped else None
+    sizes_ns[each.leg] = change.size_ns
+    to_its_station = {leg: ns for leg, ns in sizes_ns.items() if leg.next_station == each.leg.next_station}
+    for shared in map(shared_by_most, (sizes_ns, to_its_station)):
+        if shared and each.leg in shared.keys:
+            moved = {leg.next_station for leg in shared.keys}
+            is_whole_lab = moved == {leg.next_station for leg in sizes_ns}
+            return _Culprit(
+                far_lab, far_stations if is_whole_lab else sorted(moved), replace(change, size_ns=-shared.ns)
+            )
+    return None
+
+
+def _is_same(leg: Leg, change: Change, culprit: _Culprit) -> bool:
+    sign = (leg.station in culprit.stations) - (leg.next_station in culprit.stations)
+    known = culprit.change
     is_near = max(change.from_s, known.from_s) <= min(change.to_s, known.to_s) + DAY_S / 2
-    return is_near and 0 < seen_from_lab_ns / known.size_ns < 2
+    return is_near and 0 < sign * change.size_ns / known.size_ns < 2
 
 
-def _kind(each: TwMinusGnss, change: Change, analysis: Analysis) -> tuple[str, bool]:
+def _kind(each: TwMinusGnss, change: Change, analysis: Analysis) -> tuple[Kind, bool]:
     if change.kind == "drift":
-        return "gnss drift", True
+        return GNSS_DRIFT, True
     link = analysis.examined.links[each.leg.link.id]
     in_tw = jump_within(link.t_s, each.leg.sign * link.ns, change.from_s, change.to_s)
     is_own_series = each.leg.labs[1] == analysis.method.pivot
     in_gnss = jump_within(each.gnss.t_s, each.gnss.ns, change.from_s, change.to_s) if is_own_series else None
     kind, undecided = where_it_stepped(change.size_ns, in_tw, in_gnss)
-    if kind == "receiver" and not each.is_sudden(change):
-        kind, undecided = "gnss step", True
+    if kind is RECEIVER and not each.is_sudden(change):
+        kind, undecided = GNSS_STEP, True
     # Where the series cannot tell, a GNSS link that says that it changed its receiver or delays then is believed.
     at_a_seam = any(change.from_s <= seam_s <= change.to_s for seam_s in each.gnss.seams_s)
-    return ("receiver", False) if undecided and at_a_seam else (kind, undecided)
+    return (RECEIVER, False) if undecided and at_a_seam else (kind, undecided)

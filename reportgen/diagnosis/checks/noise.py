@@ -9,11 +9,35 @@ from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import rounded
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.attribution import Offset, suspects
+from reportgen.diagnosis.kinds import Kind
+from reportgen.diagnosis.sentences import Words
 from reportgen.records.evidence import Evidence
 from reportgen.stats.robust import median
 
 # Interpolating between two tracks leaves this share of their variance, on average over the places between them.
 _LEFT_BY_INTERPOLATION = 2 / 3
+
+NOISE = Kind("noise", Words("{subject} is noisy, with a scatter of {amount} where the limit is {limit}.{rivals}"))
+NOISY_STATION = Kind(
+    "noisy station",
+    Words(
+        "The station {station} is noisy: {n_noisy} of its {n_links} links scatter by more than the limit of "
+        "{limit}, the worst by {amount}."
+    ),
+    facts=("n_noisy", "n_links"),
+    finding="noise",
+)
+NOISY_NETWORK = Kind(
+    "noisy network",
+    Words("The whole network is noisy: its median link scatters by {amount}, where the limit is {limit}."),
+    topic="noise",
+    finding="noise",
+)
+SMALL_NETWORK = Kind(
+    "small network",
+    Words("The network is too small to tell the noise of {names} from that of the other sides of its triangles."),
+    topic="noise",
+)
 
 
 def own_noise_ns(analysis: Analysis) -> dict[LinkId, float]:
@@ -39,13 +63,12 @@ def own_noise_ns(analysis: Analysis) -> dict[LinkId, float]:
 def check(analysis: Analysis) -> Iterator[Evidence]:
     noise_ns, limits = own_noise_ns(analysis), analysis.limits
     if unknown := [key for key in analysis.sufficient if key not in noise_ns]:
-        yield Evidence("small network", "note", unknown if noise_ns else [])
+        yield SMALL_NETWORK.found(unknown if noise_ns else [], severity="note")
     for key in unknown:
         residuals = analysis.examined.residuals.get(key)
         if residuals and (std_ns := float(residuals.series.ns.std())) > 2 * limits.noisy_ns:
             sides = [side.link.id for side in analysis.sufficient[key].sides if side.link.id not in noise_ns]
-            limit_ns = 2 * limits.noisy_ns
-            yield Evidence("noise", links=sides, undecided=len(sides) > 1, size_ns=rounded(std_ns), limit_ns=limit_ns)
+            yield NOISE.found(sides, undecided=len(sides) > 1, size_ns=std_ns, limit_ns=2 * limits.noisy_ns)
     if noise_ns:
         yield from _noisy(noise_ns, analysis)
 
@@ -56,7 +79,7 @@ def _noisy(noise_ns: dict[LinkId, float], analysis: Analysis) -> Iterator[Eviden
     quiet_ns = all_ns[all_ns <= limits.noisy_ns]
     usual_ns = median(quiet_ns if len(all_ns) / 5 <= len(quiet_ns) < len(all_ns) / 2 else all_ns)
     if usual_ns > 2 * limits.noisy_ns:
-        yield Evidence("noisy network", size_ns=rounded(usual_ns), limit_ns=2 * limits.noisy_ns)
+        yield NOISY_NETWORK.found(size_ns=usual_ns, limit_ns=2 * limits.noisy_ns)
     limit_ns = rounded(max(limits.noisy_factor * usual_ns, limits.noisy_ns))
     # A standard deviation from N tracks is itself uncertain by 1 / √(2N) of it.
     margins = {key: 1 + 2 / math.sqrt(2 * len(analysis.links[key].tracks)) for key in noise_ns}
@@ -67,16 +90,7 @@ def _noisy(noise_ns: dict[LinkId, float], analysis: Analysis) -> Iterator[Eviden
         n_links = sum(station in key.ends for key in noise_ns)
         if sum(key in unexplained for key in own) >= max(2, n_links / 2):
             unexplained = [key for key in unexplained if key not in own]
-            size_ns = rounded(noise_ns[own[0]])
-            yield Evidence(
-                "noisy station",
-                links=own,
-                stations=[station],
-                size_ns=size_ns,
-                limit_ns=limit_ns,
-                n=len(own),
-                n_of=n_links,
+            yield NOISY_STATION.found(
+                own, stations=[station], size_ns=noise_ns[own[0]], limit_ns=limit_ns, n_noisy=len(own), n_links=n_links
             )
-    yield from (
-        Evidence("noise", links=[key], size_ns=rounded(noise_ns[key]), limit_ns=limit_ns) for key in unexplained
-    )
+    yield from (NOISE.found([key], size_ns=noise_ns[key], limit_ns=limit_ns) for key in unexplained)

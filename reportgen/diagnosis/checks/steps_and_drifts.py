@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,13 +11,57 @@ from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import rounded
 from reportgen.basics.periods import DAY_S
 from reportgen.diagnosis.analysis import Analysis
+from reportgen.diagnosis.kinds import Kind, MoveTraits, with_doubts
 from reportgen.diagnosis.moves import Move
-from reportgen.diagnosis.reach import at_fault, with_doubts
+from reportgen.diagnosis.sentences import Words
 from reportgen.records.evidence import Evidence, Severity
 from reportgen.stats.changes import Change, one_drift
 
 # A link that jumps more often, as with false locks, is one finding.
 _MOST_STEPS_NAMED = 3
+
+STEP = Kind(
+    "step",
+    Words(
+        "{subject} stepped by {size} {between}.{rivals}{limit_passed}{values}",
+        reason="{subject} stepped by {amount} near MJD {mjd} (limit {limit})",
+    ),
+    move=MoveTraits("step", "step"),
+)
+DRIFT = Kind(
+    "drift",
+    Words(
+        "{subject} drifted by {size} {days}.{rivals}{limit_passed}{values}",
+        reason="{subject} drifted by {amount} (limit {limit})",
+    ),
+    move=MoveTraits("drift", "drift"),
+)
+UNSTABLE = Kind(
+    "unstable",
+    Words(
+        "{subject} jumped back and forth {n_steps} times {days}, by up to {amount}.{rivals}{limit_passed}{values}",
+        reason="{subject} jumped {n_steps} times, by up to {amount} (limit {limit})",
+    ),
+    facts=("n_steps",),
+)
+ESDVAR = Kind(
+    "esdvar",
+    Words(
+        "{subject} jumped by {size} with a change of ESDVAR {between}. The delay did not change by as much, so "
+        "the fault is in ESDVAR, or in a CALR that was not changed with it.{limit_passed}{values}",
+        reason="{subject} jumped by {amount} with a change of ESDVAR near MJD {mjd} (limit {limit})",
+    ),
+    move=MoveTraits("step", "jump with ESDVAR"),
+)
+LEG_CHANGED = Kind(
+    "leg changed",
+    Words(
+        "{subject} jumped by {size} with a change of its CALR {between}. The new values that rest on it are means "
+        "over both calibrations.{limit_passed}{values}",
+        reason="{subject} jumped by {amount} with a change of its CALR near MJD {mjd} (limit {limit})",
+    ),
+    move=MoveTraits("step", "change of CALR"),
+)
 
 
 def check(analysis: Analysis) -> Iterator[Evidence]:
@@ -25,7 +70,7 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
         by_culprit[frozenset(key for errors_ns in move.errors_ns for key in errors_ns)].append(move)
     found = [evidence for moves in by_culprit.values() for evidence in _of_one_culprit(moves, analysis)]
     for evidence in _by_station(found, analysis):
-        yield _with_reach(evidence, analysis) if evidence.severity == "action" else evidence
+        yield _with_its_doubts(evidence, analysis) if evidence.severity == "action" else evidence
 
 
 def timed(evidence: Evidence, change: Change, limit_ns: float) -> Evidence:
@@ -52,8 +97,8 @@ def _of_one_culprit(moves: Sequence[Move], analysis: Analysis) -> Iterator[Evide
             from_s=min(s.from_s for s in steps),
             to_s=max(s.to_s for s in steps),
         )
-        evidence = timed(_blame("unstable", parts[0][0], key, whole.size_ns), whole, limits.step_ns)
-        yield replace(evidence, severity=severity, n=len(steps))
+        evidence = _blame(UNSTABLE, parts[0][0], key, whole.size_ns, n_steps=len(steps))
+        yield replace(timed(evidence, whole, limits.step_ns), severity=severity)
         stepped_ns = sum(step.size_ns for step in steps)
         parts = [(parts[0][0], replace(whole, size_ns=stepped_ns))] if abs(stepped_ns) >= limits.step_ns else []
     if drift := one_drift(changes):
@@ -61,23 +106,23 @@ def _of_one_culprit(moves: Sequence[Move], analysis: Analysis) -> Iterator[Evide
     for move, change in parts:
         evidence = _blame(_kind(move, analysis), move, key, change.size_ns)
         limit_ns = limits.step_ns if move.logged else max(limits.step_ns, limits.significance * change.u_ns)
-        yield replace(timed(evidence, change, limit_ns), severity=severity, lasting=abs(net_ns) >= limits.step_ns)
+        yield replace(timed(evidence, change, limit_ns), severity=severity)
 
 
-def _blame(kind: str, move: Move, key: LinkId, size_ns: float) -> Evidence:
+def _blame(kind: Kind, move: Move, key: LinkId, size_ns: float, **facts: Any) -> Evidence:
     """Against all that may explain the move, scaled to this size on the link `key`."""
     pattern = {link: ns for errors_ns in move.errors_ns for link, ns in errors_ns.items()}
     errors_ns = {link: ns * size_ns / pattern[key] for link, ns in pattern.items()}
-    return at_fault(kind, errors_ns, move.stations, undecided=len(move.errors_ns) > 1)
+    return kind.against(errors_ns, stations=move.stations, undecided=len(move.errors_ns) > 1, **facts)
 
 
-def _kind(move: Move, analysis: Analysis) -> str:
+def _kind(move: Move, analysis: Analysis) -> Kind:
     if not move.logged:
-        return move.change.kind
+        return STEP if move.change.kind == "step" else DRIFT
     [key] = move.errors_ns[0]
     link = analysis.links[key]
     before_ns, after_ns = link.calr_ns[np.searchsorted(link.t_s, [move.change.from_s, move.change.to_s])]
-    return "leg changed" if key in analysis.leg_by_id and before_ns != after_ns else "esdvar"
+    return LEG_CHANGED if key in analysis.leg_by_id and before_ns != after_ns else ESDVAR
 
 
 def _by_station(found: Sequence[Evidence], analysis: Analysis) -> Iterator[Evidence]:
@@ -99,22 +144,21 @@ def _by_station(found: Sequence[Evidence], analysis: Analysis) -> Iterator[Evide
             stations=[station],
             from_mjd=min(other.from_mjd or 0 for other in group),
             to_mjd=max(other.to_mjd or 0 for other in group),
-            lasting=any(other.lasting for other in group),
         )
 
 
 def _is_simultaneous(first: Evidence, second: Evidence, slack_days: float) -> bool:
-    if len(first.links) > 1 or len(second.links) > 1 or first.kind in ("drift", "unstable"):
+    if len(first.links) > 1 or len(second.links) > 1 or first.kind in (DRIFT.name, UNSTABLE.name):
         return False
     apart_days = max(first.from_mjd or 0, second.from_mjd or 0) - min(first.to_mjd or 0, second.to_mjd or 0)
     same = (first.kind, first.severity) == (second.kind, second.severity)
     return same and apart_days <= slack_days and (first is second or first.links != second.links)
 
 
-def _with_reach(evidence: Evidence, analysis: Analysis) -> Evidence:
+def _with_its_doubts(evidence: Evidence, analysis: Analysis) -> Evidence:
     """The mean is spoilt in any case. A CALR that was put in force since may hold, which its own check decides."""
     since_s = (evidence.from_mjd or 0) * DAY_S
     unmended = {key for key in evidence.links if not analysis.is_recalibrated(key, since_s)}
     legs = unmended & analysis.leg_by_id.keys()
     spared = [row.id for row in analysis.rows if row.id not in unmended and legs.isdisjoint(row.terms)]
-    return replace(with_doubts(evidence, analysis.rows, spared), lasting=evidence.lasting and bool(legs))
+    return with_doubts(evidence, analysis.rows, spared)

@@ -2,15 +2,36 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from reportgen.basics.numbers import rounded
 from reportgen.diagnosis.analysis import Analysis
-from reportgen.diagnosis.reach import with_doubts
+from reportgen.diagnosis.kinds import Kind, with_doubts
+from reportgen.diagnosis.sentences import Words
 from reportgen.formats.itu import problems
 from reportgen.records.evidence import Evidence
 from reportgen.records.provenance import Problem
+
+TWO_SIDES = Kind(
+    "two sides",
+    Words(
+        "The two sides of {subject} give CALR values that are not opposite: they are {amount} apart, where the "
+        "limit is {limit}. The two laboratories have to agree on one.{values}",
+        reason="the two sides' CALR values of {subject} are not opposite, by {amount} (limit {limit})",
+    ),
+    topic="problems",
+)
+COPIES = Kind(
+    "copies",
+    Words(
+        "Two files for one laboratory's day differ{how_often}: {first}.{values}",
+        reason="two files for one laboratory's day differ in what this value rests on",
+        advice="Remove the wrong copies.",
+    ),
+    facts=("how_often", "first"),
+    topic="problems",
+)
 
 
 def check(analysis: Analysis) -> Iterator[Evidence]:
@@ -20,20 +41,18 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
         apart = mismatch_ns >= limits.step_ns
         if not apart.any():
             continue
-        size_ns = rounded(mismatch_ns[apart][-1])
-        evidence = Evidence("two sides", "action", [key], size_ns=size_ns, limit_ns=limits.step_ns)
+        evidence = TWO_SIDES.found([key], severity="action", size_ns=mismatch_ns[apart][-1], limit_ns=limits.step_ns)
         # A leg's CALR is in every closure, but any other link's matters only as it stands at the end.
         if key in analysis.leg_by_id and (apart[-1] or apart.mean() > limits.max_left_out):
             yield with_doubts(evidence, analysis.rows)
         elif key in in_force and apart[-1]:
-            yield Evidence(
-                "two sides", "action", [key], size_ns=size_ns, limit_ns=limits.step_ns, doubts_in_force=[key]
-            )
+            yield replace(evidence, doubts_in_force=[key])
     disputed: dict[tuple[str, ...], list[Problem]] = defaultdict(list)
     for problem in analysis.network.problems:
         if problem.pairs:
             disputed[tuple(problem.pairs)].append(problem)
     for pairs, group in disputed.items():
         links = [link.id for link in analysis.network.links if link.id.pair in pairs]
-        detail = problems.describe(group[0], 3)
-        yield with_doubts(Evidence("copies", links=links, n=len(group), detail=detail), analysis.rows)
+        how_often = f", {len(group)} times over. The first" if len(group) > 1 else ""
+        evidence = COPIES.found(links, how_often=how_often, first=problems.describe(group[0], 3))
+        yield with_doubts(evidence, analysis.rows)

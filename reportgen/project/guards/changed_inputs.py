@@ -65,7 +65,7 @@ def _late_gnss(stored: Stored, inputs: Inputs) -> Iterator[Reason]:
     """Late GNSS files are no change. But they may show that a jump was a station's delay, and spoils later months."""
     results, month = stored.results, stored.results.month
     for jump in (e for e in results.evidence if e.kind == "clock" and e.undecided):
-        lab, day = jump.detail, int(jump.from_mjd or 0)
+        lab, day = results.labs[jump.stations[0]], int(jump.from_mjd or 0)
         of_that_day = inputs.gnss.within([Period(day, day)]).entries
         names = [e.name for e in of_that_day if e.days and lab in re.split("[^A-Z0-9]+", f"{e.name} {e.lab}".upper())]
         if not names or any(leg.gnss and results.labs[leg.loc] == lab for leg in results.legs):

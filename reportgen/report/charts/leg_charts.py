@@ -6,21 +6,11 @@ from itertools import groupby
 
 import numpy as np
 
+from reportgen.history import move_of
 from reportgen.records.results import Finding
 from reportgen.records.series import Trace
 from reportgen.report.charts import packing
 
-_JUMPS = {
-    "step": "step",
-    "esdvar": "ESDVAR",
-    "leg changed": "leg changed",
-    "gnss step": "step against GNSS",
-    "receiver": "receiver",
-    "clock": "clock",
-}
-_DRIFTS = {"drift": "drift", "gnss drift": "drift against GNSS"}
-# The plot of a residual has no use for a mark of what only GNSS saw.
-_OF_GNSS_ALONE = ("receiver", "gnss step", "gnss drift")
 _UNIT_PS = 10
 
 
@@ -35,12 +25,12 @@ class Mark:
 
 
 def marks_of(findings: Iterable[Finding], *, with_gnss: bool) -> list[Mark]:
-    labels = _JUMPS | _DRIFTS
+    """The plot of a residual has no use for a mark of what only GNSS saw."""
     return [
-        Mark(labels[finding.kind], finding.from_mjd, finding.to_mjd, is_drift=finding.kind in _DRIFTS)
+        Mark(move.label, finding.from_mjd, finding.to_mjd, is_drift=move.shape == "drift")
         for finding in findings
-        if finding.kind in labels and finding.from_mjd is not None and finding.to_mjd is not None
-        if with_gnss or finding.kind not in _OF_GNSS_ALONE
+        if (move := move_of(finding.kind)) and finding.from_mjd is not None and finding.to_mjd is not None
+        if with_gnss or not move.by_gnss
     ]
 
 

@@ -1,11 +1,11 @@
-"""The charts of one link over the months."""
+"""The charts of one link's monthly values."""
 
 from collections.abc import Sequence
-from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
+from reportgen.basics.numbers import known, times
 from reportgen.basics.periods import shift_month
-from reportgen.calibration.timelines import Timeline
+from reportgen.history.timelines import Point, Timeline
 from reportgen.report.charts.figures import Figure, axis, rules
 
 
@@ -46,70 +46,77 @@ def _dates(timeline: Timeline) -> dict[tuple[str, int], str]:
     }
 
 
+class Stretch(NamedTuple):
+    """Months whose new values can be compared: on one channel, with no reset of ESDVAR. `cause` says why it began."""
+
+    cause: str
+    points: list[Point]
+    base_ns: float
+
+
+def stretches(timeline: Timeline) -> list[Stretch]:
+    causes = {(point.month, point.li): cause for point, cause in timeline.edits[::-1] if cause != "recalibration"}
+    found: list[Stretch] = []
+    cause = ""
+    for point in timeline.points:
+        cause = causes.get((point.month, point.li), cause)
+        if point.link is None or point.link.calr_ns is None:
+            continue
+        going = [stretch for stretch in found if stretch.points[0].li == point.li and not cause]
+        if going:
+            going[-1].points.append(point)
+        else:
+            found.append(Stretch(cause, [point], point.link.calr_ns))
+        cause = ""
+    return found
+
+
 def link_calr(timeline: Timeline) -> Figure:
     """Each stretch from its own base, since a new satellite or a reset moves CALR by far more than any drift."""
     data: list[Figure] = []
     marks, dates = [], _dates(timeline)
-    for stretch in timeline.stretches:
-        x = [dates[point.month, point.li] for point in stretch.points]
-        new_ns = [stretch.offset_ns(point.calr_ns) for point in stretch.points]
-        in_force_ns = [stretch.offset_ns(point.in_force_ns) for point in stretch.points]
-        bars = _bars([point.u_ns for point in stretch.points])
+    for cause, points, base_ns in stretches(timeline):
+        x, links = [dates[point.month, point.li] for point in points], [point.link for point in points if point.link]
+        new_ns = [known(link.calr_ns - base_ns) for link in links if link.calr_ns is not None]
+        in_force_ns = [None if link.in_force_ns is None else known(link.in_force_ns - base_ns) for link in links]
         traces = [
-            _by_month("New CALR ± u", x, new_ns, "@data", error_y=bars),
+            _by_month("New CALR ± u", x, new_ns, "@data", error_y=_bars([link.u_ns for link in links])),
             _by_month("In force", x, in_force_ns, "@ink", dash="dot", shape="hvh", symbol="square-open"),
         ]
         for trace in filter(_has_values, traces):
             first = all(other["name"] != trace["name"] for other in data)
             data.append(trace | {"legendgroup": trace["name"], "showlegend": first})
-        if stretch.cause:
-            month = stretch.points[0].month
-            marks.append((f"{shift_month(month, -1)}-16" if x[0] == month else f"{month}-09", stretch.cause))
+        if cause:
+            month = points[0].month
+            marks.append((f"{shift_month(month, -1)}-16" if x[0] == month else f"{month}-09", cause))
     return _monthly(data, [point.month for point in timeline.points], axis("CALR − base (ns)"), **rules(marks))
 
 
 def link_noise(timeline: Timeline) -> Figure:
-    dates = _dates(timeline)
-    points = sorted(timeline.points, key=lambda point: dates[point.month, point.li])
+    dates, points = _dates(timeline), timeline.points
     x = [dates[point.month, point.li] for point in points]
+    std_ns = [point.link.std_ns if point.link else None for point in points]
+    own_ns = [row.noise_ns if (row := point.link or point.leg) else None for point in points]
     data = [
-        _by_month("Std of the closure", x, [point.std_ns for point in points], "@data"),
-        _by_month("The link's own noise", x, [point.noise_ns for point in points], "@soft", dash="dot", symbol="x"),
+        _by_month("Std of the closure", x, std_ns, "@data"),
+        _by_month("The link's own noise", x, own_ns, "@soft", dash="dot", symbol="x"),
     ]
     y_axis = axis("Standard deviation (ns)", rangemode="tozero")
     return _monthly(list(filter(_has_values, data)), [point.month for point in points], y_axis)
 
 
-def leg_against_gnss(timeline: Timeline) -> Figure:
-    """The months' means, joined by a line for as long as they should be the same."""
-    dates = _dates(timeline)
-    run_of = {(v.point.month, v.point.li): run[0].point.month for run in timeline.gnss_runs for v in run}
-    points = [point for point in timeline.points if point.gnss_ns is not None]
-    data: list[Figure] = []
-    for _, run in groupby(points, key=lambda point: run_of.get((point.month, point.li)) or point.month):
-        part = list(run)
-        u_ns = [point.leg.gnss.u_ns for point in part if point.leg and point.leg.gnss]
-        x, y = [dates[point.month, point.li] for point in part], [point.gnss_ns for point in part]
-        data.append(_by_month("Monthly mean ± u", x, y, "@data", error_y=_bars(u_ns), showlegend=not data))
-    marks = [(point.month, "drift begins") for point, _ in timeline.gnss_drifts]
-    marks += [(f"{shift_month(point.month, -1)}-16", "step") for point, _ in timeline.gnss_jumps]
-    marks += [(point.month, "step") for point in points if point.stepped]
-    return _monthly(data, [point.month for point in timeline.points], axis("TW − GNSS (ns)"), **rules(marks))
-
-
 def leg_against_others(timeline: Timeline) -> Figure:
     dates = _dates(timeline)
-    points = sorted((p for p in timeline.points if p.others_ns is not None), key=lambda p: dates[p.month, p.li])
-    limits_ns = [point.leg.check.limit_ns for point in points if point.leg and point.leg.check]
-    x, y = [dates[point.month, point.li] for point in points], [point.others_ns for point in points]
+    checked = [(point, point.leg.sign, point.leg.check) for point in timeline.points if point.leg and point.leg.check]
+    x = [dates[point.month, point.li] for point, _, _ in checked]
     limit: dict[str, Any] = {"dash": "dot", "symbol": "line-ew-open", "legendgroup": "limit"}
     data = [
-        _by_month("Offset", x, y, "@data"),
-        _by_month("Limit", x, limits_ns, "@soft", **limit),
-        _by_month("Limit", x, [-ns for ns in limits_ns], "@soft", showlegend=False, **limit),
+        _by_month("Offset", x, [times(sign, check.offset_ns) for _, sign, check in checked], "@data"),
+        _by_month("Limit", x, [check.limit_ns for _, _, check in checked], "@soft", **limit),
+        _by_month("Limit", x, [-check.limit_ns for _, _, check in checked], "@soft", showlegend=False, **limit),
     ]
     y_axis = axis("CALR − the others' (ns)", zeroline=True)
-    return _monthly(data if points else [], [point.month for point in timeline.points], y_axis)
+    return _monthly(data if checked else [], [point.month for point in timeline.points], y_axis)
 
 
 def _bars(u_ns: Sequence[float | None]) -> Figure:

@@ -8,21 +8,14 @@ from dataclasses import dataclass, field
 
 from reportgen.basics.names import LinkId
 from reportgen.basics.wording import listing, signed
+from reportgen.diagnosis.kinds import MoveTraits
+from reportgen.history import move_of
 from reportgen.records.evidence import Evidence
 from reportgen.records.results import Finding, LinkResult, Results
 
 Sides = Mapping[LinkId, int]
 CLOSURE_TOPICS = ("triangle", "noise")
 
-# By kind of evidence: the form of its mark, and its name.
-_MARKS = {
-    "step": ("step", "Step"),
-    "esdvar": ("step", "Jump with ESDVAR"),
-    "leg changed": ("step", "Change of CALR"),
-    "drift": ("drift", "Drift"),
-    "gnss step": ("step", "Step against GNSS"),
-    "gnss drift": ("drift", "Drift against GNSS"),
-}
 # A change of less than this in the closure is what is left when two sides cancel.
 _CANCELLED_NS = 0.3
 
@@ -44,7 +37,7 @@ def concerns(finding: Finding, link: LinkResult, sides: Sides) -> bool:
     """Whether the finding belongs beside this link's triangle."""
     if (finding.topic, finding.shown_on) == ("triangle", link.id) or link.id in (*finding.touches, *finding.links):
         return True
-    is_shown = finding.kind in _MARKS or finding.kind == "outlier" or finding.severity != "note"
+    is_shown = _marked(finding.kind) is not None or finding.kind == "outlier" or finding.severity != "note"
     return is_shown and not sides.keys().isdisjoint(finding.links)
 
 
@@ -56,8 +49,8 @@ def blamed(link: LinkResult, sides: Sides, results: Results) -> list[LinkId]:
 
 def marks_of(link: LinkResult, sides: Sides, results: Results) -> list[Mark]:
     """The evidence's marks, and the closure's own steps where no evidence accounts for them."""
-    marked = (evidence for evidence in results.evidence if evidence.kind in _MARKS)
-    marks = [mark for evidence in marked if (mark := _mark(evidence, sides, results))]
+    marked = ((evidence, _marked(evidence.kind)) for evidence in results.evidence if not evidence.is_withdrawn)
+    marks = [mark for evidence, move in marked if move and (mark := _mark(evidence, move, sides, results))]
     told = [mark for mark in marks if mark.form == "step"]
     for step in link.closure.steps if link.closure else []:
         if not any(mark.from_mjd <= step.to_mjd and step.from_mjd <= mark.to_mjd for mark in told):
@@ -66,8 +59,14 @@ def marks_of(link: LinkResult, sides: Sides, results: Results) -> list[Mark]:
     return marks
 
 
-def _mark(evidence: Evidence, sides: Sides, results: Results) -> Mark | None:
-    form, name = _MARKS[evidence.kind]
+def _marked(kind: str) -> MoveTraits | None:
+    """The traits of a kind that moves two-way links."""
+    move = move_of(kind)
+    return None if move is None or move.is_harmless else move
+
+
+def _mark(evidence: Evidence, move: MoveTraits, sides: Sides, results: Results) -> Mark | None:
+    form, name = move.shape, move.label[0].upper() + move.label[1:]
     own = [key for key in evidence.links if key in sides]
     if not own or (evidence.from_mjd is None and form != "drift"):
         return None

@@ -1,4 +1,4 @@
-"""The history's link × month heat map, in its four views."""
+"""The history's link × month heat map, in its five views."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -9,13 +9,14 @@ from typing import NamedTuple
 from reportgen.basics.names import LinkId
 from reportgen.basics.periods import month_number, shift_month
 from reportgen.basics.wording import STATUS_SIGNS, signed
-from reportgen.calibration.timelines import Timeline
+from reportgen.history.timelines import Timeline
 from reportgen.records.results import LinkResult
 from reportgen.report.pages.addresses import Addresses
 
 # Five steps part the six shades s0 to s5 of history.css, from calm to worst. Two more stand apart from that scale.
 STD_STEPS_NS = (0.25, 0.35, 0.5, 0.75, 1.0)
 OPERATED_STEPS_NS = (0.25, 0.5, 1.0, 2.0, 4.0)
+SHIFT_STEPS_NS = (0.5, 1.0, 1.5, 2.0, 2.5)
 N_STEPS = (24, 60, 120, 180, 240)
 _NEW, _NO_VALUE = 6, 7
 _STATUS_SHADES = {"confirmed": 0, "new": _NEW, "insufficient": _NO_VALUE, "review": 5}
@@ -24,10 +25,10 @@ MONTHS_A_TABLE = 24
 
 
 class Cell(NamedTuple):
-    """`views` holds, for Std, as operated, N and status, a digit for the shade and then the text."""
+    """`views` holds, for Std, as operated, N, status and shift, a digit for the shade and then the text."""
 
     address: str
-    views: tuple[str, str, str, str]
+    views: tuple[str, ...]
 
 
 class View(NamedTuple):
@@ -66,6 +67,12 @@ VIEWS = (
         "",
         [(shade, f"{STATUS_SIGNS[status]} {status}") for status, shade in _STATUS_SHADES.items()],
     ),
+    View(
+        "Shift",
+        "Shift of the value to use since its calibration, in ns, shaded by its size.",
+        "ns",
+        [*_ascending(SHIFT_STEPS_NS), (_NO_VALUE, "no value")],
+    ),
 )
 
 
@@ -85,16 +92,19 @@ def rows(timelines: Sequence[Timeline], months: Sequence[str], addresses: Addres
     return table
 
 
-def _views(link: LinkResult) -> tuple[str, str, str, str]:
+def _views(link: LinkResult) -> tuple[str, ...]:
     std_ns, operated_ns = link.std_ns, link.closure.operated_mean_ns if link.closure else None
     return (
         f"{_NO_VALUE}–" if std_ns is None else f"{bisect_right(STD_STEPS_NS, std_ns)}{std_ns:.2f}",
-        f"{_NO_VALUE}–"
-        if operated_ns is None
-        else f"{bisect_right(OPERATED_STEPS_NS, abs(operated_ns))}{signed(operated_ns)}",
+        _signed_view(operated_ns, OPERATED_STEPS_NS),
         f"{len(N_STEPS) - bisect_right(N_STEPS, link.n)}{link.n}",
         f"{_STATUS_SHADES[link.status]}{STATUS_SIGNS[link.status]}",
+        _signed_view(link.shift_ns, SHIFT_STEPS_NS),
     )
+
+
+def _signed_view(value_ns: float | None, steps_ns: Sequence[float]) -> str:
+    return f"{_NO_VALUE}–" if value_ns is None else f"{bisect_right(steps_ns, abs(value_ns))}{signed(value_ns)}"
 
 
 def picture(table: Rows, months: Sequence[str]) -> dict[str, object]:

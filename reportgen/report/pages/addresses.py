@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from reportgen.basics.names import LinkId
-from reportgen.calibration.timelines import Point
+from reportgen.history.timelines import Point
 from reportgen.records.evidence import Topic
 from reportgen.records.results import Finding, LinkResult, Results
 

@@ -7,7 +7,9 @@ from functools import cached_property
 
 from reportgen.basics.names import LinkId, file_stem
 from reportgen.basics.settings.project import Settings
-from reportgen.calibration.timelines import Timeline, timelines
+from reportgen.history.levels import Levels
+from reportgen.history.shifts import Shifts
+from reportgen.history.timelines import Timeline, timelines
 from reportgen.records.renaming import names_to_change, under_new_names
 from reportgen.records.results import Results
 from reportgen.report.pages.addresses import Addresses
@@ -28,6 +30,15 @@ class History:
     @cached_property
     def timelines(self) -> list[Timeline]:
         return timelines(self.months)
+
+    @cached_property
+    def shifts(self) -> Shifts:
+        """Through the months that have the newest one's pivot."""
+        months = [results for results in self.months if results.pivot == self.months[-1].pivot]
+        levels = Levels.over(months, self.settings.thresholds)
+        for results in months:
+            levels.add(results)
+        return Shifts(levels, self.settings.method)
 
     @cached_property
     def events(self) -> list[Event]:

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from reportgen.calibration.timelines import Timeline
 from reportgen.formats.tables import output
 from reportgen.formats.tables.columns import MONTH_CALR
 from reportgen.report.charts import overview, quality
+from reportgen.report.charts.control_chart import ControlCharts
 from reportgen.report.downloads.files import Files, rows_of
+from reportgen.report.downloads.leg_rows import state_of
 from reportgen.report.pages import link_page
 from reportgen.report.pages.history import History
 from reportgen.report.pages.rendering import forwarding_page, page
@@ -27,8 +28,9 @@ def history_files(root: Path, history: History, tables: Mapping[str, Path]) -> F
     for event in history.events:
         for pair in event.pairs:
             own_events[pair].append(event)
+    charts = ControlCharts(history.shifts)
     for timeline in history.timelines:
-        context = link_page.context(timeline, own_events[timeline.pair], set(drafts), history.addresses) | shared
+        context = link_page.context(timeline, own_events[timeline.pair], charts, history.addresses) | shared
         files[f"{timeline.pair}.md"] = page(root, "link.html", "history/", timeline.pair.label, **context)
     for old, new in history.former_pairs.items():
         files[f"{old}.html"] = forwarding_page(root, new.label, f"{new}.html", history.simulated)
@@ -57,14 +59,8 @@ def _overview_context(history: History) -> dict[str, Any]:
         "picture": overview.picture(rows, months) if len(months) > overview.MONTHS_A_TABLE else None,
         "recent": slice(-overview.MONTHS_A_TABLE, None),
         "events": history.events,
-        "pairs": [timeline.pair for timeline in history.timelines],
-        "legs": {timeline.pair: _concern(timeline) for timeline in history.timelines if timeline.newest.leg},
+        "legs": [(timeline.newest, state_of(leg)) for timeline in history.timelines if (leg := timeline.newest.leg)],
+        "other_pairs": [timeline.pair for timeline in history.timelines if not timeline.newest.leg],
         "noise": quality.noise(history.months),
         "statuses": quality.statuses(history.months),
     }
-
-
-def _concern(timeline: Timeline) -> str:
-    if timeline.newest.leg and timeline.newest.leg.doubts:
-        return "in doubt"
-    return "drifts" if timeline.open_gnss_drift else ""

@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from reportgen.basics.names import direction, parse_pair
-from reportgen.calibration.timelines import esdvar_may_be_halved
-from reportgen.compat.old_records import without_advice
+from reportgen.compat.old_records import esdvar_may_be_halved, without_advice
 from reportgen.formats.itu import writer as itu_writer
 from reportgen.formats.tables.output import Row, advice, own_in_force_ns
 from reportgen.records.results import Calibration, Declared, LinkResult, Results

@@ -7,9 +7,11 @@ from math import hypot
 
 from reportgen.basics.periods import month_name
 from reportgen.basics.wording import listing, signed
-from reportgen.calibration.timelines import JUMP_NS, esdvar_changes, esdvar_may_be_halved
 from reportgen.calibration.tracks import ROUNDING_NS
+from reportgen.history.timelines import esdvar_edits
 from reportgen.records.results import LegResult, LinkResult, Results
+
+_MATTERS_NS = 1.0
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,12 @@ def _changed_esdvar_unseen(link: LinkResult, months: Sequence[Results]) -> list[
 
 
 def _changed_between(station: str, before: Results, after: Results) -> bool:
-    """A link's edges hold both stations' ESDVAR as one term, so it is this one's if all its links have changed."""
-    own = [key for key in before.edges.keys() & after.edges.keys() if station in key.ends]
-    return bool(own) and all(before.edges[key].last.logged_ns != after.edges[key].first.logged_ns for key in own)
+    """Whether the station's ESDVAR is another on all its links."""
+    signs = {key: key.sign_from(station) for key in before.days.keys() & after.days.keys() if station in key.ends}
+    return bool(signs) and all(
+        before.days[key].stated[-1].esdvar_ns(sign) != after.days[key].stated[0].esdvar_ns(sign)
+        for key, sign in signs.items()
+    )
 
 
 def same_link(link: LinkResult, results: Results) -> LinkResult | None:
@@ -132,7 +137,7 @@ def _channels(station: str, results: Results) -> set[int]:
 
 
 def _changes_of_fields(link: LinkResult, later: LinkResult, issued: Results, draft: Results) -> Iterator[str]:
-    for station, old_ns, new_ns in esdvar_changes(link, later, old_may_be_halved=esdvar_may_be_halved(link, issued)):
+    for station, old_ns, new_ns in esdvar_edits(link, later, issued):
         if not measures_esdvar(station, link, [issued, draft]):
             yield f"ESDVAR of {station} has gone from {signed(old_ns, 3)} to {signed(new_ns, 3)} ns"
     if later.s != link.s:
@@ -142,7 +147,7 @@ def _changes_of_fields(link: LinkResult, later: LinkResult, issued: Results, dra
 def _changes_of_value(link: LinkResult, later: LinkResult, issued: Results, draft: Results) -> Iterator[str]:
     if link.calr_ns is not None and later.calr_ns is not None:
         moved_ns = abs(later.calr_ns - link.calr_ns)
-        if moved_ns >= max(JUMP_NS, 3 * hypot(link.u_wander_ns or 0, later.u_wander_ns or 0)):
+        if moved_ns >= max(_MATTERS_NS, 3 * hypot(link.u_wander_ns or 0, later.u_wander_ns or 0)):
             yield f"the new CALR differs by {moved_ns:.1f} ns"
     else:
         yield from _changes_of_legs(link, issued, draft)

@@ -42,7 +42,7 @@
   }
 
   function mjdTicks([from, to], width) {
-    const step = [0.25, 0.5, 1, 2, 5, 10, 20, 50, 100].find((days) => (to - from) / days <= width / 105) ?? 365;
+    const step = [0.25, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000].find((days) => (to - from) / days <= width / 105) ?? 5000;
     const tickvals = [];
     const last = to - (20 * (to - from)) / width;  // A later date would be cut off.
     for (let mjd = Math.ceil(from / step) * step; mjd <= last; mjd += step) tickvals.push(mjd);
@@ -79,7 +79,7 @@
     });
     if (figure.mjd) {
       const all = data.flatMap((trace) => trace.x).filter((mjd) => mjd !== null);
-      layout.xaxis.range = [all.reduce((a, b) => Math.min(a, b)) - 0.3, all.reduce((a, b) => Math.max(a, b)) + 0.3];
+      layout.xaxis.range ??= [all.reduce((a, b) => Math.min(a, b)) - 0.3, all.reduce((a, b) => Math.max(a, b)) + 0.3];
       Object.assign(layout.xaxis, mjdTicks(layout.xaxis.range, layout.width));
     }
     Object.assign(element.dataset, figure.titles);

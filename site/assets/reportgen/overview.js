@@ -1,4 +1,4 @@
-// The history's link × month heat map: its four views, and the cells of the picture of all years.
+// The history's link × month heat map: its views, and the cells of the picture of all years.
 (() => {
   "use strict";
   const all = (selector) => document.querySelectorAll(selector);

@@ -1,0 +1,128 @@
+"""The steps and drifts that a month has measured and laid at a link or a station, and the jumps that came with ESDVAR.
+
+They tell the levels where a move belongs. Without GNSS, a station's part moves by nothing else.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from reportgen.basics.names import LinkId
+from reportgen.basics.settings.method import Thresholds
+from reportgen.diagnosis.checks.gnss import CLOCK, GNSS_DRIFT, GNSS_STEP
+from reportgen.diagnosis.checks.steps_and_drifts import DRIFT, ESDVAR, STEP
+from reportgen.records.evidence import Evidence
+from reportgen.records.results import Results, Stated
+
+# An edit of ESDVAR within so many days of a new CALR is part of that calibration.
+WITH_A_CALR_DAYS = 3
+# The kind of such a step, of which there is no evidence, since nothing is wrong.
+RESET = "reset"
+
+
+class KnownStep(NamedTuple):
+    """`sizes_ns` gives the step of each link as a − b. If `stations` are named, it may be theirs."""
+
+    kind: str
+    sizes_ns: dict[LinkId, float]
+    stations: list[str]
+    from_mjd: float
+    to_mjd: float
+
+    @property
+    def is_drift(self) -> bool:
+        return self.kind in (DRIFT.name, GNSS_DRIFT.name)
+
+
+def known_steps(month: Results, earlier: Sequence[Results], limits: Thresholds) -> Iterator[KnownStep]:
+    by_loops = [evidence for kind in (STEP, DRIFT) for evidence in kind.among(month.evidence) if not evidence.undecided]
+    by_gnss = [evidence for kind in (GNSS_STEP, GNSS_DRIFT) for evidence in kind.among(month.evidence)]
+    for evidence in (*by_loops, *by_gnss):
+        step = _of(evidence, evidence.kind)
+        is_told = not step.is_drift and bool(earlier) and _is_told(evidence, earlier[-1])
+        if evidence.severity != "note" and step.from_mjd >= month.first_mjd and not is_told:
+            yield step
+    for step in _esdvar_jumps(month, earlier, limits):
+        yield step
+        yield from _logged_late(step, [*earlier, month])
+
+
+def _of(evidence: Evidence, kind: str) -> KnownStep:
+    return KnownStep(kind, evidence.errors, evidence.stations, evidence.from_mjd or 0, evidence.to_mjd or 0)
+
+
+def _is_told(evidence: Evidence, before: Results) -> bool:
+    """Whether the month before has found this step too, on the day that the BIPM's months share."""
+    alike = (other for other in before.evidence if (other.kind, other.links) == (evidence.kind, evidence.links))
+    return any((other.to_mjd or 0) > (evidence.from_mjd or 0) for other in alike)
+
+
+def esdvar_edits_ns(key: LinkId, old: Stated, new: Stated) -> dict[str, float]:
+    """By station, what its edit of ESDVAR adds to the link, as a − b."""
+    a, b = key.ends
+    halves_ns = {a: (new.esdvar_a_ns - old.esdvar_a_ns) / 2, b: (old.esdvar_b_ns - new.esdvar_b_ns) / 2}
+    # With S = 6, each side's line holds the whole link's ESDVAR.
+    total_ns = sum(halves_ns.values())
+    share = (new.esdvar_term_ns - old.esdvar_term_ns) / total_ns if abs(total_ns) > 0.1 else 1.0
+    return {station: share * ns for station, ns in halves_ns.items() if ns}
+
+
+def _esdvar_jumps(month: Results, earlier: Sequence[Results], limits: Thresholds) -> Iterator[KnownStep]:
+    """An edit that makes up for a change of the delay moves nothing. One that came with a new CALR is a reset."""
+    edits_ns: dict[tuple[str, float], dict[LinkId, float]] = defaultdict(dict)
+    mjds: dict[tuple[str, float], list[int]] = defaultdict(list)
+    resets = set()
+    for key, days in month.days.items():
+        stated = [*last_stated(key, days.li, earlier), *days.stated]
+        new_calr_mjds = [new.mjd for old, new in pairwise(stated) if new.calr_ns not in (None, old.calr_ns)]
+        for old, new in pairwise(stated):
+            for station, ns in esdvar_edits_ns(key, old, new).items():
+                if abs(ns) >= limits.step_ns / 2:
+                    edit = station, round(key.sign_from(station) * ns, 2)
+                    edits_ns[edit][key] = edits_ns[edit].get(key, 0) + ns
+                    mjds[edit].append(new.mjd)
+                    if any(abs(mjd - new.mjd) <= WITH_A_CALR_DAYS for mjd in new_calr_mjds):
+                        resets.add(edit)
+    for edit, sizes_ns in edits_ns.items():
+        mjd = min(mjds[edit])
+        share = 1.0 if edit in resets else _share_that_jumped(sizes_ns, mjd, month)
+        if share:
+            jumps_ns = {key: share * ns for key, ns in sizes_ns.items()}
+            yield KnownStep(RESET if edit in resets else ESDVAR.name, jumps_ns, [edit[0]], mjd, mjd)
+
+
+def last_stated(key: LinkId, li: int, earlier: Sequence[Results]) -> list[Stated]:
+    """What the link's lines stated last in these months, if it had any."""
+    for month in reversed(earlier):
+        for old_key in (key.pair, LinkId.between(*key.ends, li)):
+            if (days := month.days.get(old_key)) and days.li == li:
+                return days.stated[-1:]
+    return []
+
+
+def _share_that_jumped(edits_ns: dict[LinkId, float], mjd: int, month: Results) -> float:
+    shares = [
+        error_ns / edits_ns[key]
+        for evidence in ESDVAR.among(month.evidence)
+        if (evidence.from_mjd or 0) - 1 <= mjd <= (evidence.to_mjd or 0) + 1
+        for key, error_ns in evidence.errors.items()
+        if key in edits_ns
+    ]
+    # Where both ends edit at once, a link's jump holds both.
+    return min(shares, key=lambda share: abs(share - 1), default=0.0)
+
+
+def _logged_late(logged: KnownStep, months: Sequence[Results]) -> Iterator[KnownStep]:
+    """An earlier jump that may have been the clock's. The edit that takes it back shows that it was the delay's."""
+    key, logged_ns = next(iter(logged.sizes_ns.items()))
+    for month in reversed(months):
+        for evidence in month.evidence:
+            if logged.stations[0] not in evidence.stations or (evidence.to_mjd or 0) > logged.from_mjd:
+                continue
+            if evidence.kind == ESDVAR.name:
+                return
+            takes_it_back = abs(evidence.errors.get(key, 0) + logged_ns) < abs(logged_ns) / 3
+            if evidence.kind == CLOCK.name and evidence.undecided and takes_it_back:
+                yield _of(evidence, STEP.name)._replace(stations=logged.stations)
+                return

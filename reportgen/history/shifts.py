@@ -1,0 +1,220 @@
+"""The shift of each value to use at the end of a month, its limit, and the value's uncertainty today."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from reportgen.basics.names import LinkId
+from reportgen.basics.numbers import Array, known, rounded
+from reportgen.basics.settings.method import Method, Thresholds
+from reportgen.diagnosis.checks.gnss import GNSS_DRIFT
+from reportgen.history.known_steps import RESET
+from reportgen.history.levels import Levels
+from reportgen.history.loops import LinkHistory
+from reportgen.history.parts import LEVEL_DAYS, Part, Step
+from reportgen.history.zeros import Zero, zeros_of
+from reportgen.records.provenance import Shift
+from reportgen.records.results import LegResult, LinkResult, Results
+
+_YEAR_DAYS = 365.25
+# A reset is part of a calibration, and a drift against GNSS may be the receiver's season.
+_NOT_MEASURED = (RESET, GNSS_DRIFT.name)
+
+
+@dataclass(frozen=True, eq=False)
+class Value:
+    """A CALR in force, which has one zero, or a new CALR, which has those of its legs with their signs."""
+
+    zeros: Mapping[Zero, int]
+    levels_ns: Mapping[Part, float]
+    limits: Thresholds
+
+    @cached_property
+    def parts_ns(self) -> dict[Part, float]:
+        """What each part adds to the shift now."""
+        parts_ns: dict[Part, float] = defaultdict(float)
+        for zero, sign in self.zeros.items():
+            for part, ns in zero.parts_ns(self.levels_ns.__getitem__).items():
+                parts_ns[part] += sign * ns
+        return dict(parts_ns)
+
+    @cached_property
+    def shift_ns(self) -> float:
+        return sum(self.parts_ns.values())
+
+    @cached_property
+    def signs(self) -> dict[Part, int]:
+        signs: dict[Part, int] = defaultdict(int)
+        for zero, sign in self.zeros.items():
+            for part, own_sign in zero.link.signs.items():
+                signs[part] += sign * own_sign
+        return {part: sign for part, sign in signs.items() if sign}
+
+    @cached_property
+    def smooth_ns(self) -> Array:
+        """The shift on each day."""
+        base_ns = sum(sign * sum(zero.base_ns.values()) for zero, sign in self.zeros.items())
+        return np.asarray(sum(sign * part.smooth_ns() for part, sign in self.signs.items()) - base_ns)
+
+    @property
+    def zero_mjd(self) -> int:
+        return min(zero.mjd for zero in self.zeros)
+
+    def shift_before_ns(self, mjd: float) -> float:
+        """The shift two days earlier, which is clear of a step that daily levels place only to within a day."""
+        return float(self.smooth_ns[next(iter(self.signs)).day(mjd - 2)])
+
+    def since_mjd(self, least_ns: float) -> int:
+        """The day from which the shift has been at least so large, on the side on which it is now."""
+        mjds = next(iter(self.signs)).mjds
+        nearer = np.flatnonzero(self.smooth_ns * np.sign(self.shift_ns) < least_ns)
+        return max(mjds[min(nearer[-1] + 1, len(mjds) - 1)] if len(nearer) else mjds[1], self.zero_mjd)
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        """The measured steps that have taken the level away from zero, and that it has borne out ever since."""
+        own = [step._replace(size_ns=sign * step.size_ns) for part, sign in self.signs.items() for step in part.steps]
+        own = [step for step in own if step.kind not in _NOT_MEASURED and step.mjd >= self.zero_mjd]
+        if not own:
+            return []
+        from_mjd = self.since_mjd(self.limits.step_ns / 2) - LEVEL_DAYS // 2
+        is_further = abs(self.shift_before_ns(from_mjd)) < abs(self.shift_ns)
+        return [step for step in own if step.mjd >= from_mjd and is_further]
+
+    @cached_property
+    def limit_ns(self) -> float:
+        """The limit that the shift is held to, which depends on what shows it.
+
+        It is `step_ns` after a measured step, `shift_ns` for what the loops show, and `gnss_shift_ns` for what only
+        GNSS shows. Two parts that each stay within their limits are held together to the root of the sum of squares.
+        """
+        limits, side = self.limits, math.copysign(1, self.shift_ns)
+        if abs(self.shift_ns) >= limits.step_ns:
+            has_slipped = any(zero.open_slips for zero in self.zeros)
+            if has_slipped or side * sum(step.size_ns for step in self.steps) >= limits.step_ns:
+                return min(limits.step_ns, limits.shift_ns)
+        by_gnss_ns = side * sum(ns for part, ns in self.parts_ns.items() if part.station and len(part.seen))
+        by_loops_ns = abs(self.shift_ns) - by_gnss_ns
+        if by_loops_ns >= limits.shift_ns:
+            return limits.shift_ns
+        if by_gnss_ns >= limits.gnss_shift_ns:
+            return limits.gnss_shift_ns
+        larger_ns = limits.gnss_shift_ns if by_gnss_ns > by_loops_ns else limits.shift_ns
+        together_ns = rounded(math.hypot(limits.shift_ns, limits.gnss_shift_ns))
+        return larger_ns if abs(self.shift_ns) < larger_ns else together_ns
+
+    @property
+    def is_off(self) -> bool:
+        return abs(self.shift_ns) >= self.limit_ns
+
+
+@dataclass(frozen=True)
+class Shifts:
+    """The levels as they stand at the end of their last month, against each link's calibrations."""
+
+    levels: Levels
+    method: Method
+
+    @property
+    def month(self) -> Results:
+        return self.levels.months[-1]
+
+    @cached_property
+    def zeros(self) -> dict[LinkHistory, list[Zero]]:
+        self.levels.update_stations()
+        return zeros_of(self.levels.links, self.last_mjd, self.method)
+
+    @cached_property
+    def last_mjd(self) -> int:
+        return max((days.last_mjd for days in self.month.days.values()), default=self.month.last_mjd)
+
+    @cached_property
+    def levels_ns(self) -> dict[Part, float]:
+        parts = {part for link in self.zeros for part in link.signs}
+        return {part: part.last_level_ns(self.month.first_mjd) for part in parts}
+
+    def zero(self, key: LinkId) -> Zero:
+        """That of the link's last CALR on this channel, or of the confirmation that followed it."""
+        link = self.levels.present[key]
+        next_channel_mjds = [mjd for mjd in link.channel_mjds if mjd > self.month.days[key].first_mjd]
+        return [zero for zero in self.zeros[link] if zero.from_mjd < min(next_channel_mjds, default=math.inf)][-1]
+
+    def value(self, terms: Mapping[LinkId, int]) -> Value:
+        return Value({self.zero(key): sign for key, sign in terms.items()}, self.levels_ns, self.method.thresholds)
+
+    @cached_property
+    def in_force(self) -> dict[LinkId, Value]:
+        """Of the legs, and of the links that have a CALR in force."""
+        keys = [leg.id for leg in self.month.legs] + [row.id for row in self.month.links if row.in_force_ns is not None]
+        return {key: self.value({key: 1}) for key in keys if key in self.levels.present}
+
+    @cached_property
+    def new(self) -> dict[LinkId, Value]:
+        """Of the links that have a new CALR. That of a bridged leg is the leg's."""
+        rows = (row for row in self.month.links if row.calr_ns is not None)
+        return {row.id: self.value(row.terms or {row.id: 1}) for row in rows}
+
+    def sealed(self) -> dict[LinkId, Shift]:
+        """What the month's record keeps of all this."""
+        of_links = {row.id: self._of_link(row) for row in self.month.links if row.id in self.new | self.in_force}
+        return of_links | {leg.id: self._of_leg(leg) for leg in self.month.legs}
+
+    def _of_link(self, row: LinkResult) -> Shift:
+        new, in_force = self.new.get(row.id), self.in_force.get(row.id)
+        if in_force and row.in_force:
+            explained_ns = in_force.shift_ns - new.shift_ns if new and not in_force.is_off else 0.0
+            return self._shift(in_force, in_force.shift_ns, row.in_force.u_ns, explained_ns=explained_ns)
+        assert new is not None and row.calr_ns is not None
+        # The new CALR is a mean over the month, which a step or drift within it has left behind.
+        behind_ns = 0.0 if row.calr_at_end_ns is None else row.calr_ns - row.calr_at_end_ns
+        return self._shift(new, new.shift_ns + behind_ns, row.u_ns)
+
+    def _of_leg(self, leg: LegResult) -> Shift:
+        value = self.in_force[leg.id]
+        to_log_ns = self.esdvar_to_log_ns(leg.id, leg.loc)
+        return self._shift(value, value.shift_ns, leg.calibration.u_ns, esdvar_to_log_ns=to_log_ns)
+
+    def _shift(
+        self,
+        value: Value,
+        shift_ns: float,
+        u_ns: float | None,
+        *,
+        explained_ns: float = 0.0,
+        esdvar_to_log_ns: float | None = None,
+    ) -> Shift:
+        """u_now² = u² + shift² + unwatched_ns² × the years in which GNSS did not watch the link, or each leg."""
+        years = sum(self._unwatched_days(zero) for zero in value.zeros) / _YEAR_DAYS
+        ageing_ns = self.method.thresholds.unwatched_ns * math.sqrt(years)
+        u_now_ns = None if u_ns is None else math.hypot(u_ns, shift_ns, ageing_ns)
+        return Shift(
+            ns=rounded(shift_ns),
+            limit_ns=value.limit_ns,
+            u_now_ns=known(u_now_ns),
+            unwatched_years=rounded(years),
+            explained_ns=rounded(explained_ns),
+            esdvar_to_log_ns=known(esdvar_to_log_ns),
+        )
+
+    def _unwatched_days(self, zero: Zero) -> int:
+        watched = self.levels.watched(zero.link)[zero.link.own.day(zero.made_mjd) :]
+        return max(self.last_mjd + 1 - zero.made_mjd - int(watched.sum()), 0)
+
+    def station_ns(self, key: LinkId, station: str) -> float:
+        """How far this station has moved the link since its calibration, seen from there."""
+        link = self.levels.present[key]
+        return key.sign_from(station) * self.in_force[key].parts_ns[link.part_of(station)]
+
+    def esdvar_to_log_ns(self, key: LinkId, station: str) -> float | None:
+        """A station whose links are x too low adds 2x to its ESDVAR. None where nothing has witnessed the station."""
+        link, zero = self.levels.present[key], self.zero(key)
+        part, moved_ns = link.part_of(station), self.station_ns(key, station)
+        if slip := zero.open_slips.get(station):
+            return slip.right_ns
+        if not len(part.seen) and not moved_ns:
+            return None
+        return link.stated[-1].esdvar_ns(key.sign_from(station)) - 2 * moved_ns

@@ -1,0 +1,157 @@
+"""A link's control chart: its shift on each day since the data begin, against its limits, with what happened to it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import groupby
+
+import numpy as np
+
+from reportgen.basics.numbers import Array
+from reportgen.history import move_of
+from reportgen.history.loops import LinkHistory
+from reportgen.history.parts import Part
+from reportgen.history.shifts import Shifts
+from reportgen.history.zeros import Zero
+from reportgen.report.charts.figures import Figure, axis, rules
+
+# A shorter gap in the witnesses hides nothing that the days after it would not show.
+_SHORTEST_UNWATCHED_DAYS = 5
+# A part is drawn as a median over a week, which needs no point for every day.
+_DAYS_A_POINT = 2
+# Marks that are closer than this share of the chart's width get one label.
+_SHARE_FOR_A_LABEL = 1 / 40
+
+
+@dataclass(frozen=True)
+class ControlCharts:
+    """The charts of one history. They share the stations' parts, which are worked out once."""
+
+    shifts: Shifts
+    _daily_ns: Callable[[Part], Array] = field(default_factory=lambda: cache(Part.daily_ns))
+    _smooth_ns: Callable[[Part], Array] = field(default_factory=lambda: cache(Part.smooth_ns))
+
+    def figure(self, link: LinkHistory) -> Figure | None:
+        """None for a link that nothing has ever witnessed."""
+        by_gnss = self.shifts.levels.watched(link) & link.has_tracks
+        witnessed = by_gnss | ~np.isnan(link.own.steady_ns)
+        if not witnessed.any():
+            return None
+        mjds, zeros = link.own.mjds, self.shifts.zeros[link]
+        ends_mjd = [*(zero.from_mjd for zero in zeros[1:]), link.last_mjd + 1]
+        chart = _Chart(mjds, has_gnss=bool(by_gnss.any()))
+        for zero, end_mjd in zip(zeros, ends_mjd, strict=True):
+            days = slice(link.own.day(zero.from_mjd), link.own.day(end_mjd))
+            self._add_span(chart, zero, days, witnessed)
+        first_mjd, last_mjd = link.channel_mjds[0], link.last_mjd
+        marks = rules(_joined(sorted(_marks(link, zeros)), first_mjd, last_mjd))
+        bands = _bands(~witnessed, mjds, first_mjd, last_mjd)
+        reach_ns = max(chart.furthest_ns, self.shifts.method.thresholds.gnss_shift_ns) * 1.15 + 0.5
+        layout = {
+            "xaxis": axis("MJD", range=[first_mjd - 1, last_mjd + 1]),
+            "yaxis": axis("Shift (ns)", zeroline=True, range=[-round(reach_ns, 1), round(reach_ns, 1)]),
+            "shapes": [*bands, *chart.limits, *marks["shapes"]],
+            "annotations": marks["annotations"],
+            "hovermode": "closest",
+        }
+        return {"data": chart.traces, "layout": layout, "height": 400, "mjd": True}
+
+    def _add_span(self, chart: "_Chart", zero: Zero, days: slice, witnessed: Array) -> None:
+        """The days on which one CALR, or none, was in force."""
+        if not witnessed[days].any():
+            return
+        limits, is_calibrated = self.shifts.method.thresholds, zero.stated.calr_ns is not None
+        daily_ns = sum(sign * self._daily_ns(part)[days] for part, sign in zero.link.signs.items())
+        smooth_ns = {part: sign * self._smooth_ns(part)[days] for part, sign in zero.link.signs.items()}
+        base_ns = sum(zero.base_ns.values())
+        shown = np.where(witnessed[days], 0, np.nan)
+        name, colour = ("Shift", "@data") if is_calibrated else ("Level without a CALR", "@violet")
+        chart.add(name, days, daily_ns - base_ns + shown, mode="markers", marker={"color": colour, "size": 3.5})
+        chart.furthest_ns = max(chart.furthest_ns, float(np.abs(sum(smooth_ns.values()) - base_ns).max()))
+        if chart.has_gnss:
+            own_ns = smooth_ns[zero.link.own] - zero.base_ns[zero.link.own]
+            stations_ns = sum(smooth_ns.values()) - base_ns - own_ns
+            for name, values_ns, line in (
+                ("Its own part", own_ns, {"color": "@ink", "width": 1.2}),
+                ("Its stations' part", stations_ns, {"color": "@fit", "width": 2}),
+            ):
+                chart.add(name, days, values_ns + shown, every=_DAYS_A_POINT, mode="lines", line=line)
+        if is_calibrated:
+            chart.add_limit("Limit by loops", days, limits.shift_ns, dash="dash")
+        if is_calibrated and chart.has_gnss:
+            chart.add_limit("Limit by GNSS", days, limits.gnss_shift_ns, dash="dot")
+
+
+@dataclass
+class _Chart:
+    """A chart's traces and limits so far. Each name enters the legend once."""
+
+    mjds: range
+    has_gnss: bool
+    traces: list[Figure] = field(default_factory=list)
+    limits: list[Figure] = field(default_factory=list)
+    furthest_ns: float = 0.0
+
+    def add(self, name: str, days: slice, values_ns: Array, every: int = 1, **style: object) -> None:
+        values_ns = values_ns[::every]
+        self.traces.append(
+            {
+                "type": "scatter",
+                "x0": self.mjds[days.start],
+                "dx": every,
+                "y": np.where(np.isnan(values_ns), np.array(None), values_ns.round(2)).tolist(),
+                "hovertemplate": "MJD %{x:.0f}: %{y:+.2f} ns",
+                **_in_the_legend(name, self.traces),
+                **style,
+            }
+        )
+
+    def add_limit(self, name: str, days: slice, limit_ns: float, *, dash: str) -> None:
+        span = {"type": "line", "x0": self.mjds[days.start] - 0.5, "x1": self.mjds[days.stop] - 0.5}
+        line = {"color": "@review", "width": 1, "dash": dash}
+        for ns in (limit_ns, -limit_ns):
+            self.limits.append(span | {"y0": ns, "y1": ns, "line": line} | _in_the_legend(name, self.limits))
+
+
+def _in_the_legend(name: str, others: Sequence[Figure]) -> Figure:
+    return {"name": name, "legendgroup": name, "showlegend": all(other["name"] != name for other in others)}
+
+
+def _bands(is_unwatched: Array, mjds: range, first_mjd: int, last_mjd: int) -> list[Figure]:
+    """The stretches in which neither the loops nor GNSS showed the link."""
+    bands: list[Figure] = []
+    style = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "fillcolor": "@rule"}
+    days = zip(mjds, is_unwatched.tolist(), strict=True)
+    for is_band, run in groupby(days, key=lambda day: day[1] and first_mjd <= day[0] <= last_mjd):
+        own = [mjd for mjd, _ in run]
+        if is_band and len(own) >= _SHORTEST_UNWATCHED_DAYS:
+            span = {"x0": own[0] - 0.5, "x1": own[-1] + 0.5, "line": {"width": 0}}
+            bands.append(style | span | _in_the_legend("Not watched", bands))
+    return bands
+
+
+def _marks(link: LinkHistory, zeros: Sequence[Zero]) -> Iterator[tuple[int, str]]:
+    yield from ((mjd, "change of satellite") for mjd in link.channel_mjds[1:])
+    for zero in (zero for zero in zeros if zero.stated.calr_ns is not None):
+        if zero.is_confirmed:
+            yield zero.mjd, "confirmed"
+        elif zero.calibration.kind != "bridged":
+            yield zero.mjd, "calibrated"
+            if zero.from_mjd > max(zero.mjd, link.channel_mjds[0]):
+                yield zero.from_mjd, "new CALR"
+    for step in (step for part in link.signs for step in part.steps):
+        move = move_of(step.kind)
+        yield step.mjd, move.label if move else "ESDVAR reset"
+
+
+def _joined(marks: Sequence[tuple[int, str]], first_mjd: int, last_mjd: int) -> list[tuple[int, str]]:
+    """Those within the chart. A mark that is too near the one before for a label of its own is named in that one's."""
+    joined: list[tuple[int, list[str]]] = []
+    unlabelled = []
+    for mjd, label in (mark for mark in marks if first_mjd <= mark[0] <= last_mjd):
+        if joined and mjd - joined[-1][0] <= _SHARE_FOR_A_LABEL * (last_mjd - first_mjd):
+            joined[-1][1].append(label)
+            unlabelled += [(mjd, "")] if mjd > joined[-1][0] else []
+        else:
+            joined.append((mjd, [label]))
+    return [(mjd, ", ".join(dict.fromkeys(labels))) for mjd, labels in joined] + unlabelled

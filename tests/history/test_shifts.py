@@ -1,0 +1,400 @@
+"""Shifts since calibration over three months or more, and the doubts that follow."""
+
+import re
+import shutil
+from dataclasses import replace
+
+import pytest
+from support import (
+    FIVE,
+    by_id,
+    declare,
+    in_review,
+    month_record,
+    network,
+    rows,
+    run,
+    wandering,
+    with_history,
+    write,
+    write_gnss,
+)
+
+from reportgen.basics.periods import Period, period_of
+from reportgen.basics.settings.method import Method
+from reportgen.demo.simulator import Change
+from reportgen.records.results import Calibration
+
+MAY_1, JUNE_1 = 54587, 54618
+# The last days of April, and the first of May and June.
+DAYS = {
+    "2008-04": Period(MAY_1 - 12, MAY_1 - 1),
+    "2008-05": Period(MAY_1, MAY_1 + 9),
+    "2008-06": Period(JUNE_1, JUNE_1 + 4),
+}
+STARTS = {f"2008-0{n}": period_of(f"2008-0{n}", "calendar").first_mjd for n in range(3, 10)}
+SEVEN_MONTHS = {month: Period(first_mjd, first_mjd + 9) for month, first_mjd in STARTS.items()}
+IN_APRIL, IN_MAY = MAY_1 - 5.7, MAY_1 + 4.3
+LEG, OF_OP = "OP01-PTB04", ["CH01-OP01", "IT02-OP01", "OP01-SP01"]
+
+
+def months(root, links, method=None, gnss=False, days_of=DAYS, **planted):
+    method, records = method or Method(), []
+    for month, days in days_of.items():
+        if gnss:
+            write_gnss(root / month, FIVE, days, **planted)
+        records.append(month_record(root / month, links, days, method, month, **planted))
+    return with_history(records, method)
+
+
+def found(record, kind):
+    return [finding for finding in record.results.findings if finding.kind == kind]
+
+
+def leg_of(record, key=LEG):
+    return next(leg for leg in record.results.legs if leg.id == key)
+
+
+def of_op(links):
+    return [link for link in links.values() if "OP01" in (link.a, link.b)]
+
+
+def calibrate_all(links, u_ns=0.5, cal_type="PORT ES REL"):
+    for number, link in enumerate(links.values()):
+        if not link.declared:
+            declare(link, u_ns=u_ns, cal_type=cal_type, ci=150 + number)
+    return links
+
+
+def take_up(link, calr_ns, from_mjd, made_mjd=None, cal_type="PORT ES REL", u_ns=0.5):
+    link.declared.append(
+        (from_mjd, (calr_ns, Calibration(300 + len(link.declared), cal_type, made_mjd or from_mjd, u_ns)))
+    )
+
+
+def doubted(records):
+    assert all(in_review(record) in ([], OF_OP) for record in records)
+    return [bool(in_review(record)) for record in records]
+
+
+@pytest.mark.parametrize(
+    ("steps", "expected"),
+    [
+        ([(IN_APRIL, 4.0)], [True, True, True]),
+        ([(MAY_1, 4.0)], [False, True, True]),
+        ([(IN_APRIL, 4.0), (IN_APRIL + 3, -4.0)], [True, False, False]),
+        ([(IN_APRIL, 4.0), (IN_MAY, -4.0)], [True, True, False]),
+        ([(IN_APRIL, 4.0), (MAY_1, -4.0)], [True, False, False]),
+        ([(IN_APRIL, 6.0), (IN_MAY, -3.0)], [True, True, True]),
+    ],
+    ids=["lasts", "between months", "back in April", "back in May", "back between months", "halfway back"],
+)
+def test_a_step_on_a_leg_lasts_until_the_leg_is_back_at_its_level(tmp_path, steps, expected):
+    links = wandering(FIVE)
+    links[LEG].steps = steps
+    records = months(tmp_path, links)
+    assert doubted(records) == expected
+    assert [bool(leg.doubts) for leg in records[-1].results.legs] == [False, False, expected[-1], False]
+
+
+def test_a_leg_that_creeps_back_too_slowly_for_any_month_to_see_is_settled(tmp_path):
+    links = network(FIVE, 0.1)
+    links[LEG].steps, links[LEG].drift_ns_per_day = [(IN_APRIL, 1.5)], (MAY_1, -0.04)
+    records = months(tmp_path, links)
+    assert doubted(records) == [True, True, False]
+
+
+def test_a_new_calibration_settles_it(tmp_path):
+    links = wandering(FIVE)
+    links[LEG].steps = [(IN_APRIL, 4.0)]
+    declare(links[LEG], links[LEG].calr_ns - 4, ci=250, from_mjd=JUNE_1)
+    assert doubted(months(tmp_path, links)) == [True, True, False]
+
+
+@pytest.mark.parametrize(("from_mjd", "in_june"), [(JUNE_1, False), (54000, True), (None, True)])
+def test_only_a_confirmation_from_after_the_step_settles_it(tmp_path, from_mjd, in_june):
+    links = wandering(FIVE)
+    links[LEG].steps = [(IN_APRIL, 4.0)]
+    assert doubted(months(tmp_path, links, Method(legs=[{"link": LEG, "from_mjd": from_mjd}]))) == [True, True, in_june]
+
+
+@pytest.mark.parametrize("at", [IN_APRIL, MAY_1])
+def test_a_change_of_delay_that_only_gnss_shows_lasts(tmp_path, at):
+    records = months(tmp_path, wandering(FIVE), gnss=True, station_delays={"OP01": [(at, 4.0)]})
+    assert doubted(records) == [at < MAY_1, True, True]
+
+
+@pytest.mark.parametrize("hours", [-7, -5, -3, 3, 5, 7])
+def test_a_change_of_delay_a_few_tracks_from_the_months_edge_is_not_laid_at_the_receiver(tmp_path, hours):
+    at = MAY_1 + hours / 24
+    records = months(tmp_path, wandering(FIVE), gnss=True, station_delays={"OP01": [(at, 4.0)]})
+    assert doubted(records)[1:] == [True, True]
+    [step] = (f for record in records for f in record.results.findings if f.kind in ("gnss step", "receiver", "clock"))
+    assert step.kind == "gnss step" and step.from_mjd <= at <= step.to_mjd
+
+
+def test_a_step_of_the_receiver_between_two_months_leaves_the_values(tmp_path):
+    records = months(tmp_path, wandering(FIVE), gnss=True, receiver_steps={"OP": [(MAY_1, 4.0)]})
+    assert doubted(records) == [False] * 3
+    assert "receiver" in [finding.kind for finding in records[1].results.findings]
+
+
+@pytest.mark.parametrize(("calibrated_mjd", "later"), [(54000, True), (MAY_1, False)])
+def test_a_doubt_about_a_station_passes_to_another_leg_unless_that_is_younger(tmp_path, calibrated_mjd, later):
+    links = wandering(FIVE)
+    links["later"] = replace(links[LEG], b="PTB05", from_mjd=MAY_1, declared=[])
+    declare(links["later"], ci=250, from_mjd=calibrated_mjd)
+    links[LEG].to_mjd = MAY_1
+    records = months(tmp_path, links, gnss=True, station_delays={"OP01": [(IN_APRIL, 4.0)]})
+    assert doubted(records) == [True, later, later]
+
+
+def test_a_step_on_the_day_that_two_months_share_counts_once(tmp_path):
+    days_of = {"2008-04": Period(54574, 54584), "2008-05": Period(54584, 54594), "2008-06": Period(54614, 54619)}
+    links = wandering(FIVE)
+    links[LEG].steps = [(54584.5, 4.0)]
+    records = months(tmp_path, links, Method(months="bipm"), days_of=days_of)
+    sizes_ns = [f.size_ns for record in records for f in record.results.findings if f.severity == "action"]
+    assert doubted(records) == [True] * 3
+    assert sizes_ns == pytest.approx([4] * len(sizes_ns), abs=0.6)
+
+
+@pytest.mark.parametrize(
+    ("station", "confirmed", "reviewed"), [("OP01", False, OF_OP), ("OP01", True, []), ("PTB04", False, [])]
+)
+def test_a_drift_against_gnss_that_no_single_month_shows(tmp_path, station, confirmed, reviewed):
+    """0.7 ns a month, of which each month's ten days show a third. A drift at the pivot cancels in every triangle."""
+    method = Method(legs=[{"link": LEG, "from_mjd": STARTS["2008-08"]}] * confirmed)
+    delays = {station: [Change(STARTS["2008-03"], 4.9, 214)]}
+    records = months(tmp_path, network(FIVE, 0.1), method, gnss=True, days_of=SEVEN_MONTHS, station_delays=delays)
+    assert (in_review(records[1]), in_review(records[-1])) == ([], reviewed)
+    shifts = [(finding.station, abs(finding.size_ns)) for finding in found(records[-1], "shift")]
+    assert shifts == [(station, pytest.approx(4.2, abs=0.6))] * (not confirmed)
+    if reviewed:
+        leg, rows = leg_of(records[-1]), by_id(records[-1])
+        assert (leg.shift_ns, leg.esdvar_to_log_ns) == (pytest.approx(4.2, abs=0.6), pytest.approx(-8.4, abs=1.2))
+        assert (rows["CH01-OP01"].shift_ns, rows["OP01-SP01"].shift_ns) == pytest.approx((-4.2, 4.2), abs=0.7)
+        assert f"OP01 writes ESDVAR = −{-leg.esdvar_to_log_ns:.3f} ns" in found(records[-1], "shift")[0].text
+
+
+@pytest.mark.parametrize(("key", "reviewed"), [(LEG, OF_OP), ("CH01-OP01", [])])
+def test_a_slow_drift_spoils_the_new_values_only_if_it_is_a_legs(tmp_path, key, reviewed):
+    links = network(FIVE, 0.1)
+    links[key].drift_ns_per_day = (STARTS["2008-03"], 0.02)
+    last = months(tmp_path, links, days_of=SEVEN_MONTHS)[-1]
+    shifts = [(finding.links, finding.size_ns) for finding in found(last, "shift")]
+    assert (shifts, in_review(last)) == ([([key], pytest.approx(3.7, abs=0.3))] * bool(reviewed), reviewed)
+
+
+@pytest.mark.parametrize(
+    ("of_link_ns", "of_station_ns", "in_doubt"),
+    [(1.8, 0, False), (2.2, 0, True), (0, 2.2, False), (0, 2.8, True), (3, -3, False), (1, 1.9, False), (1.5, 2, True)],
+)
+def test_the_limits_of_a_shift_that_came_unseen(tmp_path, of_link_ns, of_station_ns, in_doubt):
+    """2 ns where the loops show it, 2.5 ns where only GNSS does, and 3.2 ns for both. Parts may cancel."""
+    links = calibrate_all(network(FIVE, 0.03), u_ns=5.0)
+    links["OP01-SP01"].steps = [(MAY_1 + 15, of_link_ns)]
+    days_of = {month: DAYS[month] for month in ("2008-04", "2008-06")}
+    for month, days in days_of.items():
+        write_gnss(tmp_path / month, FIVE, days, receiver=None)
+    last = months(tmp_path, links, days_of=days_of, station_delays={"OP01": [(MAY_1 + 15, of_station_ns)]})[-1]
+    row = by_id(last)["OP01-SP01"]
+    assert (row.status == "review", row.shift_ns) == (in_doubt, pytest.approx(of_link_ns + of_station_ns, abs=0.15))
+
+
+@pytest.mark.parametrize("at", [IN_APRIL, MAY_1 - 0.2])
+def test_a_measured_step_counts_from_one_nanosecond(tmp_path, at):
+    links = calibrate_all(network(FIVE, 0.1), u_ns=0.8)
+    links["CH01-OP01"].steps = [(at, -1.5)]
+    records = months(tmp_path, links)
+    assert [in_review(record) for record in records[1:]] == [["CH01-OP01"]] * 2
+    [finding] = found(records[-1], "shift")
+    right_ns = float(re.search(r"CALR = (\S+) ns at CH01", finding.text)[1].replace("−", "-"))
+    assert right_ns == pytest.approx(links["CH01-OP01"].calr_ns + 1.5, abs=0.15)
+    assert finding.from_mjd == pytest.approx(at, abs=1.5)
+
+
+@pytest.mark.parametrize("made_mjd", [JUNE_1, 54000])
+def test_taking_up_the_advised_calr_ends_the_doubt_under_any_date(tmp_path, made_mjd):
+    links = network(FIVE, 0.1)
+    links[LEG].steps = [(IN_APRIL, 6.0)]
+    take_up(links[LEG], links[LEG].calr_ns - 6, JUNE_1, made_mjd)
+    records = months(tmp_path, links)
+    assert (doubted(records), leg_of(records[-1]).shift_ns) == ([True, True, False], pytest.approx(0, abs=0.2))
+
+
+@pytest.mark.parametrize("logged_mjd", [MAY_1 + 5.3, JUNE_1])
+def test_writing_the_advised_esdvar_ends_the_doubt_and_is_no_fault(tmp_path, logged_mjd):
+    links = network(FIVE, 0.1)
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(logged_mjd, 8.0)]}
+    records = months(tmp_path, links, gnss=True, station_delays={"OP01": [(IN_APRIL, -4.0), (logged_mjd, 4.0)]})
+    assert doubted(records) == [True, logged_mjd == JUNE_1, False]
+    assert [finding for record in records for finding in found(record, "esdvar")] == []
+    assert leg_of(records[-1]).shift_ns == pytest.approx(0, abs=0.5)
+
+
+def test_a_calibration_from_before_a_fault_does_not_end_it(tmp_path):
+    links = network(FIVE, 0.1)
+    links[LEG].steps = [(IN_APRIL, 4.0)]
+    take_up(links[LEG], links[LEG].calr_ns + 0.2, JUNE_1, made_mjd=MAY_1 - 11)
+    assert doubted(months(tmp_path, links)) == [True] * 3
+
+
+@pytest.mark.parametrize("from_mjd", [MAY_1, MAY_1 + 4])
+@pytest.mark.parametrize(
+    ("made_for_ns", "written_ns", "slip"),
+    [(0, 0, ""), (12, 12, ""), (0, 12, "kept its ESDVAR"), (12, 0, "reset its ESDVAR")],
+)
+def test_a_campaign_with_the_right_or_the_wrong_esdvar(tmp_path, from_mjd, made_for_ns, written_ns, slip):
+    """OP01 has 12 ns of ESDVAR. The new values are right for `made_for_ns`, and it writes `written_ns` with them."""
+    links = calibrate_all(network(FIVE, 0.1))
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(54000, 12.0), (from_mjd, written_ns)]}
+        take_up(link, link.calr_ns + (6 - made_for_ns / 2) * (1 if link.a == "OP01" else -1), from_mjd, MAY_1 - 8)
+    last = months(tmp_path, links, station_delays={"OP01": [(from_mjd, written_ns / 2 - 6)]})[-1]
+    assert in_review(last) == (OF_OP if slip else [])
+    assert leg_of(last).shift_ns == pytest.approx((written_ns - made_for_ns) / 2, abs=0.2)
+    if slip:
+        assert slip in by_id(last)["CH01-OP01"].reason
+        assert leg_of(last).esdvar_to_log_ns == made_for_ns
+
+
+def test_a_late_reset_ends_the_doubt_about_a_kept_esdvar(tmp_path):
+    links = network(FIVE, 0.1)
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(54000, 12.0), (MAY_1 + 6.3, 0.0)]}
+    take_up(links[LEG], links[LEG].calr_ns + 6, MAY_1)
+    records = months(tmp_path, links, station_delays={"OP01": [(MAY_1 + 6.3, -6.0)]})
+    assert doubted(records) == [False, False, False]
+
+
+@pytest.mark.parametrize(("mended", "in_june"), [("", True), ("in the files", False), ("by confirming", False)])
+def test_a_slip_in_the_digits_of_a_new_leg_is_named(tmp_path, mended, in_june):
+    links = network(FIVE, 0.1)
+    take_up(links[LEG], links[LEG].calr_ns + 9, MAY_1, made_mjd=MAY_1 - 8)
+    if mended == "in the files":
+        take_up(links[LEG], links[LEG].calr_ns, JUNE_1, made_mjd=MAY_1 - 8)
+    method = Method(legs=[{"link": LEG, "from_mjd": JUNE_1}] * (mended == "by confirming"))
+    records = months(tmp_path, links, method)
+    assert doubted(records) == [False, True, in_june]
+    assert [finding.size_ns for finding in found(records[1], "recalibration")] == [pytest.approx(9, abs=0.2)]
+
+
+def test_a_campaign_that_the_network_bears_out_is_only_a_warning(tmp_path):
+    """OP01 had moved by 5 ns before the data begin."""
+    links = calibrate_all(network(FIVE, 0.1))
+    for link in of_op(links):
+        take_up(link, link.calr_ns + (5 if link.a == "OP01" else -5), MAY_1)
+    records = months(tmp_path, links, station_delays={"OP01": [(54100, -5.0)]})
+    assert doubted(records) == [False] * 3
+    assert [[finding.severity for finding in found(record, "recalibration")] for record in records] == [
+        [],
+        ["warning"],
+        [],
+    ]
+
+
+def test_a_calr_by_closure_keeps_the_shift_that_its_leg_had(tmp_path):
+    """It is made in May, from a leg that is 4 ns too high, which comes back before June."""
+    links = network(FIVE, 0.1)
+    links[LEG].steps = [(IN_APRIL, 4.0), (MAY_1 + 20, -4.0)]
+    take_up(links["OP01-SP01"], links["OP01-SP01"].calr_ns + 4, MAY_1 + 2, cal_type="TRIANGLE CLOSURE", u_ns=5.0)
+    last = months(tmp_path, links)[-1]
+    assert (in_review(last), by_id(last)["OP01-SP01"].shift_ns) == (["OP01-SP01"], pytest.approx(4, abs=0.2))
+
+
+def test_small_shifts_of_its_legs_do_not_doubt_a_calr_by_closure(tmp_path):
+    """Each leg is 0.9 ns off, which moves the new value by 1.8 ns and leaves the one in force right."""
+    links = calibrate_all(network(FIVE, 0.1), u_ns=1.4, cal_type="TRIANGLE CLOSURE")
+    links[LEG].steps, links["CH01-PTB04"].steps = [(MAY_1 + 20, 0.9)], [(MAY_1 + 20, -0.9)]
+    assert in_review(months(tmp_path, links)[-1]) == []
+
+
+def test_with_one_triangle_a_shift_may_be_any_of_its_links(tmp_path):
+    links = network(("CH01", "OP01", "PTB04"), 0.1)
+    links[LEG].steps = [(MAY_1 + 20, 2.4)]
+    last = months(tmp_path, links)[-1]
+    [finding] = found(last, "shift")
+    assert (in_review(last), len(finding.links), abs(finding.size_ns)) == (
+        ["CH01-OP01"],
+        3,
+        pytest.approx(2.4, abs=0.2),
+    )
+
+
+def test_a_shift_outlasts_its_gnss_link_and_another_receiver(tmp_path):
+    links, delays = network(FIVE, 0.1), {"OP01": [(IN_APRIL, 4.0)]}
+    write_gnss(tmp_path / "2008-04", FIVE, DAYS["2008-04"], station_delays=delays)
+    write_gnss(tmp_path / "2008-06", FIVE, DAYS["2008-06"], offset_ns=-4.0)
+    (tmp_path / "2008-06/data/gnss/OP-PTB.csv").rename(tmp_path / "2008-06/data/gnss/OP01-PTB04.csv")
+    for path in (tmp_path / "2008-06/data/gnss").glob("*-PTB.csv"):
+        path.unlink()
+    assert doubted(months(tmp_path, links, station_delays=delays)) == [True] * 3
+
+
+def test_a_shift_is_carried_across_a_bridge(tmp_path):
+    links = network(FIVE, 0.1)
+    old = links[LEG]
+    old.steps, old.to_mjd = [(IN_APRIL, 4.0)], JUNE_1
+    links["later"] = replace(old, li=12, calr_ns=55.5, from_mjd=JUNE_1, to_mjd=60000, steps=[], declared=[])
+    take_up(links["later"], 55.5 + 4, JUNE_1, cal_type="CAL 103 BRIDGED")
+    records = months(tmp_path, links)
+    assert (doubted(records), leg_of(records[-1]).shift_ns) == ([True] * 3, pytest.approx(4, abs=0.2))
+
+
+def test_a_step_of_the_pivots_second_station_is_laid_there_and_cancels(tmp_path):
+    asia = network(("NIM01", "PTB03", "TL01"), 0.1)
+    stations, delays = (*FIVE, "NIM01", "TL01"), {"PTB03": [(IN_APRIL, 3.0)]}
+    for month, days in DAYS.items():
+        write_gnss(tmp_path / month, stations, days, receiver=None)
+    records = months(tmp_path, network(FIVE, 0.1) | asia, station_delays=delays)
+    assert doubted(records) == [False] * 3
+    assert {f.station for record in records for f in record.results.findings if f.severity == "action"} == {"PTB03"}
+    assert [leg.loc for leg in records[-1].results.legs if leg.doubts] == ["NIM01", "TL01"]
+
+
+def test_the_uncertainty_today_counts_the_shift_and_the_years_unwatched(tmp_path):
+    """The legs are of MJD 54000, and the data end on MJD 54622. GNSS has watched 27 of those 623 days."""
+    links = network(FIVE, 0.0)
+    links[LEG].steps = [(MAY_1 + 20, 1.5)]
+    for month, days in DAYS.items():
+        write_gnss(tmp_path / month, FIVE, days, receiver=None)
+    last, years = months(tmp_path, links)[-1], (623 - 27) / 365.25
+    assert leg_of(last).u_now_ns == pytest.approx((1 + 1.5**2 + 0.25 * years) ** 0.5, abs=0.03)
+    assert by_id(last)["CH01-IT02"].u_now_ns == pytest.approx((2 + 0.25 * 2 * years) ** 0.5, abs=0.01)
+    assert leg_of(last).unwatched_years == pytest.approx(years, abs=0.002)
+
+
+def test_a_contradicted_leg_stays_in_doubt_when_nothing_tests_it(tmp_path):
+    links = calibrate_all(network(FIVE, 0.1))
+    take_up(links[LEG], links[LEG].calr_ns + 6, 54100)
+    for key, link in list(links.items()):
+        if "PTB04" not in key:
+            links[f"later {key}"], link.to_mjd = replace(link, li=12, from_mjd=JUNE_1, declared=[]), JUNE_1
+    assert doubted(months(tmp_path, links)) == [True] * 3
+
+
+@pytest.mark.parametrize(
+    ("delay_steps", "expected"),
+    [([(MAY_1, -4.0)], [False, True, True]), ([(IN_APRIL, 4.0), (MAY_1, -4.0)], [False] * 3)],
+)
+def test_a_change_of_esdvar_between_months_is_a_fault_unless_it_logs_an_earlier_jump(tmp_path, delay_steps, expected):
+    links = wandering(FIVE)
+    for link in (link for link in links.values() if "OP01" in (link.a, link.b)):
+        link.esdvar_ns = {"OP01": [(54000, 8.0), (MAY_1, 0.0)]}
+    assert doubted(months(tmp_path, links, station_delays={"OP01": delay_steps})) == expected
+
+
+def test_the_doubt_is_carried_from_the_archive_alone_and_sealed_with_the_month(tmp_path):
+    links = wandering(FIVE)
+    links[LEG].steps = [(IN_APRIL, 4.0)]
+    write(tmp_path / "data", links, DAYS["2008-04"])
+    run("issue", "2008-04", cwd=tmp_path)
+    shutil.rmtree(tmp_path / "data")
+    write(tmp_path / "data", links, DAYS["2008-05"])
+    assert "confirm it under [[legs]]" in run("issue", "2008-05", cwd=tmp_path).stderr
+    run("build", cwd=tmp_path)
+    row = rows((tmp_path / "public/reports/2008-05/calr.csv").read_text())["OP01", "CH01"]
+    assert (row["status"], float(row["shift_ns"])) == ("review", pytest.approx(4, abs=0.7))
+    assert "2008-05 r1: record whole; recomputed from the raw files, and equal" in run("verify", cwd=tmp_path).stdout
