@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reportgen.basics.names import lab_of
+from reportgen.basics.names import lab_of, parse_pair
 from reportgen.basics.periods import Period, period_of
 from reportgen.basics.resources import __version__
 from reportgen.demo.gnss_files import cggtts_files, series_text
@@ -45,7 +45,7 @@ def of_all_months(story: Story, simulator: Simulator) -> Files:
         if lab not in story.gnss.cggtts
     }
     around = Period(story.satellite.mjd - _DAYS_AROUND_A_CHANGE, story.satellite.mjd + _DAYS_AROUND_A_CHANGE)
-    for a, b in (name.split("-") for name in story.satellite.gnss):
+    for a, b in (parse_pair(name) for name in story.satellite.gnss):
         periods[a, b] = around
     for (a, b), period in periods.items():
         mjd = np.arange(period.first_mjd * 24, (period.last_mjd + 1) * 24 + 1) / 24

@@ -6,7 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from reportgen.basics.names import lab_of
+from reportgen.basics.names import lab_of, parse_pair
 from reportgen.basics.periods import FIRST_MJD, period_of
 from reportgen.calibration.uncertainty import stated
 from reportgen.demo.simulator import Change, SimulatedLink, Simulator
@@ -113,9 +113,9 @@ class _Network:
         """The link's noise that, with its two legs', gives the triangle the paper's Std."""
         april, noise = self.story.april, self.story.noise
         # Wander and waves of the usual size would hide the skew.
-        levels = noise.legs if {a, b} == set(april.skewed.split("-")) else noise
+        levels = noise.legs if {a, b} == set(parse_pair(april.skewed)) else noise
         left_ns2 = std_ns**2 - 2 * _variance_in_a_month_ns2(noise.legs, interpolated=True)
-        if {a, b} & set(april.outlier.link.split("-")):
+        if {a, b} & set(parse_pair(april.outlier.link)):
             left_ns2 -= _OUTLIER_NS2
         left_ns = math.sqrt(max(left_ns2, _LEAST_WHITE_NS**2))
         wander_ns, daily_ns = min(levels.wander_ns, 0.6 * left_ns), min(levels.daily_ns, 0.7 * left_ns)

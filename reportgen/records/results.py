@@ -39,10 +39,6 @@ class Step:
     from_mjd: float
     to_mjd: float
 
-    @property
-    def middle_mjd(self) -> float:
-        return (self.from_mjd + self.to_mjd) / 2
-
 
 @dataclass(frozen=True)
 class Declared:

@@ -15,8 +15,7 @@ import numpy as np
 
 from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S
-from reportgen.basics.settings.method import Thresholds
-from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, Noise, clean, day_to_day, estimate_noise
+from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, Noise, day_to_day, estimate_noise
 from reportgen.stats.robust import robust_std
 
 # Tracks are averaged in this many bins, of eight hours in a month, to keep C small.
@@ -53,14 +52,6 @@ class Change:
 
     def overlaps(self, other: "Change", slack_s: float) -> bool:
         return self.kind == other.kind and max(self.from_s, other.from_s) <= min(self.to_s, other.to_s) + slack_s
-
-
-def find_changes(t_s: Array, y_ns: Array, limits: Thresholds) -> list[Change]:
-    """The steps and drifts that are both significant and large enough to matter, in order of time."""
-    if len(t_s) < 2 * SHORTEST_LEVEL:
-        return []
-    found, _ = search(clean(t_s, y_ns), least_ns=limits.step_ns, sigmas=limits.significance)
-    return found
 
 
 def search(series: Cleaned, least_ns: float, sigmas: float, usual_wander_ns: float = 0) -> tuple[list[Change], Noise]:

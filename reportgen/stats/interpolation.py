@@ -22,11 +22,6 @@ class Sampling(NamedTuple):
     def select(self, mask: Array) -> "Sampling":
         return Sampling(self.lower[mask], self.upper[mask], self.weight[mask], self.valid[mask])
 
-    @property
-    def variance_share(self) -> Array:
-        """What interpolation leaves of white noise's variance: all of it on a track, half midway between two."""
-        return np.asarray(self.weight**2 + (1 - self.weight) ** 2)
-
 
 def sample(t_s: Array, epochs_s: Array, max_gap_s: float) -> Sampling:
     """`t_s` ascends and is not empty."""
