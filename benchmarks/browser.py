@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
+from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 from playwright.sync_api import sync_playwright
@@ -43,7 +44,7 @@ def measure(public: Path, month: str):
             if name == "closures":
                 page.wait_for_selector("#triangle[data-shown]")
             own = (url for url in set(loaded) if url.startswith("file:") and "/assets/" not in url)
-            sizes.append(sum(Path(url2pathname(url[7:])).stat().st_size for url in own))
+            sizes.append(sum(Path(url2pathname(urlsplit(url).path)).stat().st_size for url in own))
         ids = page.eval_on_selector_all("#choose option", "options => options.map((option) => option.value)")
         times_ms = [page.evaluate(NEXT_TRIANGLE, link) for link in ids[1:22]]
         page.close()

@@ -107,9 +107,11 @@ def test_a_bridge_may_lose_a_fifth_of_the_tracks_that_it_had_in_the_last_issued_
 
 
 def test_a_month_does_not_wait_for_the_bridge_of_a_link_that_closure_calibrates(tmp_path):
-    links = changing(tmp_path, series=("OP-PTB", "PTB-SP"))
-    declare(links["OP01-SP01"])
-    write(tmp_path / "data", links, AROUND_THE_CHANGE)
+    write(tmp_path / "data", changing(tmp_path), AROUND_THE_CHANGE)
+    series = tmp_path / "data/gnss/OP-SP.csv"
+    series.write_text(re.sub(r"(?m)^(5458[1-9]|5459|54580\.[1-9]).*\n", "", series.read_text()))
+    findings = draft_of(*opened(tmp_path, SATELLITE), "2008-04").results.findings
+    assert any(finding.kind == "bridge" and finding.links == ["OP01-SP01"] for finding in findings)
     assert lack(tmp_path, settings=SATELLITE) is None
 
 
