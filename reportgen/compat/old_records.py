@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from reportgen.compat.fetched_names import without_queries
 from reportgen.records.evidence import Evidence, Topic
-from reportgen.records.results import Finding, LinkResult, Results
+from reportgen.records.results import Finding, LegResult, LinkResult, Results
 
 # Formats 1 and 2 sealed a page's address with each finding, where today's have a topic.
 # Users' text cannot match, since JSON escapes its quotation marks.
@@ -44,6 +44,10 @@ _ADVICE = (
 _DATED_KINDS = ("step", "esdvar", "leg changed", "drift", "gnss step", "gnss drift")
 
 
+# Half of the usual limit for a shift against GNSS.
+_QUIET_NS = 1.25
+
+
 def up_to_date_json(content: bytes) -> bytes:
     """The text of a record's file, with a topic for each finding's address and no query in a fetched file's name."""
     if b"data/fetched/" in content:
@@ -52,9 +56,14 @@ def up_to_date_json(content: bytes) -> bytes:
 
 
 def up_to_date(results: Results) -> Results:
-    """The results, with what format 1 lacks: findings without advice, their steps as evidence, and links' terms."""
-    if results.format > 1:
+    """The results, with what their format lacks.
+
+    Format 2 lacks whether GNSS was quiet. Format 1 lacks findings without advice, their evidence, and links' terms.
+    """
+    if results.format > 2:
         return results
+    if results.format == 2:
+        return replace(results, legs=list(map(_with_quietness, results.legs)))
     findings = [replace(finding, text=without_advice(finding.text)) for finding in results.findings]
     signs = {leg.id: leg.sign for leg in results.legs}
     links = [
@@ -62,6 +71,11 @@ def up_to_date(results: Results) -> Results:
         for link in results.links
     ]
     return replace(results, links=links, findings=findings, evidence=list(_evidence_of(findings)))
+
+
+def _with_quietness(leg: LegResult) -> LegResult:
+    """Format 2 has no scatter of the daily means, so the uncertainty of the month's mean has to serve."""
+    return replace(leg, gnss=leg.gnss and replace(leg.gnss, is_quiet=leg.gnss.u_ns <= _QUIET_NS))
 
 
 def _evidence_of(findings: list[Finding]) -> Iterator[Evidence]:

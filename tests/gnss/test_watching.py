@@ -7,6 +7,7 @@ import pytest
 from support import APRIL, FOUR, network, rows, run, write
 
 from reportgen.basics.settings.method import Method
+from reportgen.compat.old_records import up_to_date
 from reportgen.demo.simulator import Simulator
 from reportgen.formats.itu.catalog import Catalog
 from reportgen.month.assembly import assemble
@@ -97,3 +98,10 @@ def test_a_leg_that_gnss_no_longer_watches_is_told_once(tmp_path, catalog):
     months = [replace(watched, month="2008-03"), not_watched, replace(not_watched, month="2008-05")]
     [], [told], [] = (list(no_longer_watched(results, months)) for results in months)
     assert (told.names, told.days) == (["OP01-PTB04"], list(range(54581, 54587)))
+
+
+def test_a_record_of_format_2_with_a_wild_receiver_checks_nothing(tmp_path, catalog):
+    results = month(tmp_path, catalog).results
+    [leg] = (leg for leg in results.legs if leg.gnss)
+    wild = replace(leg, gnss=replace(leg.gnss, u_ns=3e5))
+    assert [leg.is_watched for leg in up_to_date(replace(results, format=2, legs=[leg, wild])).legs] == [True, False]

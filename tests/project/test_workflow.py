@@ -94,8 +94,8 @@ def test_six_months_with_a_change_of_satellite_and_two_missed_runs(tmp_path):
         log, feed_ids = "", set()
         for month in ("2008-04", "2008-05", "2008-08", "2008-09"):
             told = replay(tmp_path, on_the_12th_after(month))
-            # The month that is still running has only its first days.
-            assert not re.findall(f"Warning: (?!{shift_month(month, 1)}: ).*", told)
+            # The month that is still running has only its first days, and the GNSS series end in May.
+            assert not re.findall(f"Warning: (?!{shift_month(month, 1)}: |2008-06: GNSS no longer).*", told)
             log += told
             feed_ids.add((tmp_path / "pages/feed.xml").read_text().split("<id>")[1].split("<")[0])
     assert all(request.path.endswith("?token=s3cret") for request in server.requests)
@@ -110,6 +110,7 @@ def test_six_months_with_a_change_of_satellite_and_two_missed_runs(tmp_path):
     assert abs(float(latest["calr_ns"]) - NEW_CALR_NS["OP01-SP01"]) < 0.1
     assert (latest["month"], latest["status"]) == ("2008-09", "new")
     assert len(feed_ids) == 1
+    assert "2008-06: GNSS no longer watches the leg OP01–PTB04" in log
     assert "s3cret" not in log + str(hashes(tmp_path / "checkout"))
     published = [*(tmp_path / "pages").rglob("*.*"), *(tmp_path / "end/archive").rglob("*.json")]
     assert not [path for path in published if b"s3cret" in path.read_bytes()]

@@ -75,3 +75,7 @@ def test_a_drift_that_no_month_shows_is_found_in_the_legs_history(tmp_path):
     assert "1 of 2 legs is in doubt." in legs
     assert float(re.search(r"OP01, seen from there, have shifted by \+(\S+) ns", legs)[1]) == pytest.approx(3, abs=0.2)
     assert "No GNSS link has watched it" in (public / "history/IT02-PTB04.html").read_text()
+    # OP's is √(1² + 3²) and a little for its age, and IT's √(1² + 0.5² × the 2 years since MJD 54000).
+    advice = re.search(r"gain most on OP01–PTB04\. Its uncertainty today is (\S+) ns.*?IT02–PTB04, with (\S+) ns", legs)
+    assert [float(ns) for ns in advice.groups()] == pytest.approx([3.2, 1.2], abs=0.2)
+    assert "against a limit of 2.5 ns" in legs

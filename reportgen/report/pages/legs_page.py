@@ -21,7 +21,7 @@ _NO_CHECKS = "This month was issued without checks of its legs against GNSS, oth
 class LegSection:
     """`row` is the leg's row of legs.csv. `findings` name the leg, but for those that the section tells already.
 
-    `ageing_ns` is what the `unwatched_years` add to the leg's uncertainty today.
+    `ageing_ns` is what the years without GNSS add to the leg's uncertainty today.
     """
 
     row: Row
@@ -29,7 +29,6 @@ class LegSection:
     gnss_chart: dict[str, object] | None
     residual_chart: dict[str, object] | None
     gnss_moved: bool
-    unwatched_years: float
     ageing_ns: float
 
 
@@ -91,7 +90,6 @@ def _section(row: Row, record: Record, limits: Thresholds) -> LegSection:
     results = record.results
     findings = [finding for finding in results.findings if leg.id in finding.links]
     gnss_marks = leg_charts.marks_of(findings, with_gnss=True)
-    years = getattr(leg, "unwatched_years", None) or 0.0
     return LegSection(
         row,
         findings=[finding for finding in findings if not _is_told(finding, leg)],
@@ -103,8 +101,7 @@ def _section(row: Row, record: Record, limits: Thresholds) -> LegSection:
             leg_charts.marks_of(findings, with_gnss=False),
             sign=leg.sign,
         ),
-        unwatched_years=years,
-        ageing_ns=limits.unwatched_ns * math.sqrt(years),
+        ageing_ns=limits.unwatched_ns * math.sqrt(leg.unwatched_years or 0),
     )
 
 
