@@ -25,7 +25,7 @@ from reportgen.basics.periods import Period, period_of, shift_month
 from reportgen.basics.settings.method import Method
 from reportgen.demo.simulator import CARRIER_PHASE, CODE_ONLY, Change, SimulatedLink
 from reportgen.formats.itu.catalog import Catalog
-from reportgen.history import carry_into, with_carried
+from reportgen.history import carry_into
 from reportgen.history.levels import Levels
 from reportgen.month.assembly import assemble
 from reportgen.month.inputs import Inputs
@@ -184,7 +184,8 @@ def simulate(run: Run) -> list[Month]:
             network.before_month(index)
             write_files(network.files(index), data)
             alone = assemble(month, Inputs(Catalog.of_paths([data]), Path(folder)), method, []).results
-            results = with_carried(alone, carry_into(alone, levels, method))
+            carry_into(alone, levels, method)
+            results = levels.months[-1]
             months.append(Month(results, network.errors_ns(results)))
             network.act_on(results)
             shutil.rmtree(data)

@@ -11,6 +11,7 @@ from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import known, rounded
 from reportgen.basics.settings.method import Method
 from reportgen.diagnosis.checks.calr_in_force import IN_FORCE, LEG_OFF
+from reportgen.diagnosis.checks.direct_calibrations import CONTRADICTED
 from reportgen.diagnosis.kinds import KINDS, MoveTraits
 from reportgen.diagnosis.verdict import judged
 from reportgen.history import calibration_checks, month_ends, shift_checks
@@ -19,7 +20,7 @@ from reportgen.history.shifts import Shifts
 from reportgen.records import Record
 from reportgen.records.evidence import Evidence
 from reportgen.records.provenance import Provenance, Shift
-from reportgen.records.results import LegResult, LinkResult, Results
+from reportgen.records.results import InForceCheck, LegResult, LinkResult, Results
 
 
 class Carried(NamedTuple):
@@ -49,12 +50,17 @@ def carry_into(month: Results, levels: Levels, method: Method) -> Carried:
         found += steps
     shifts = Shifts(levels, method)
     found += [*shift_checks.check(shifts), *calibration_checks.check(shifts)]
-    return Carried(found, shifts.sealed())
+    carried = Carried(found, shifts.sealed())
+    # Later months are to see this one as they would in the archive.
+    levels.months[-1] = with_carried(month, carried)
+    return carried
 
 
 def judged_alone(period: Results, method: Method) -> Results:
     """A period that has no history but its own days."""
-    return with_carried(period, carry_into(period, Levels.over([period], method.thresholds), method))
+    levels = Levels.over([period], method.thresholds)
+    carry_into(period, levels, method)
+    return levels.months[-1]
 
 
 def sealed_with(record: Record, carried: Carried) -> Record:
@@ -66,10 +72,13 @@ def with_carried(month: Results, carried: Carried) -> Results:
     links = [_link_with(row, carried.shifts.get(row.id)) for row in month.links]
     legs = [_leg_with(leg, carried.shifts.get(leg.id)) for leg in month.legs]
     returns = [(each.links, each.from_mjd) for each in shift_checks.RETURNED.among(carried.evidence)]
-    holding = {row.id for row in links if row.check and abs(row.check.offset_ns) <= row.check.limit_ns}
+    checks = {row.id: row.check for row in links} | {leg.id: leg.check for leg in legs if leg.check}
+    holding = {key for key, check in checks.items() if check and check.holds}
 
     def is_explained(evidence: Evidence) -> bool:
-        if evidence.kind in (IN_FORCE.name, LEG_OFF.name):
+        if evidence.kind in (IN_FORCE.name, CONTRADICTED.name):
+            return holding.issuperset(evidence.links)
+        if evidence.kind == LEG_OFF.name:
             return holding.issuperset(evidence.doubts_in_force)
         return evidence.kind != shift_checks.RETURNED.name and (evidence.links, evidence.from_mjd) in returns
 
@@ -77,13 +86,17 @@ def with_carried(month: Results, carried: Carried) -> Results:
     return judged(replace(month, links=links, legs=legs, evidence=found))
 
 
+def _widened(check: InForceCheck | None, explained_ns: float) -> InForceCheck | None:
+    """A CALR may be further from the rest of the network by what shifts explain, which have limits of their own."""
+    if check is None or check.holds or check.offset_ns * explained_ns <= 0:
+        return check
+    return replace(check, limit_ns=rounded(check.limit_ns + abs(explained_ns)))
+
+
 def _link_with(row: LinkResult, shift: Shift | None) -> LinkResult:
-    """A CALR in force may be further from the new one by what their shifts explain, which have limits of their own."""
     if shift is None:
         return row
-    check = row.check
-    if check and abs(check.offset_ns) > check.limit_ns and check.offset_ns * shift.explained_ns > 0:
-        check = replace(check, limit_ns=rounded(check.limit_ns + abs(shift.explained_ns)))
+    check = _widened(row.check, shift.explained_ns)
     return replace(row, check=check, shift_ns=shift.ns, shift_limit_ns=shift.limit_ns, u_now_ns=shift.u_now_ns)
 
 
@@ -92,6 +105,7 @@ def _leg_with(leg: LegResult, shift: Shift | None) -> LegResult:
         return leg
     return replace(
         leg,
+        check=_widened(leg.check, leg.sign * shift.explained_ns),
         shift_ns=known(leg.sign * shift.ns),
         shift_limit_ns=shift.limit_ns,
         u_now_ns=shift.u_now_ns,

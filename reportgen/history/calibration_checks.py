@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from reportgen.basics.names import LinkId
 from reportgen.basics.wording import signed
-from reportgen.diagnosis.checks.direct_calibrations import CONTRADICTED
 from reportgen.diagnosis.checks.satellite_changes import LEFT_OVER
 from reportgen.diagnosis.kinds import Kind, with_doubts
 from reportgen.diagnosis.sentences import Words, day
@@ -13,7 +12,7 @@ from reportgen.history.shift_checks import CONFIRM
 from reportgen.history.shifts import Shifts
 from reportgen.history.zeros import Miss
 from reportgen.records.evidence import Evidence
-from reportgen.records.results import InForceCheck, LegResult, LinkResult, Results
+from reportgen.records.results import InForceCheck, LegResult, Results
 
 MISSED = Kind(
     "missed",
@@ -59,17 +58,17 @@ def check(shifts: Shifts) -> Iterator[Evidence]:
     yield from of_old_legs(month, _old_legs(month, earlier))
 
 
-def _checks(key: LinkId, shifts: Shifts) -> Iterator[tuple[Results, LinkId, InForceCheck]]:
-    """Each month's test of the link's present CALR against the rest of the network, the latest first."""
+def _checks(key: LinkId, shifts: Shifts) -> Iterator[tuple[Results, InForceCheck]]:
+    """Each month's test of the link's present CALR against the rest of the network, as a − b, the latest first."""
     zero = shifts.zero(key)
     for month in reversed(shifts.levels.months):
         if month.last_mjd < zero.from_mjd:
             return
         links = shifts.levels.by_id[month.month]
-        rows: list[LegResult | LinkResult] = [*month.legs, *month.links]
-        for row in rows:
-            if row.check and links.get(row.id) is zero.link:
-                yield month, row.id, row.check
+        checks = [(leg.id, leg.check and leg.check.times(leg.sign)) for leg in month.legs]
+        for other, check in [*checks, *((row.id, row.check) for row in month.links)]:
+            if check and links.get(other) is zero.link:
+                yield month, check
 
 
 def _misses(shifts: Shifts) -> Iterator[Evidence]:
@@ -80,7 +79,7 @@ def _misses(shifts: Shifts) -> Iterator[Evidence]:
         zero = shifts.zero(key)
         if not (zero.miss and zero.miss.fails):
             continue
-        if any(abs(check.offset_ns) <= check.limit_ns for _, _, check in _checks(key, shifts)):
+        if any(check.holds for _, check in _checks(key, shifts)):
             borne_out |= {key: zero.miss} if zero.from_mjd >= month.first_mjd else {}
             continue
         evidence = MISSED.against(
@@ -107,12 +106,11 @@ def _with_its_doubts(evidence: Evidence, shifts: Shifts) -> Evidence:
 def _still_contradicted(shifts: Shifts) -> Iterator[Evidence]:
     """A leg that nothing tests this month stands as the other direct calibrations last found it."""
     for leg in (leg for leg in shifts.month.legs if leg.check is None):
-        for month, key, _ in _checks(leg.id, shifts):
-            for told in (told for told in CONTRADICTED.among(month.evidence) if key in told.errors):
-                errors_ns = {leg.id: told.errors[key]}
-                evidence = STILL_CONTRADICTED.against(errors_ns, limit_ns=told.limit_ns, from_mjd=month.last_mjd)
-                yield _with_its_doubts(evidence, shifts)
-            break
+        month, check = next(_checks(leg.id, shifts), (None, None))
+        if month and check and not check.holds and not shifts.in_force[leg.id].is_off:
+            errors_ns = {leg.id: check.offset_ns}
+            evidence = STILL_CONTRADICTED.against(errors_ns, limit_ns=check.limit_ns, from_mjd=month.last_mjd)
+            yield _with_its_doubts(evidence, shifts)
 
 
 def of_old_legs(results: Results, old_legs: Sequence[LegResult]) -> Iterator[Evidence]:

@@ -3,6 +3,7 @@
 The tests are those within a month. What they find doubts no value: it is the shift that does, for as long as it lasts.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -18,6 +19,7 @@ from reportgen.diagnosis.attribution import Offset, equally_likely, simplest, su
 from reportgen.diagnosis.checks.gnss import CLOCK, GNSS_STEP, RECEIVER, of_stations, stations_of, where_it_stepped
 from reportgen.diagnosis.checks.steps_and_drifts import ESDVAR, STEP
 from reportgen.diagnosis.jumps import SIGMAS_AT_A_KNOWN_TRACK
+from reportgen.history.known_steps import esdvar_edits_ns
 from reportgen.history.levels import Levels
 from reportgen.history.parts import Part
 from reportgen.records.evidence import Evidence
@@ -75,13 +77,20 @@ def _gaps(before: Results, month: Results) -> list[_Gap]:
 
 
 def esdvar_jumps(before: Results, month: Results, limits: Thresholds) -> Iterator[Evidence]:
-    """Legs that jumped with an edit of ESDVAR between the two months. The levels need these beforehand."""
+    """Stations whose legs jumped with an edit of ESDVAR between the two months. The levels need these beforehand."""
+    by_station: dict[str, list[Evidence]] = defaultdict(list)
     for gap in (gap for gap in _gaps(before, month) if abs(gap.logged_ns) >= limits.step_ns / 2):
         jump = gap.in_tw
         reach_ns = SIGMAS_AT_A_KNOWN_TRACK * jump.u_ns
         if abs(jump.size_ns) >= (limit_ns := max(reach_ns, limits.step_ns)):
             size_ns = gap.logged_ns if abs(jump.size_ns - gap.logged_ns) < reach_ns else jump.size_ns
-            yield gap.timed(ESDVAR.against({gap.leg.id: size_ns}), jump.u_ns, limit_ns)
+            edits_ns = esdvar_edits_ns(gap.leg.id, gap.before.stated[-1], gap.after.stated[0])
+            station = max(edits_ns, key=lambda station: abs(edits_ns[station]), default=gap.leg.loc)
+            evidence = ESDVAR.against({gap.leg.id: size_ns}, stations=[station])
+            by_station[station].append(gap.timed(evidence, jump.u_ns, limit_ns))
+    for of_its_legs in by_station.values():
+        errors_ns = {key: ns for evidence in of_its_legs for key, ns in evidence.errors.items()}
+        yield replace(of_its_legs[0], links=list(errors_ns), errors_ns=list(errors_ns.values()))
 
 
 def steps(levels: Levels) -> Iterator[Evidence]:

@@ -9,7 +9,7 @@ from reportgen.basics.wording import signed
 from reportgen.diagnosis.attribution import Offset, suspects
 from reportgen.diagnosis.checks.steps_and_drifts import DRIFT, ESDVAR, STEP
 from reportgen.diagnosis.kinds import KINDS, Kind, MoveTraits, with_doubts
-from reportgen.diagnosis.sentences import Words, day
+from reportgen.diagnosis.sentences import Words
 from reportgen.history.parts import Part
 from reportgen.history.shifts import Shifts, Value
 from reportgen.records.evidence import Evidence
@@ -108,7 +108,7 @@ def check(shifts: Shifts) -> Iterator[Evidence]:
         for key, value in values.items():
             if not value.is_off:
                 continue
-            leg_or_link, station = _culprit(key, value, shifts, is_new=is_new)
+            leg_or_link, station = _culprit(key, value, shifts)
             if station or leg_or_link not in in_a_loop:
                 blamed = by_culprit.setdefault(station or leg_or_link, _Blamed(leg_or_link, station))
                 blamed.values.append(value)
@@ -121,29 +121,29 @@ def check(shifts: Shifts) -> Iterator[Evidence]:
     yield from _returns(shifts)
 
 
-def _culprit(key: LinkId, value: Value, shifts: Shifts, *, is_new: bool) -> tuple[LinkId, str | None]:
-    """(link, station or None) behind the largest part of a shift.
+def _culprit(key: LinkId, value: Value, shifts: Shifts) -> tuple[LinkId, str | None]:
+    """(link, station or None) behind the largest part of a shift. For a new CALR, a leg that has stepped comes first.
 
     It is a station only if that station's leg is off alike, since an edit of ESDVAR would move the leg too.
     """
     side = math.copysign(1, value.shift_ns)
-    part = max(value.parts_ns, key=lambda part: side * value.parts_ns[part])
+    legs = [leg for leg in value.legs if leg.has_stepped] if value.has_stepped else value.legs
+    parts = [part for part in value.parts_ns if not legs or any(part in leg.signs for leg in legs)]
+    part = max(parts, key=lambda part: side * value.parts_ns[part])
     if part.station and part in value.signs:
         moved_ns = value.signs[part] * value.parts_ns[part]
         for leg in sorted(shifts.month.legs, key=lambda leg: (leg.loc != part.station, not leg.is_watched)):
             if part.station in leg.id.ends and shifts.station_ns(leg.id, part.station) / moved_ns > 1 / 2:
                 return leg.id, part.station
-    if not is_new:
-        return key, None
-    legs = (leg.id for leg in shifts.month.legs if shifts.zero(leg.id) in value.zeros)
-    return max(legs, key=lambda leg: side * value.zeros[shifts.zero(leg)] * shifts.in_force[leg].shift_ns), None
+    of_the_part = [leg for leg in legs if part in leg.signs]
+    return next((leg_id for leg_id, leg in shifts.in_force.items() if leg in of_the_part), key), None
 
 
 def _extent(size_ns: float, values: Sequence[Value]) -> tuple[str, float]:
     """(sentence, limit) of the value that is furthest beyond its limit."""
     worst = max(values, key=lambda value: abs(value.shift_ns) - value.limit_ns)
     limit, limits = f"{worst.limit_ns:.2f} ns", worst.limits
-    if worst.limit_ns < limits.shift_ns:
+    if worst.has_stepped and worst.steps:
         limit += ", since a step was measured"
     elif worst.limit_ns > max(limits.shift_ns, limits.gnss_shift_ns):
         limit += " for the loops and GNSS together"
@@ -151,14 +151,6 @@ def _extent(size_ns: float, values: Sequence[Value]) -> tuple[str, float]:
         return f"The limit is {limit}.", worst.limit_ns
     total = f"{abs(worst.shift_ns):.2f} ns"
     return f"With smaller shifts elsewhere, a value is off by {total}, where the limit is {limit}.", worst.limit_ns
-
-
-def _calibration(key: LinkId, shifts: Shifts) -> str:
-    zero = shifts.zero(key)
-    first_mjd = min(days.first_mjd for days in shifts.levels.months[0].days.values())
-    if zero.mjd < first_mjd:
-        return f"the data begin on {day(first_mjd)}"
-    return f"the {'confirmation' if zero.is_confirmed else 'calibration'} of {day(zero.mjd)}"
 
 
 def _witness(part: Part, value: Value) -> str:
@@ -177,7 +169,7 @@ def _of_link(blamed: _Blamed, shifts: Shifts) -> Evidence:
         {key: value.shift_ns},
         limit_ns=limit_ns,
         from_mjd=value.since_mjd(abs(value.shift_ns) / 2),
-        calibration=_calibration(key, shifts),
+        calibration=shifts.since_words(shifts.zero(key)),
         witness=_witness(max(value.parts_ns, key=lambda part: value.parts_ns[part] * value.shift_ns), value),
         extent=extent,
         remedy=f"CALR = {signed(right_ns, 3)} ns at {a} and {signed(-right_ns, 3)} ns at {b}",
@@ -213,7 +205,7 @@ def _of_station(blamed: _Blamed, shifts: Shifts) -> Evidence:
         stations=[station],
         limit_ns=limit_ns,
         from_mjd=blamed.values[0].since_mjd(abs(blamed.values[0].shift_ns) / 2),
-        calibration=_calibration(key, shifts),
+        calibration=shifts.since_words(shifts.zero(key)),
         witness=witness,
         extent=extent,
         remedy=remedy,
@@ -236,7 +228,7 @@ def _of_loops(shifts: Shifts) -> Iterator[Evidence]:
         if abs(size_ns) >= limit_ns:
             key = next(key for key in signs if present[key] is zero.link)
             evidence = LOOP_SHIFT.against(
-                errors_ns, undecided=True, limit_ns=limit_ns, calibration=_calibration(key, shifts)
+                errors_ns, undecided=True, limit_ns=limit_ns, calibration=shifts.since_words(shifts.zero(key))
             )
             yield with_doubts(evidence, shifts.month.links)
 
@@ -286,9 +278,11 @@ def _returns(shifts: Shifts) -> Iterator[Evidence]:
         if not move or move.is_harmless or (evidence.undecided and not evidence.stations) or not calibrated:
             continue
         value, step_ns = shifts.in_force[calibrated[0]], evidence.errors[calibrated[0]]
-        was_ns = value.shift_before_ns(evidence.from_mjd or 0)
-        is_back = abs(was_ns) >= limits.step_ns and abs(was_ns + step_ns) < abs(was_ns) / 2
-        if is_back and value.zero_mjd < (evidence.from_mjd or 0) and not value.is_off:
+        link, mjd = shifts.levels.present[calibrated[0]], evidence.from_mjd or 0
+        # An edit of ESDVAR is to take out its station's part, whatever the link has of its own.
+        parts = [link.part_of(end) for end in link.pair.ends if end in evidence.stations]
+        returns = [value.before_ns(mjd, part) for part in (*parts, None) if value.is_a_return(step_ns, mjd, part)]
+        if returns and abs(was_ns := returns[0]) >= limits.step_ns and not value.is_off:
             returned = RETURNED.against(
                 evidence.errors,
                 severity="note",

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +12,8 @@ from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import Array, known, rounded
 from reportgen.basics.settings.method import Method, Thresholds
 from reportgen.diagnosis.checks.gnss import GNSS_DRIFT
+from reportgen.diagnosis.checks.steps_and_drifts import ESDVAR
+from reportgen.diagnosis.sentences import day
 from reportgen.history.known_steps import RESET
 from reportgen.history.levels import Levels
 from reportgen.history.loops import LinkHistory
@@ -27,11 +29,12 @@ _NOT_MEASURED = (RESET, GNSS_DRIFT.name)
 
 @dataclass(frozen=True, eq=False)
 class Value:
-    """A CALR in force, which has one zero, or a new CALR, which has those of its legs with their signs."""
+    """A CALR in force, which has one zero, or a new CALR, which has those of its `legs` with their signs."""
 
     zeros: Mapping[Zero, int]
     levels_ns: Mapping[Part, float]
     limits: Thresholds
+    legs: Sequence["Value"] = ()
 
     @cached_property
     def parts_ns(self) -> dict[Part, float]:
@@ -64,9 +67,18 @@ class Value:
     def zero_mjd(self) -> int:
         return min(zero.mjd for zero in self.zeros)
 
-    def shift_before_ns(self, mjd: float) -> float:
-        """The shift two days earlier, which is clear of a step that daily levels place only to within a day."""
-        return float(self.smooth_ns[next(iter(self.signs)).day(mjd - 2)])
+    def before_ns(self, mjd: float, part: Part | None = None) -> float:
+        """The shift, or one part of it, two days earlier. Daily levels place a step only to within a day."""
+        day = next(iter(self.signs)).day(mjd - 2)
+        if part is None:
+            return float(self.smooth_ns[day])
+        base_ns = sum(sign * zero.base_ns.get(part, 0) for zero, sign in self.zeros.items())
+        return float(self.signs[part] * part.smooth_ns()[day] - base_ns)
+
+    def is_a_return(self, size_ns: float, mjd: float, part: Part | None = None) -> bool:
+        """Whether a step of that size has taken out more than half of the shift, or of that part of it."""
+        before_ns = self.before_ns(mjd, part)
+        return mjd > self.zero_mjd and abs(before_ns + size_ns) < abs(before_ns) / 2
 
     def since_mjd(self, least_ns: float) -> int:
         """The day from which the shift has been at least so large, on the side on which it is now."""
@@ -77,13 +89,26 @@ class Value:
     @cached_property
     def steps(self) -> list[Step]:
         """The measured steps that have taken the level away from zero, and that it has borne out ever since."""
-        own = [step._replace(size_ns=sign * step.size_ns) for part, sign in self.signs.items() for step in part.steps]
-        own = [step for step in own if step.kind not in _NOT_MEASURED and step.mjd >= self.zero_mjd]
+        own = [
+            step._replace(size_ns=sign * step.size_ns)
+            for part, sign in self.signs.items()
+            for step in part.steps
+            if step.kind not in _NOT_MEASURED and step.mjd >= self.zero_mjd
+            if not (step.kind == ESDVAR.name and self.is_a_return(sign * step.size_ns, step.mjd, part))
+        ]
         if not own:
             return []
         from_mjd = self.since_mjd(self.limits.step_ns / 2) - LEVEL_DAYS // 2
-        is_further = abs(self.shift_before_ns(from_mjd)) < abs(self.shift_ns)
+        is_further = abs(self.before_ns(from_mjd)) < abs(self.shift_ns)
         return [step for step in own if step.mjd >= from_mjd and is_further]
+
+    @cached_property
+    def has_stepped(self) -> bool:
+        """Whether a measured step, or a slip with ESDVAR, has left it `step_ns` off. A new CALR needs a leg that is."""
+        if abs(self.shift_ns) < self.limits.step_ns or (self.legs and not any(leg.has_stepped for leg in self.legs)):
+            return False
+        stepped_ns = math.copysign(1, self.shift_ns) * sum(step.size_ns for step in self.steps)
+        return stepped_ns >= self.limits.step_ns or any(zero.open_slips for zero in self.zeros)
 
     @cached_property
     def limit_ns(self) -> float:
@@ -93,10 +118,8 @@ class Value:
         GNSS shows. Two parts that each stay within their limits are held together to the root of the sum of squares.
         """
         limits, side = self.limits, math.copysign(1, self.shift_ns)
-        if abs(self.shift_ns) >= limits.step_ns:
-            has_slipped = any(zero.open_slips for zero in self.zeros)
-            if has_slipped or side * sum(step.size_ns for step in self.steps) >= limits.step_ns:
-                return min(limits.step_ns, limits.shift_ns)
+        if self.has_stepped:
+            return min(limits.step_ns, limits.shift_ns)
         by_gnss_ns = side * sum(ns for part, ns in self.parts_ns.items() if part.station and len(part.seen))
         by_loops_ns = abs(self.shift_ns) - by_gnss_ns
         if by_loops_ns >= limits.shift_ns:
@@ -143,24 +166,34 @@ class Shifts:
         next_channel_mjds = [mjd for mjd in link.channel_mjds if mjd > self.month.days[key].first_mjd]
         return [zero for zero in self.zeros[link] if zero.from_mjd < min(next_channel_mjds, default=math.inf)][-1]
 
-    def value(self, terms: Mapping[LinkId, int]) -> Value:
-        return Value({self.zero(key): sign for key, sign in terms.items()}, self.levels_ns, self.method.thresholds)
+    def since_words(self, zero: Zero) -> str:
+        """The day from which a shift counts, to follow "since"."""
+        first_mjd = min(days.first_mjd for days in self.levels.months[0].days.values())
+        if zero.mjd < first_mjd:
+            return f"the data begin on {day(first_mjd)}"
+        return f"the {'confirmation' if zero.is_confirmed else 'calibration'} of {day(zero.mjd)}"
 
     @cached_property
     def in_force(self) -> dict[LinkId, Value]:
         """Of the legs, and of the links that have a CALR in force."""
         keys = [leg.id for leg in self.month.legs] + [row.id for row in self.month.links if row.in_force_ns is not None]
-        return {key: self.value({key: 1}) for key in keys if key in self.levels.present}
+        return {key: Value({self.zero(key): 1}, self.levels_ns, self.method.thresholds) for key in keys}
 
     @cached_property
     def new(self) -> dict[LinkId, Value]:
         """Of the links that have a new CALR. That of a bridged leg is the leg's."""
-        rows = (row for row in self.month.links if row.calr_ns is not None)
-        return {row.id: self.value(row.terms or {row.id: 1}) for row in rows}
+        values = {}
+        for row in (row for row in self.month.links if row.calr_ns is not None):
+            terms = row.terms or {row.id: 1}
+            zeros, legs = {self.zero(key): sign for key, sign in terms.items()}, [self.in_force[key] for key in terms]
+            values[row.id] = Value(zeros, self.levels_ns, self.method.thresholds, legs)
+        return values
 
     def sealed(self) -> dict[LinkId, Shift]:
         """What the month's record keeps of all this."""
-        of_links = {row.id: self._of_link(row) for row in self.month.links if row.id in self.new | self.in_force}
+        of_links = {
+            row.id: self._of_link(row) for row in self.month.links if row.id in self.new or row.id in self.in_force
+        }
         return of_links | {leg.id: self._of_leg(leg) for leg in self.month.legs}
 
     def _of_link(self, row: LinkResult) -> Shift:
@@ -176,7 +209,8 @@ class Shifts:
     def _of_leg(self, leg: LegResult) -> Shift:
         value = self.in_force[leg.id]
         to_log_ns = self.esdvar_to_log_ns(leg.id, leg.loc)
-        return self._shift(value, value.shift_ns, leg.calibration.u_ns, esdvar_to_log_ns=to_log_ns)
+        own_ns = 0.0 if value.is_off else value.parts_ns[self.levels.present[leg.id].own]
+        return self._shift(value, value.shift_ns, leg.calibration.u_ns, explained_ns=own_ns, esdvar_to_log_ns=to_log_ns)
 
     def _shift(
         self,

@@ -197,15 +197,16 @@ def _right_at_no_level_ns(zero: Zero) -> float:
 
 
 def _find_esdvar_slips(compared: Sequence[Zero]) -> None:
-    """Where a station's new calibrations miss by half its ESDVAR, set their zeros to the ESDVAR that they are for."""
+    """Where a station's new calibrations miss by half its ESDVAR, set their zeros to the ESDVAR that they are for.
+
+    This size is known beforehand, so half the χ² that any other miss needs is enough.
+    """
     stations = {station for zero in compared for station in zero.link.pair.ends}
     for station in sorted(stations, key=lambda station: (-abs(_usual_miss(station, compared).ns), station)):
         own, miss = [zero for zero in compared if station in zero.link.pair.ends], _usual_miss(station, compared)
-        if not miss.fails:
-            continue
         slips = {zero: _possible_slip(station, zero) for zero in own}
         left_ns = miss.ns - median(half_ns for _, half_ns in slips.values())
-        if abs(left_ns) <= min(miss.limit_ns, abs(miss.ns) / 2):
+        if miss.ns**2 - left_ns**2 >= miss.limit_ns**2 / 2 and abs(left_ns) <= min(miss.limit_ns, abs(miss.ns) / 2):
             for zero, (slip, half_ns) in slips.items():
                 assert zero.miss is not None
                 error_ns = zero.link.pair.sign_from(station) * half_ns
@@ -215,10 +216,10 @@ def _find_esdvar_slips(compared: Sequence[Zero]) -> None:
 
 
 def _usual_miss(station: str, compared: Sequence[Zero]) -> Miss:
-    """The median over the station's links, seen from there."""
+    """The median over the station's links, seen from there, with the limit of the one that is known best."""
     own = [(zero.link.pair.sign_from(station), zero.miss) for zero in compared if station in zero.link.pair.ends]
     misses = [Miss(sign * miss.ns, miss.limit_ns) for sign, miss in own if miss]
-    return Miss(median(miss.ns for miss in misses), median(miss.limit_ns for miss in misses))
+    return Miss(median(miss.ns for miss in misses), min(miss.limit_ns for miss in misses))
 
 
 def _possible_slip(station: str, zero: Zero) -> tuple[EsdvarSlip, float]:

@@ -54,7 +54,7 @@ class BadTrack:
 class Shift:
     """How far a link's value to use, or a leg's CALR, is from the right one, as a − b, and what follows from that.
 
-    `explained_ns` is what the shifts of the CALR in force and of the new one add to their difference.
+    `explained_ns` is what shifts that are within their limits add to the CALR's offset from the rest of the network.
     """
 
     ns: float

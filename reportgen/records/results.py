@@ -82,6 +82,14 @@ class InForceCheck:
     offset_ns: float
     limit_ns: float
 
+    @property
+    def holds(self) -> bool:
+        return abs(self.offset_ns) <= self.limit_ns
+
+    def times(self, sign: int) -> "InForceCheck":
+        """The check from the other side, for a sign of −1."""
+        return InForceCheck(sign * self.offset_ns + 0.0, self.limit_ns)
+
 
 @dataclass(frozen=True)
 class LinkResult:

@@ -260,6 +260,29 @@ def test_a_campaign_with_the_right_or_the_wrong_esdvar(tmp_path, from_mjd, made_
         assert leg_of(last).esdvar_to_log_ns == made_for_ns
 
 
+def test_a_kept_esdvar_is_named_though_the_old_calibration_was_too_wide_for_any_other_miss(tmp_path):
+    """The limit is 3.3 × √(2² + 0.5²) = 6.8 ns, and half of ESDVAR is 6 ns."""
+    links = network(FIVE, 0.1)
+    links[LEG].declared = []
+    declare(links[LEG], u_ns=2.0)
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(54000, 12.0)]}
+    take_up(links[LEG], links[LEG].calr_ns + 6, MAY_1)
+    assert doubted(months(tmp_path, links)) == [False, True, True]
+
+
+def test_logging_a_stations_part_is_no_step_of_a_leg_whose_own_part_had_hidden_it(tmp_path):
+    links = network(FIVE, 0.1)
+    links[LEG].drift_ns_per_day = (MAY_1 - 12, -0.035)
+    delays = {"OP01": [(MAY_1 + 20, 2.0), (JUNE_1 + 6.3, -2.0)]}
+    for month, days in (days_of := DAYS | {"2008-06": Period(JUNE_1, JUNE_1 + 9)}).items():
+        write_gnss(tmp_path / month, FIVE, days, receiver=None)
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(JUNE_1 + 6.3, -4.0)]}
+    last = months(tmp_path, links, days_of=days_of, station_delays=delays)[-1]
+    assert (in_review(last), leg_of(last).doubts, leg_of(last).shift_ns) == ([], [], pytest.approx(-1.65, abs=0.25))
+
+
 def test_a_late_reset_ends_the_doubt_about_a_kept_esdvar(tmp_path):
     links = network(FIVE, 0.1)
     for link in of_op(links):
@@ -309,6 +332,14 @@ def test_small_shifts_of_its_legs_do_not_doubt_a_calr_by_closure(tmp_path):
     links = calibrate_all(network(FIVE, 0.1), u_ns=1.4, cal_type="TRIANGLE CLOSURE")
     links[LEG].steps, links["CH01-PTB04"].steps = [(MAY_1 + 20, 0.9)], [(MAY_1 + 20, -0.9)]
     assert in_review(months(tmp_path, links)[-1]) == []
+
+
+def test_small_shifts_do_not_make_the_direct_calibrations_contradict_one(tmp_path):
+    links = calibrate_all(network(FIVE, 0.1), u_ns=0.3)
+    links["CH01-IT02"].steps = [(MAY_1 + 20, 1.8)]
+    last = months(tmp_path, links)[-1]
+    assert "contradicted" in [evidence.kind for evidence in last.results.evidence]
+    assert (in_review(last), found(last, "contradicted")) == ([], [])
 
 
 def test_with_one_triangle_a_shift_may_be_any_of_its_links(tmp_path):

@@ -152,7 +152,7 @@ def test_three_clicks_to_the_drift_and_to_a_csv_under_a_sub_path(demo, visit):
         page = visit(home, draws=False, permissions=["clipboard-read", "clipboard-write"])
         page.get_by_role("link", name="history", exact=True).click()
         page.locator(".events li", has_text="OP01–SP01 has shifted").get_by_role("link").click()
-        expect(page.locator(".verdict")).to_contain_text("Its CALR has shifted by +3.")
+        expect(page.locator(".verdict")).to_contain_text("It has shifted by +3.")
         page.goto(home)
         page.get_by_role("link", name="OP", exact=True).click()
         with page.expect_download() as download:

@@ -63,7 +63,9 @@ def test_a_day_of_the_control_chart_leads_to_its_month(demo, visit):
     traces = chart.evaluate("chart => chart.data")
     shifts_ns = {t["x0"] + day: ns for t in traces if t["name"] == "Shift" for day, ns in enumerate(t["y"])}
     assert [shifts_ns[mjd] for mjd in (54560, 54860, 54930)] == pytest.approx([0, -6, 0], abs=1.2)
-    assert {trace["name"] for trace in traces} == {"Shift", "Its own part", "Its stations' part"}
+    marks = {"Step": [54845], "Calibrated": [54880], "Taken up": [54891]}
+    assert {trace["name"]: trace["x"] for trace in traces if trace["name"] in marks} == marks
+    assert {trace["name"] for trace in traces} == {"Shift", "Its own part", "Its stations' part", *marks}
     chart.locator(".scatterlayer .point").nth(45).click(force=True)
     page.wait_for_url("**/reports/2008-05/legs.html#PTB04-ROA01")
 

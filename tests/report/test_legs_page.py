@@ -70,7 +70,7 @@ def test_a_drift_that_no_month_shows_is_found_in_the_legs_history(tmp_path):
     public = tmp_path / "public"
 
     history = text_of((public / "history/OP01-PTB04.html").read_text())
-    assert float(re.search(r"has shifted by \+(\S+) ns since its calibration", history)[1]) == pytest.approx(3, abs=0.2)
+    assert float(re.search(r"has shifted by \+(\S+) ns since the data begin", history)[1]) == pytest.approx(3, abs=0.2)
     legs = text_of((public / "reports/2008-09/legs.html").read_text())
     assert "1 of 2 legs is in doubt." in legs
     assert float(re.search(r"OP01, seen from there, have shifted by \+(\S+) ns", legs)[1]) == pytest.approx(3, abs=0.2)

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
 from reportgen.basics.numbers import Array
+from reportgen.basics.wording import signed
 from reportgen.history import move_of
 from reportgen.history.loops import LinkHistory
 from reportgen.history.parts import Part
@@ -19,8 +21,19 @@ from reportgen.report.charts.figures import Figure, axis, rules
 _SHORTEST_UNWATCHED_DAYS = 5
 # A part is drawn as a median over a week, which needs no point for every day.
 _DAYS_A_POINT = 2
-# Marks that are closer than this share of the chart's width get one label.
-_SHARE_FOR_A_LABEL = 1 / 40
+# The symbol of each group of marks, in the order of the legend.
+_SYMBOLS = {
+    "Calibrated": "triangle-down",
+    "Taken up": "triangle-down-open",
+    "Step": "x-thin-open",
+    "Satellite": "diamond",
+}
+
+
+class _Mark(NamedTuple):
+    mjd: int
+    group: str
+    label: str
 
 
 @dataclass(frozen=True)
@@ -44,17 +57,17 @@ class ControlCharts:
             days = slice(link.own.day(zero.from_mjd), link.own.day(end_mjd))
             self._add_span(chart, zero, days, witnessed)
         first_mjd, last_mjd = link.channel_mjds[0], link.last_mjd
-        marks = rules(_joined(sorted(_marks(link, zeros)), first_mjd, last_mjd))
-        bands = _bands(~witnessed, mjds, first_mjd, last_mjd)
-        reach_ns = max(chart.furthest_ns, self.shifts.method.thresholds.gnss_shift_ns) * 1.15 + 0.5
+        reach_ns = round(max(chart.furthest_ns, self.shifts.method.thresholds.gnss_shift_ns) * 1.15 + 0.5, 1)
+        marks = [mark for mark in _marks(link, zeros) if first_mjd <= mark.mjd <= last_mjd]
+        lines = rules([(mark.mjd, mark.label) for mark in marks])["shapes"]
         layout = {
             "xaxis": axis("MJD", range=[first_mjd - 1, last_mjd + 1]),
-            "yaxis": axis("Shift (ns)", zeroline=True, range=[-round(reach_ns, 1), round(reach_ns, 1)]),
-            "shapes": [*bands, *chart.limits, *marks["shapes"]],
-            "annotations": marks["annotations"],
+            "yaxis": axis("Shift (ns)", zeroline=True, range=[-reach_ns, round(1.12 * reach_ns, 2)]),
+            "shapes": [*_bands(~witnessed, mjds, first_mjd, last_mjd), *chart.limits, *lines],
             "hovermode": "closest",
         }
-        return {"data": chart.traces, "layout": layout, "height": 400, "mjd": True}
+        data = [*chart.traces, *_symbols(marks, at_ns=round(1.05 * reach_ns, 2))]
+        return {"data": data, "layout": layout, "height": 400, "mjd": True}
 
     def _add_span(self, chart: "_Chart", zero: Zero, days: slice, witnessed: Array) -> None:
         """The days on which one CALR, or none, was in force."""
@@ -65,7 +78,7 @@ class ControlCharts:
         smooth_ns = {part: sign * self._smooth_ns(part)[days] for part, sign in zero.link.signs.items()}
         base_ns = sum(zero.base_ns.values())
         shown = np.where(witnessed[days], 0, np.nan)
-        name, colour = ("Shift", "@data") if is_calibrated else ("Level without a CALR", "@violet")
+        name, colour = ("Shift", "@data") if is_calibrated else ("Level without a CALR", "@soft")
         chart.add(name, days, daily_ns - base_ns + shown, mode="markers", marker={"color": colour, "size": 3.5})
         chart.furthest_ns = max(chart.furthest_ns, float(np.abs(sum(smooth_ns.values()) - base_ns).max()))
         if chart.has_gnss:
@@ -73,7 +86,7 @@ class ControlCharts:
             stations_ns = sum(smooth_ns.values()) - base_ns - own_ns
             for name, values_ns, line in (
                 ("Its own part", own_ns, {"color": "@ink", "width": 1.2}),
-                ("Its stations' part", stations_ns, {"color": "@fit", "width": 2}),
+                ("Its stations' part", stations_ns, {"color": "@violet", "width": 2}),
             ):
                 chart.add(name, days, values_ns + shown, every=_DAYS_A_POINT, mode="lines", line=line)
         if is_calibrated:
@@ -130,28 +143,32 @@ def _bands(is_unwatched: Array, mjds: range, first_mjd: int, last_mjd: int) -> l
     return bands
 
 
-def _marks(link: LinkHistory, zeros: Sequence[Zero]) -> Iterator[tuple[int, str]]:
-    yield from ((mjd, "change of satellite") for mjd in link.channel_mjds[1:])
+def _marks(link: LinkHistory, zeros: Sequence[Zero]) -> Iterator[_Mark]:
+    yield from (_Mark(mjd, "Satellite", "change of satellite") for mjd in link.channel_mjds[1:])
     for zero in (zero for zero in zeros if zero.stated.calr_ns is not None):
         if zero.is_confirmed:
-            yield zero.mjd, "confirmed"
+            yield _Mark(zero.mjd, "Calibrated", "confirmed by the coordinator")
         elif zero.calibration.kind != "bridged":
-            yield zero.mjd, "calibrated"
-            if zero.from_mjd > max(zero.mjd, link.channel_mjds[0]):
-                yield zero.from_mjd, "new CALR"
-    for step in (step for part in link.signs for step in part.steps):
-        move = move_of(step.kind)
-        yield step.mjd, move.label if move else "ESDVAR reset"
+            yield _Mark(zero.mjd, "Calibrated", "calibrated")
+        if zero.from_mjd > max(zero.mjd, link.channel_mjds[-1]):
+            yield _Mark(zero.from_mjd, "Taken up", f"CALR = {signed(zero.stated.calr_ns or 0, 3)} ns taken up")
+    for part, sign in link.signs.items():
+        for step in part.steps:
+            label = move.label if (move := move_of(step.kind)) else "reset of ESDVAR"
+            yield _Mark(step.mjd, "Step", f"{label}, {signed(sign * step.size_ns)} ns")
 
 
-def _joined(marks: Sequence[tuple[int, str]], first_mjd: int, last_mjd: int) -> list[tuple[int, str]]:
-    """Those within the chart. A mark that is too near the one before for a label of its own is named in that one's."""
-    joined: list[tuple[int, list[str]]] = []
-    unlabelled = []
-    for mjd, label in (mark for mark in marks if first_mjd <= mark[0] <= last_mjd):
-        if joined and mjd - joined[-1][0] <= _SHARE_FOR_A_LABEL * (last_mjd - first_mjd):
-            joined[-1][1].append(label)
-            unlabelled += [(mjd, "")] if mjd > joined[-1][0] else []
-        else:
-            joined.append((mjd, [label]))
-    return [(mjd, ", ".join(dict.fromkeys(labels))) for mjd, labels in joined] + unlabelled
+def _symbols(marks: Sequence[_Mark], at_ns: float) -> Iterator[Figure]:
+    """A row of symbols above the values, which say what they stand for when they are pointed at."""
+    for group, symbol in _SYMBOLS.items():
+        if own := [mark for mark in marks if mark.group == group]:
+            yield {
+                "type": "scatter",
+                "mode": "markers",
+                "name": group,
+                "x": [mark.mjd for mark in own],
+                "y": [at_ns] * len(own),
+                "text": [mark.label for mark in own],
+                "marker": {"symbol": symbol, "size": 9, "color": "@ink"},
+                "hovertemplate": "MJD %{x:.0f}: %{text}<extra></extra>",
+            }

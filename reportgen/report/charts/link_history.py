@@ -60,7 +60,7 @@ def stretches(timeline: Timeline) -> list[Stretch]:
     cause = ""
     for point in timeline.points:
         cause = causes.get((point.month, point.li), cause)
-        if point.link is None or point.link.calr_ns is None:
+        if point.leg or point.link is None or point.link.calr_ns is None:
             continue
         going = [stretch for stretch in found if stretch.points[0].li == point.li and not cause]
         if going:

@@ -32,10 +32,11 @@ def context(timeline: Timeline, events: Sequence[Event], charts: ControlCharts, 
     witnessed = (levels.by_id.get(point.month, {}).get(point.id) for point in reversed(timeline.points))
     link = next(filter(None, witnessed), None)
     figure = link and charts.figure(link)
+    since = charts.shifts.since_words(charts.shifts.zeros[link][-1]) if link else "its calibration"
     months = [(point.stated[0].mjd, addresses.of(point)) for point in timeline.points if point.stated]
     return {
         "timeline": timeline,
-        "verdict": _verdict(newest),
+        "verdict": _verdict(newest, since),
         "doubts": newest.leg.doubts
         if newest.leg
         else [f.text for f in newest.results.findings if newest.id in f.touches],
@@ -52,7 +53,7 @@ def context(timeline: Timeline, events: Sequence[Event], charts: ControlCharts, 
     }
 
 
-def _verdict(point: Point) -> str:
+def _verdict(point: Point, since: str) -> str:
     """The link in its newest month: its state, and its shift as far as anything could show one."""
     month, leg, link = month_name(point.month), point.leg, point.link
     row = leg or link
@@ -71,7 +72,7 @@ def _verdict(point: Point) -> str:
     limit = f"where the limit is {row.shift_limit_ns:.2f} ns"
     if link and not leg and link.in_force_ns is None:
         return f"{state} No CALR is in force, and the new one has a shift of {shift} from its legs, {limit}.{u_now}"
-    return f"{state} Its CALR has shifted by {shift} since its calibration, {limit}.{u_now}"
+    return f"{state} It has shifted by {shift} since {since}, {limit}.{u_now}"
 
 
 def _base(stretch: link_history.Stretch) -> str:
