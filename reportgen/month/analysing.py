@@ -19,7 +19,7 @@ from reportgen.formats.itu.reader import Lines
 from reportgen.month.daily_levels import days_of
 from reportgen.month.inputs import Inputs
 from reportgen.records.gnss_check import GnssCheck
-from reportgen.records.results import FORMAT, InForceCheck, LegResult, Results
+from reportgen.records.results import FORMAT, Results
 
 
 def analyse(inputs: Inputs, network: Network, period: Period, method: Method) -> Analysis:
@@ -46,10 +46,11 @@ def results_of(analysis: Analysis, lines: Lines, period: Period, month: str = ""
         )
         for row in analysis.rows
     ]
+    direct = analysis.cross_check.checks
     legs = [
         replace(
             leg,
-            check=_from_its_side(leg, analysis.cross_check.checks.get(leg.id)),
+            check=direct[leg.id].times(leg.sign) if leg.id in direct else None,
             noise_ns=known(noise_ns.get(leg.id)),
             gnss=_gnss_check(analysis.tw_minus_gnss.get(leg.id)),
         )
@@ -76,10 +77,6 @@ def results_of(analysis: Analysis, lines: Lines, period: Period, month: str = ""
         evidence=gather_evidence(analysis),
         days=days_of(analysis),
     )
-
-
-def _from_its_side(leg: LegResult, check: InForceCheck | None) -> InForceCheck | None:
-    return check and replace(check, offset_ns=rounded(leg.sign * check.offset_ns))
 
 
 def _gnss_check(compared: TwMinusGnss | None) -> GnssCheck | None:
