@@ -7,7 +7,7 @@ from typing import Any
 from reportgen.basics.wording import listing
 from reportgen.records import Record
 from reportgen.records.provenance import Input
-from reportgen.records.results import LegResult, LinkResult, Reference, Results
+from reportgen.records.results import Days, LegResult, LinkResult, Reference, Results
 
 # The paper's numbers, which no later version may compute otherwise.
 _VALUES = ("calr_ns", "calr_reset_ns", "std_ns", "n", "eps_ns", "u_ns", "u_b_ns", "in_force_ns")
@@ -123,13 +123,26 @@ def of_numbers(sealed: Record, again: Record) -> list[str]:
 
 
 def of_judgements(sealed: Results, again: Results) -> list[str]:
-    """Sentences on the statuses, shifts and remedies that differ, in a month that this very version issued."""
+    """Sentences on the statuses, shifts and daily levels that differ, in a month that this very version issued."""
     return [
         *_sentences(sealed.links, again.links, _JUDGED),
         *_sentences(sealed.legs, again.legs, _JUDGED_OF_A_LEG),
         # It is twice a shift, and so is its rounding.
         *_sentences(sealed.legs, again.legs, ["esdvar_to_log_ns"], 2 * _LAST_DIGIT_NS),
+        *(
+            f"{key} has other daily levels when recomputed"
+            for key in sorted(sealed.days.keys() | again.days.keys())
+            if not _same_days(sealed.days.get(key), again.days.get(key))
+        ),
     ]
+
+
+def _same_days(a: Days | None, b: Days | None) -> bool:
+    """Whether a link's days are the same. The shifts of this month and of all later ones are measured from them."""
+    if a is None or b is None:
+        return False
+    has_same_levels = _same([a.network_ps, a.gnss_ps], [b.network_ps, b.gnss_ps], tolerance=1)
+    return has_same_levels and _same([a.li, a.first_mjd, a.stated], [b.li, b.first_mjd, b.stated])
 
 
 def of_rules(sealed: Results, today: Results) -> list[str]:

@@ -80,6 +80,13 @@ def test_whatever_a_laboratory_acts_on_is_recomputed(honest, root, tmp_path, par
     assert told in verified(altered(honest, part, **fields), root, tmp_path).failures[0]
 
 
+def test_a_daily_level_that_later_shifts_would_be_measured_from_is_recomputed(honest, root, tmp_path):
+    key, days = next(iter(honest.results.days.items()))
+    moved = replace(days, network_ps=[None if ps is None else ps + 2 for ps in days.network_ps])
+    record = replace(honest, results=replace(honest.results, days=honest.results.days | {key: moved}))
+    assert verified(record, root, tmp_path).failures == [f"{key} has other daily levels when recomputed"]
+
+
 def test_a_second_row_for_one_link_is_found(honest):
     links = [altered(honest, "links", calr_ns=5.0).results.links[0], *honest.results.links]
     doubled = replace(honest, results=replace(honest.results, links=links))
