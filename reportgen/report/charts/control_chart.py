@@ -16,6 +16,7 @@ from reportgen.history.parts import Part
 from reportgen.history.shifts import Shifts
 from reportgen.history.zeros import Zero
 from reportgen.report.charts.figures import Figure, axis, rules
+from reportgen.report.charts.packing import packed_hundredths
 
 # A shorter gap in the witnesses hides nothing that the days after it would not show.
 _SHORTEST_UNWATCHED_DAYS = 5
@@ -106,13 +107,12 @@ class _Chart:
     furthest_ns: float = 0.0
 
     def add(self, name: str, days: slice, values_ns: Array, every: int = 1, **style: object) -> None:
-        values_ns = values_ns[::every]
         self.traces.append(
             {
                 "type": "scatter",
                 "x0": self.mjds[days.start],
                 "dx": every,
-                "y": np.where(np.isnan(values_ns), np.array(None), values_ns.round(2)).tolist(),
+                "packed_y": packed_hundredths(values_ns[::every]),
                 "hovertemplate": "MJD %{x:.0f}: %{y:+.2f} ns",
                 **_in_the_legend(name, self.traces),
                 **style,

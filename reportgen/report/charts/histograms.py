@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -117,6 +118,7 @@ def _miniature(values: Values, half_ns: float) -> Miniature:
     first, counts = binned(values.inside_ps, width_ps)
     scale, tallest = (WIDTH / 2 - EDGE) / (1000 * half_ns), max(counts)
     edges = [round(WIDTH / 2 + (first + i - 0.5) * width_ps * scale, 1) for i in range(len(counts) + 1)]
-    tops = (HEIGHT - math.ceil(count / tallest * (HEIGHT - 4)) for count in counts)
-    outline = "".join(f"V{top}H{edge:g}" for top, edge in zip(tops, edges[1:], strict=True))
+    tops = [HEIGHT, *(HEIGHT - math.ceil(count / tallest * (HEIGHT - 4)) for count in counts)]
+    bars = zip(pairwise(tops), pairwise(edges), strict=True)
+    outline = "".join(f"v{top - before}h{right - left:.3g}" for (before, top), (left, right) in bars)
     return Miniature(f"M{edges[0]:g} {HEIGHT}{outline}V{HEIGHT}Z", half_ns, values.n_below, values.n_above)

@@ -5,6 +5,8 @@ from itertools import groupby
 
 import numpy as np
 
+from reportgen.basics.numbers import Array
+
 _BITS, _FIRST_CHARACTER = 5, 63
 
 
@@ -27,3 +29,9 @@ def packed(numbers: Sequence[int]) -> str:
 def packed_runs(numbers: Sequence[int]) -> str:
     """Each number, and how often it repeats. Most tracks are one spacing apart."""
     return packed([item for number, run in groupby(numbers) for item in (number, len(list(run)))])
+
+
+def packed_hundredths(values: Array) -> str:
+    """Values to two decimals, with gaps. A gap is 0, so every value from zero up is one higher."""
+    hundredths = np.rint(100 * values)
+    return packed(np.nan_to_num(hundredths + (hundredths >= 0)).astype(int).tolist())

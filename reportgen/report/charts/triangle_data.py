@@ -57,7 +57,7 @@ def script(record: Record, link: LinkResult, sides: dict[LinkId, int], new: Valu
         ],
         "simulated": record.results.simulated,
     }
-    return _call("triangle", data)
+    return _call("triangle", {name: value for name, value in data.items() if value != []})
 
 
 def legs_script(record: Record) -> bytes:
@@ -73,7 +73,8 @@ def _call(function: str, data: dict[str, Any]) -> bytes:
 
 
 def _trace(trace: Trace) -> dict[str, str]:
-    return {"dt_s": packed_runs(trace.dt_s), "ps": packed(trace.ps)}
+    """A residual, to 0.01 ns as on the legs page. Most values then take one character."""
+    return {"dt_s": packed_runs(trace.dt_s), "tens_of_ps": packed([round(ps / 10) for ps in trace.ps])}
 
 
 def _limit(centre_ns: float, limit_ns: float, passed: bool) -> dict[str, Any]:

@@ -9,13 +9,12 @@ import importlib
 import logging
 import os
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import jinja2
-import material
 from mkdocs.commands.build import build as mkdocs_build
 from mkdocs.config import load_config
 from mkdocs.config.base import LegacyConfig
@@ -34,7 +33,6 @@ from reportgen.report.publishing.last_site import LastSite, as_written
 log = logging.getLogger(__name__)
 
 _SEARCH_LANGUAGES = "assets/javascripts/lunr/"
-_MATERIAL = os.path.dirname(material.__file__)
 _THEME_PARTS = ("header", "tabs", "tabs-item", "nav", "nav-item", "content", "footer", "language", "languages/en")
 _PLACEHOLDER = f"{BODY_START}</div>"
 # These leave a block of HTML on one line as it is. Others, such as snippets and critic, may add to it or change it.
@@ -60,13 +58,6 @@ _compiled = _CompiledTemplates()
 
 
 class _ThemeFiles(jinja2.FileSystemLoader):
-    def get_source(self, environment: jinja2.Environment, template: str) -> tuple[str, str, Callable[[], bool]]:
-        """Material's templates lose their indentation, which would be 3 kB of every page."""
-        source, path, is_current = super().get_source(environment, template)
-        if path.startswith(_MATERIAL) and path.endswith(".html"):
-            source = re.sub(r"\n\s+", "\n", source)
-        return source, path, is_current
-
     def list_templates(self) -> list[str]:
         """MkDocs lists these to copy all but the hidden ones. Material's 14,000 hidden icons need not be listed."""
         names = set()
@@ -149,7 +140,11 @@ class _RawBodies(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
         return markdown
 
     def on_page_content(self, html: str, /, *, page: Page, config: MkDocsConfig, files: Files) -> str:
-        return html.replace(_PLACEHOLDER, self._bodies.pop(page.file.src_uri, _PLACEHOLDER))
+        return html.replace(_PLACEHOLDER, self._bodies.get(page.file.src_uri, _PLACEHOLDER))
+
+    def on_post_page(self, output: str, /, *, page: Page, config: MkDocsConfig) -> str:
+        """Drops the theme's indentation, which is 3 kB of each page. A generated body has no line break to lose."""
+        return re.sub(r"\n\s+", "\n", output) if self._bodies.pop(page.file.src_uri, None) else output
 
 
 class _Relay(logging.Handler):

@@ -6,6 +6,12 @@
   const { figure, months } = JSON.parse(source.textContent);
   const chart = source.previousElementSibling;
 
+  // The reverse of packed_hundredths in charts/packing.py.
+  const valueOf = (number) => (number === 0 ? null : (number > 0 ? number - 1 : number) / 100);
+  figure.data = figure.data.map(({ packed_y, ...trace }) =>
+    packed_y === undefined ? trace : { ...trace, y: reportgen.unpacked(packed_y).map(valueOf) },
+  );
+
   // Each month is its first MJD and its address, in order of time.
   function openMonth({ points: [{ x: mjd }] }) {
     const [, address] = months.findLast(([firstMjd]) => firstMjd <= mjd) ?? months[0];

@@ -36,7 +36,7 @@
       type: "scatter", mode: "markers", name, legendgroup: name, cliponaxis: style.symbol !== "circle-open",
       x: points.map(({ mjd }) => mjd),
       y: points.map(({ ps }) => Math.max(panel.low - margin, Math.min(panel.high + margin, ps)) / 1000),
-      text: points.map(({ mjd, ps, note }) => `${note ?? ""}${ns(ps / 1000)} ns<br>MJD ${mjd.toFixed(3)}<br>${reportgen.dateOf(mjd)} UTC`),
+      text: points.map(({ mjd, ps, note }) => `${note ?? ""}${ns(ps / 1000, panel.id ? 2 : 3)} ns<br>MJD ${mjd.toFixed(3)}<br>${reportgen.dateOf(mjd)} UTC`),
       marker: { opacity: 1, line: { width: 0 }, ...style, ...arrowheads },
       hovertemplate: `%{text}<extra>${name}</extra>`,
     };

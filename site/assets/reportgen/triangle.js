@@ -27,7 +27,7 @@
     return mjd;
   }
 
-  const traceOf = (trace) => trace && { mjd: mjdOf(trace.dt_s), ps: unpacked(trace.ps) };
+  const traceOf = (trace) => trace && { mjd: mjdOf(trace.dt_s), ps: unpacked(trace.tens_of_ps).map((tens) => 10 * tens) };
 
   function shifted(view, ps) {
     const bodies = view.bodies.map(([n, meanPs, sigmaPs]) => [n, meanPs + ps, sigmaPs]);
@@ -36,6 +36,8 @@
 
   reportgen.legs = (data) => (legs = data.residuals);
   reportgen.triangle = (data) => {
+    // Empty lists are left out of the script.
+    for (const name of ["marked", "left_out", "operated_ps", "tau_s", "tdev_ps", "blamed", "marks", "bad_tracks"]) data[name] ??= [];
     for (const name of ["closure_ps", "amplitude_ps", "qq_ps", "qq_normal"]) data[name] = unpacked(data[name]);
     const [[, shift], ...later] = data.operated_ps;
     if (shift !== null && !later.length) data.views.operated = shifted(data.views.new, shift);
