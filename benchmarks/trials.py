@@ -11,7 +11,7 @@ from reportgen.basics.names import lab_of
 from reportgen.basics.periods import DAY_S, Period, period_of
 from reportgen.basics.settings.method import Method
 from reportgen.calibration.links import form_network
-from reportgen.demo.simulator import CARRIER_PHASE, CODE_ONLY, Change, SimulatedLink, Simulator
+from reportgen.demo.simulator import CARRIER_PHASE, CODE_ONLY, Fault, SimulatedLink, Simulator
 from reportgen.formats.itu import reader as itu
 from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.sources import Source
@@ -149,12 +149,12 @@ class Month:
         return [self.links_of(self.stations[0])]
 
     def step_of_station(self) -> list[list[SimulatedLink]]:
-        return self.change_delay(Change(self.moment_mjd(), self.size_ns()))
+        return self.change_delay(Fault(self.moment_mjd(), self.size_ns()))
 
     def drift_of_station(self) -> list[list[SimulatedLink]]:
-        return self.change_delay(Change(PERIOD.first_mjd, self.size_ns(), days=N_DAYS))
+        return self.change_delay(Fault(PERIOD.first_mjd, self.size_ns(), days=N_DAYS))
 
-    def change_delay(self, change: Change) -> list[list[SimulatedLink]]:
+    def change_delay(self, change: Fault) -> list[list[SimulatedLink]]:
         self.network = replace(self.network, station_delays={self.stations[0]: [change]})
         return [self.links_of(self.stations[0])]
 

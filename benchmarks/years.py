@@ -23,7 +23,7 @@ from networks import DIRECT, PIVOT, gnss_files, uncalibrated_network, write_file
 from reportgen.basics.names import LinkId, lab_of
 from reportgen.basics.periods import Period, period_of, shift_month
 from reportgen.basics.settings.method import Method
-from reportgen.demo.simulator import CARRIER_PHASE, CODE_ONLY, Change, SimulatedLink
+from reportgen.demo.simulator import CARRIER_PHASE, CODE_ONLY, Fault, SimulatedLink
 from reportgen.formats.itu.catalog import Catalog
 from reportgen.history import carry_into
 from reportgen.history.levels import Levels
@@ -66,7 +66,7 @@ class Network:
         plain = uncalibrated_network(N_STATIONS, run.seed, loss=0.04)
         self.stations = [link.a for link in plain.links if link.b == PIVOT]
         self.moving_leg, self.moving_station, self.resetting = self.stations[:3]
-        self.delays: dict[str, list[Change]] = {station: [] for station in (*self.stations, PIVOT)}
+        self.delays: dict[str, list[Fault]] = {station: [] for station in (*self.stations, PIVOT)}
         self.simulator = replace(
             plain,
             links=list(plain.links),
@@ -81,11 +81,11 @@ class Network:
         self.calibrate(START_MJD, START_MJD, by_closure=run.in_force == "closure", legs_only=run.in_force == "none")
         days = PERIODS[FULL_SIZE].first_mjd - PERIODS[FAULT].first_mjd
         leg_ns, station_ns = run.size_ns * self.random.choice([-1, 1], 2)
-        self.delays[self.moving_station].append(Change(PERIODS[FAULT].first_mjd, station_ns, days))
-        self.links[LinkId.between(self.moving_leg, PIVOT)].steps.append(Change(PERIODS[FAULT].first_mjd, leg_ns, days))
+        self.delays[self.moving_station].append(Fault(PERIODS[FAULT].first_mjd, station_ns, days))
+        self.links[LinkId.between(self.moving_leg, PIVOT)].steps.append(Fault(PERIODS[FAULT].first_mjd, leg_ns, days))
 
-    def clock_step(self) -> Change:
-        return Change(START_MJD + self.random.uniform(0, 730), self.random.uniform(-20, 20))
+    def clock_step(self) -> Fault:
+        return Fault(START_MJD + self.random.uniform(0, 730), self.random.uniform(-20, 20))
 
     def take_up(self, link: SimulatedLink, calr_ns: float, calibration: Calibration, mjd: int) -> None:
         link.declared.append((mjd, (round(calr_ns, 3), replace(calibration, ci=next(self.ci)))))
@@ -96,7 +96,7 @@ class Network:
             written = link.esdvar_ns.setdefault(station, [])
             edit_ns = esdvar_ns - (written[-1][1] if written else 0)
             written.append((mjd, esdvar_ns))
-        self.delays[station].append(Change(mjd, edit_ns / 2))
+        self.delays[station].append(Fault(mjd, edit_ns / 2))
 
     def calibrate(self, made_mjd: int, from_mjd: int, *, by_closure: bool, legs_only: bool) -> None:
         """Each station's error is in all its links. The values are for the ESDVAR of the day of taking them up."""

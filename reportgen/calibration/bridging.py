@@ -18,8 +18,8 @@ from reportgen.compat.rules import TODAY, Rules
 from reportgen.gnss.series import GnssSeries
 from reportgen.records.results import Bridge, Calibration
 from reportgen.records.series import BridgeSeries
-from reportgen.stats.changes import search
 from reportgen.stats.interpolation import sample
+from reportgen.stats.moves import search
 from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, clean, estimate_noise, white_noise_ns
 from reportgen.stats.robust import robust_std
 from reportgen.stats.signs import Sign, sign_test

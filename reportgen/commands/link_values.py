@@ -52,7 +52,7 @@ def _track_rows(link: Link, sign: int, analysis: Analysis, results: Results) -> 
     result = next((row for row in results.links if row.id == link.id), None)
     calr_ns, sources = _calr(link, analysis.leg_by_id.get(link.id), result)
     value_ns = link.raw_ns + calr_ns
-    network_ns = value_ns - analysis.examined.adjustment.links[link.id].residual_ns
+    network_ns = value_ns - analysis.steady.adjustment.links[link.id].residual_ns
     is_doubted = any(leg.doubts for leg in results.legs if leg.id == link.id)
     status = result.status if result else "review" if is_doubted else "leg"
     columns = {

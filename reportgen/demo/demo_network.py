@@ -9,7 +9,7 @@ import numpy as np
 from reportgen.basics.names import lab_of, parse_pair
 from reportgen.basics.periods import FIRST_MJD, period_of
 from reportgen.calibration.uncertainty import stated
-from reportgen.demo.simulator import Change, SimulatedLink, Simulator
+from reportgen.demo.simulator import Fault, SimulatedLink, Simulator
 from reportgen.demo.story import Leg, LinkNoise, Story, paper_table
 from reportgen.records.results import TRIANGLE_CLOSURE, Calibration
 
@@ -57,7 +57,7 @@ class _Network:
             station_noise_ns=story.noise.station_ns,
             station_delays={
                 story.delay.station: [(story.delay.mjd, story.delay.ns)],
-                shift.station: [Change(shift.mjd, shift.ns, shift.days), Change(shift.logged_mjd, -shift.ns)],
+                shift.station: [Fault(shift.mjd, shift.ns, shift.days), Fault(shift.logged_mjd, -shift.ns)],
             },
             seasons_ns=story.noise.seasons_ns,
             seasons_from_mjd=(april.first_mjd + april.last_mjd + 1) / 2,

@@ -21,7 +21,7 @@ _WAVES_CHANGE = 0.3
 _YEAR_DAYS = 365.25
 
 
-class Change(NamedTuple):
+class Fault(NamedTuple):
     """A step at `mjd`, or a drift that begins there and reaches `ns` after `days`."""
 
     mjd: float
@@ -29,7 +29,7 @@ class Change(NamedTuple):
     days: float = 0.0
 
 
-Changes = Sequence[Change | tuple[float, float]]
+Faults = Sequence[Fault | tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -100,9 +100,9 @@ class Simulator:
     clock_scale: float = 1.0
     clock_walk_ns: float = 0.0
     station_noise_ns: float = 0.0
-    station_delays: Mapping[str, Changes] = field(default_factory=dict)
-    clock_steps: Mapping[str, Changes] = field(default_factory=dict)
-    receiver_steps: Mapping[str, Changes] = field(default_factory=dict)
+    station_delays: Mapping[str, Faults] = field(default_factory=dict)
+    clock_steps: Mapping[str, Faults] = field(default_factory=dict)
+    receiver_steps: Mapping[str, Faults] = field(default_factory=dict)
     seasons_ns: float = 0.0
     seasons_from_mjd: float = 0.0
 
@@ -245,9 +245,9 @@ def _white_ns(link: SimulatedLink, mjd: Array, random: np.random.Generator) -> A
     return np.asarray(scale_ns * unit)
 
 
-def _sum_ns(changes: Changes, mjd: Array) -> Array:
+def _sum_ns(changes: Faults, mjd: Array) -> Array:
     total_ns = np.zeros(len(mjd))
-    for change in (Change(*each) for each in changes):
+    for change in (Fault(*each) for each in changes):
         total_ns += change.ns * (np.clip((mjd - change.mjd) / change.days, 0, 1) if change.days else mjd >= change.mjd)
     return total_ns
 

@@ -18,8 +18,8 @@ from reportgen.calibration.triangles import Triangle
 from reportgen.diagnosis.adjustment import LinkSeries
 from reportgen.diagnosis.cross_check import CrossCheck, cross_check
 from reportgen.diagnosis.jumps import LabJump, lab_jumps, logged_jumps
-from reportgen.diagnosis.moves import Examined, examine
 from reportgen.diagnosis.outlying import OutlyingTrack, outlying_tracks
+from reportgen.diagnosis.steady_network import SteadyNetwork, take_out_moves
 from reportgen.diagnosis.tw_minus_gnss import TwMinusGnss, compare_legs
 from reportgen.gnss.series import GnssSeries
 from reportgen.stats.robust import clipped_mean
@@ -52,34 +52,34 @@ class Analysis(CalibratedNetwork):
         return self.links[key].calr_ns if key in self.leg_by_id else 0.0
 
     @cached_property
-    def examined(self) -> Examined:
+    def steady(self) -> SteadyNetwork:
         logged = [
-            move
+            blame
             for key, link in self.links.items()
-            for move in logged_jumps(self.series[key], link.esdvar_term_ns + self._calr_of_leg_ns(key), self.limits)
+            for blame in logged_jumps(self.series[key], link.esdvar_term_ns + self._calr_of_leg_ns(key), self.limits)
         ]
-        return examine(list(self.series.values()), logged, self.network.labs, self.limits)
+        return take_out_moves(list(self.series.values()), logged, self.network.labs, self.limits)
 
     @cached_property
     def outlying(self) -> list[OutlyingTrack]:
-        return outlying_tracks(self.examined, self.network.labs, self.limits)
+        return outlying_tracks(self.steady, self.network.labs, self.limits)
 
     @cached_property
     def lab_jumps(self) -> list[LabJump]:
-        return lab_jumps(list(self.examined.links.values()), self.network.labs, self.limits)
+        return lab_jumps(list(self.steady.links.values()), self.network.labs, self.limits)
 
     @cached_property
     def cross_check(self) -> CrossCheck:
-        return cross_check(self.links, self.leg_by_id, self.examined, self.network.labs, self.limits)
+        return cross_check(self.links, self.leg_by_id, self.steady, self.network.labs, self.limits)
 
     @cached_property
     def tw_minus_gnss(self) -> dict[LinkId, TwMinusGnss]:
-        return compare_legs(self.legs, self.examined, self.gnss, self.method)
+        return compare_legs(self.legs, self.steady, self.gnss, self.method)
 
     def moved_ns(self, triangle: Triangle) -> Array:
         """What steps and drifts add to each closure, counted from the end of the period."""
         parts = (
-            side.sign * side.sampling.of(self.examined.moved_ns(side.link.id, side.link.t_s)) for side in triangle.sides
+            side.sign * side.sampling.of(self.steady.moved_ns(side.link.id, side.link.t_s)) for side in triangle.sides
         )
         return sum(parts, np.zeros(len(triangle.t_s)))
 
@@ -91,7 +91,7 @@ class Analysis(CalibratedNetwork):
 
     def u_wander_ns(self, *links: LinkId) -> float:
         """How far wander may have moved the sum of these links' means (1σ)."""
-        checked = [self.examined.residuals[key] for key in links if key in self.examined.residuals]
+        checked = [self.steady.residuals[key] for key in links if key in self.steady.residuals]
         return math.sqrt(sum(residuals.u_mean_ns**2 for residuals in checked))
 
     def is_recalibrated(self, key: LinkId, since_s: float) -> bool:

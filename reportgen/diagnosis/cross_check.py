@@ -17,7 +17,7 @@ from reportgen.calibration.legs import is_direct
 from reportgen.calibration.links import Link
 from reportgen.calibration.results import in_force
 from reportgen.diagnosis.attribution import Offset, Suspect, equally_likely, simplest, suspects
-from reportgen.diagnosis.moves import Examined
+from reportgen.diagnosis.steady_network import SteadyNetwork
 from reportgen.records.results import InForceCheck
 from reportgen.stats.robust import median
 
@@ -36,17 +36,17 @@ class CrossCheck:
 def cross_check(
     links: Mapping[LinkId, Link],
     legs: Collection[LinkId],
-    examined: Examined,
+    steady: SteadyNetwork,
     labs: Mapping[str, str],
     limits: Thresholds,
 ) -> CrossCheck:
-    offsets = list(_offsets(links, legs, examined, limits))
-    place = {key: row for row, key in enumerate(examined.adjustment.links)}
+    offsets = list(_offsets(links, legs, steady, limits))
+    place = {key: row for row, key in enumerate(steady.adjustment.links)}
     usual_u_ns = median(np.array([offset.u_ns for offset in offsets])) if offsets else 0
     checks: dict[LinkId, InForceCheck] = {}
     odd: list[list[Suspect]] = []
     while True:
-        gauge = examined.adjustment.gauge[[place[offset.link] for offset in offsets]]
+        gauge = steady.adjustment.gauge[[place[offset.link] for offset in offsets]]
         tested = suspects(offsets, labs, gauge, station_u_ns=usual_u_ns)
         failing = [suspect for suspect in tested if abs(suspect.size_ns) > limit_of(suspect, limits)]
         rivals = simplest(equally_likely(max(failing, key=lambda s: s.sigmas), failing)) if failing else []
@@ -64,14 +64,14 @@ def limit_of(suspect: Suspect, limits: Thresholds) -> float:
 
 
 def _offsets(
-    links: Mapping[LinkId, Link], legs: Collection[LinkId], examined: Examined, limits: Thresholds
+    links: Mapping[LinkId, Link], legs: Collection[LinkId], steady: SteadyNetwork, limits: Thresholds
 ) -> Iterator[Offset]:
-    for key, residuals in examined.residuals.items():
+    for key, residuals in steady.residuals.items():
         calr_ns, calibration = in_force(links[key])
         if calr_ns is None or calibration is None or not is_direct(calibration):
             continue
         if len(residuals.series.t_s) >= limits.min_closures:
             # A leg is in the adjustment with its CALR.
-            offset_ns = examined.level_ns(key) + (0 if key in legs else calr_ns)
+            offset_ns = steady.level_ns(key) + (0 if key in legs else calr_ns)
             u_ns = UNSTATED_U_NS if calibration.u_ns is None else calibration.u_ns
             yield Offset(key, links[key].ends, offset_ns, math.hypot(u_ns, residuals.u_mean_ns))

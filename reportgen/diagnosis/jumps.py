@@ -9,9 +9,9 @@ from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import Array
 from reportgen.basics.settings.method import Thresholds
 from reportgen.diagnosis.adjustment import LinkSeries
-from reportgen.diagnosis.moves import Move
-from reportgen.stats.changes import Change
+from reportgen.diagnosis.steady_network import Blame
 from reportgen.stats.jumps import breaks, jump_at, jump_within, surprises_ns
+from reportgen.stats.moves import Move
 from reportgen.stats.robust import shared_by_most
 
 # A jump that is looked for at one known track needs less significance than one that is sought anywhere.
@@ -22,13 +22,13 @@ _MOST_LOGGED = 12
 
 @dataclass(frozen=True)
 class LabJump:
-    """All of a laboratory's links jump by `change.size_ns`, seen from that laboratory."""
+    """All of a laboratory's links jump by `move.size_ns`, seen from that laboratory."""
 
     lab: str
-    change: Change
+    move: Move
 
 
-def logged_jumps(link: LinkSeries, logged_ns: Array, limits: Thresholds) -> Iterator[Move]:
+def logged_jumps(link: LinkSeries, logged_ns: Array, limits: Thresholds) -> Iterator[Blame]:
     """Changes of ESDVAR, or of a leg's CALR, that make the link jump. One that makes up for a real change does not.
 
     `logged_ns` is what those fields add to the link. A change that takes back an earlier jump was only logged late.
@@ -43,7 +43,7 @@ def logged_jumps(link: LinkSeries, logged_ns: Array, limits: Thresholds) -> Iter
         earlier = (own for own in _lasting_jumps(link, limits) if own.to_s < link.t_s[track])
         unlogged_ns = [own.size_ns for own in earlier if own.to_s not in link.t_s[tracks]]
         if not any(abs(ns + size_ns) < abs(size_ns) / 3 for ns in unlogged_ns):
-            yield Move(_step(link, track, size_ns, jump.u_ns), [{link.id: size_ns}], [], logged=True)
+            yield Blame(_step(link, track, size_ns, jump.u_ns), [{link.id: size_ns}], [], logged=True)
 
 
 def lab_jumps(links: Sequence[LinkSeries], labs: Mapping[str, str], limits: Thresholds) -> list[LabJump]:
@@ -52,17 +52,17 @@ def lab_jumps(links: Sequence[LinkSeries], labs: Mapping[str, str], limits: Thre
     seen = [(link, jump) for link in links for jump in _lasting_jumps(link, limits)]
     for link, jump in sorted(seen, key=lambda item: -item[1].sigmas):
         ends = [labs[end] for end in link.ends]
-        if any(known.lab in ends and known.change.overlaps(jump, limits.max_gap_s) for known in found):
+        if any(known.lab in ends and known.move.overlaps(jump, limits.max_gap_s) for known in found):
             continue
         for lab, sign in zip(ends, (1, -1), strict=True):
             shared = shared_by_most(_seen_from(lab, jump, links, labs))
             if shared and abs(shared.ns - sign * jump.size_ns) < abs(jump.size_ns) / 2:
                 found.append(LabJump(lab, replace(jump, size_ns=shared.ns)))
                 break
-    return sorted(found, key=lambda jump: jump.change.from_s)
+    return sorted(found, key=lambda jump: jump.move.from_s)
 
 
-def _seen_from(lab: str, step: Change, links: Sequence[LinkSeries], labs: Mapping[str, str]) -> dict[LinkId, float]:
+def _seen_from(lab: str, step: Move, links: Sequence[LinkSeries], labs: Mapping[str, str]) -> dict[LinkId, float]:
     """The jump at that time in each of the laboratory's links that is quiet enough to show it."""
     sizes_ns = {}
     for link in links:
@@ -73,7 +73,7 @@ def _seen_from(lab: str, step: Change, links: Sequence[LinkSeries], labs: Mappin
     return sizes_ns
 
 
-def _lasting_jumps(link: LinkSeries, limits: Thresholds) -> Iterator[Change]:
+def _lasting_jumps(link: LinkSeries, limits: Thresholds) -> Iterator[Move]:
     tracks = np.flatnonzero(breaks(link.t_s, link.ns, limits.step_ns)) + 1
     if not len(tracks):
         return
@@ -86,6 +86,6 @@ def _lasting_jumps(link: LinkSeries, limits: Thresholds) -> Iterator[Change]:
                 yield _step(link, track, jump.size_ns, jump.u_ns)
 
 
-def _step(link: LinkSeries, track: int, size_ns: float, u_ns: float) -> Change:
+def _step(link: LinkSeries, track: int, size_ns: float, u_ns: float) -> Move:
     from_s, to_s = link.t_s[track - 1 : track + 1].tolist()
-    return Change("step", from_s, to_s, (from_s + to_s) / 2, size_ns, u_ns)
+    return Move("step", from_s, to_s, (from_s + to_s) / 2, size_ns, u_ns)

@@ -7,7 +7,7 @@ import numpy as np
 
 from reportgen.basics.names import LinkId
 from reportgen.basics.settings.method import Thresholds
-from reportgen.diagnosis.moves import Examined
+from reportgen.diagnosis.steady_network import SteadyNetwork
 from reportgen.stats.robust import median, robust_std
 
 
@@ -23,7 +23,7 @@ class OutlyingTrack:
     rivals: list[LinkId] = field(default_factory=list)
 
 
-def outlying_tracks(examined: Examined, labs: Mapping[str, str], limits: Thresholds) -> list[OutlyingTrack]:
+def outlying_tracks(steady: SteadyNetwork, labs: Mapping[str, str], limits: Thresholds) -> list[OutlyingTrack]:
     """Tracks beyond `mark_sigmas` robust standard deviations of their link's residuals, and off by `step_ns` or more.
 
     A bad track that stays in the fit shows in its neighbours too. So of such tracks that are close in time and share
@@ -31,12 +31,12 @@ def outlying_tracks(examined: Examined, labs: Mapping[str, str], limits: Thresho
     """
     found: list[OutlyingTrack] = []
     in_fit: dict[tuple[str, int], list[OutlyingTrack]] = {}
-    candidates = [track for key in examined.residuals for track in _far_off(key, examined, limits)]
+    candidates = [track for key in steady.residuals for track in _far_off(key, steady, limits)]
     for track in sorted(candidates, key=lambda track: -track.sigmas):
-        ends, slot = [labs[end] for end in examined.links[track.link].ends], int(track.t_s // limits.max_gap_s)
+        ends, slot = [labs[end] for end in steady.links[track.link].ends], int(track.t_s // limits.max_gap_s)
         near = (known for lab in ends for by in (-1, 0, 1) for known in in_fit.get((lab, slot + by), []))
         cause = next((k for k in near if k.link != track.link and abs(k.t_s - track.t_s) < limits.max_gap_s), None)
-        is_in_fit = examined.adjustment.links[track.link].in_fit[track.index]
+        is_in_fit = steady.adjustment.links[track.link].in_fit[track.index]
         if cause is None or not is_in_fit:
             found.append(track)
             for lab in ends if is_in_fit else ():
@@ -46,16 +46,16 @@ def outlying_tracks(examined: Examined, labs: Mapping[str, str], limits: Thresho
     return sorted(found, key=lambda track: (track.link, track.index))
 
 
-def _far_off(key: LinkId, examined: Examined, limits: Thresholds) -> list[OutlyingTrack]:
-    t_s, checked = examined.links[key].t_s, examined.residuals[key].checked
-    off_ns = examined.adjustment.links[key].against_others_ns
+def _far_off(key: LinkId, steady: SteadyNetwork, limits: Thresholds) -> list[OutlyingTrack]:
+    t_s, checked = steady.links[key].t_s, steady.residuals[key].checked
+    off_ns = steady.adjustment.links[key].against_others_ns
     off_ns = np.where(checked, off_ns - median(off_ns[checked]), 0)
     std_ns = robust_std(off_ns[checked])
     far = np.abs(off_ns) > max(limits.mark_sigmas * std_ns, limits.step_ns)
-    for move in examined.moves:
+    for blame in steady.blames:
         # A track next to a step may only have been put on its wrong side.
-        if move.change.kind == "step" and (error_ns := move.errors_ns[0].get(key)):
-            beside = np.abs(t_s - move.change.at_s) <= move.change.to_s - move.change.from_s
+        if blame.move.kind == "step" and (error_ns := blame.errors_ns[0].get(key)):
+            beside = np.abs(t_s - blame.move.at_s) <= blame.move.to_s - blame.move.from_s
             far &= ~(beside & (np.abs(off_ns) < 1.2 * abs(error_ns)))
     return [
         OutlyingTrack(key, index, float(t_s[index]), float(off_ns[index]), abs(float(off_ns[index])) / std_ns)

@@ -12,12 +12,12 @@ from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.method import Method, Thresholds
 from reportgen.calibration.bridging import usual_wander_ns
 from reportgen.calibration.legs import Leg
-from reportgen.diagnosis.moves import Examined
+from reportgen.diagnosis.steady_network import SteadyNetwork
 from reportgen.gnss.series import GnssSeries
 from reportgen.records.gnss_check import MOST_BREAKS, RECENT_DAYS, GnssCheck
-from reportgen.stats.changes import Bins, Change, Model, search, total_ns
 from reportgen.stats.interpolation import sample
 from reportgen.stats.jumps import breaks
+from reportgen.stats.moves import Bins, Model, Move, search, total_ns
 from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, Noise, clean
 from reportgen.stats.robust import median
 from reportgen.stats.signs import sign_test
@@ -68,11 +68,11 @@ class TwMinusGnss:
         return clean(self.t_s, self.tw_ns - self.gnss_ns)
 
     @cached_property
-    def _searched(self) -> tuple[list[Change], Noise]:
+    def _searched(self) -> tuple[list[Move], Noise]:
         return search(self.series, self.limits.step_ns, self.limits.significance, usual_wander_ns(self.series.ns))
 
     @property
-    def changes(self) -> list[Change]:
+    def moves(self) -> list[Move]:
         return self._searched[0]
 
     @property
@@ -83,8 +83,8 @@ class TwMinusGnss:
     def scatter_ns(self) -> float:
         """How far the daily means stray, apart from what is there to be found: drift, and the two largest steps."""
         t_s = self.series.t_s
-        steps = sorted((c for c in self.changes if c.kind == "step"), key=lambda step: -abs(step.size_ns))
-        explained = [c for c in self.changes if c not in steps[MOST_BREAKS:]]
+        steps = sorted((c for c in self.moves if c.kind == "step"), key=lambda step: -abs(step.size_ns))
+        explained = [c for c in self.moves if c not in steps[MOST_BREAKS:]]
         days, day, n = np.unique(t_s // DAY_S, return_inverse=True, return_counts=True)
         means_ns = np.bincount(day, self.series.ns - total_ns(explained, t_s)) / n
         # A few days can lie on a line by chance.
@@ -118,24 +118,24 @@ class TwMinusGnss:
         """Whether a fault of the leg's station would have shown."""
         return not self.is_reversed and not self.check.shortfalls(len(self.leg.link.t_s))
 
-    def measure(self, change: Change) -> Change:
+    def measure(self, move: Move) -> Move:
         """A change that was seen elsewhere, with the size that it has here."""
-        same = next((own for own in self.changes if own.overlaps(change, self.limits.max_gap_s)), None)
-        if same and change.kind == "step":
+        same = next((own for own in self.moves if own.overlaps(move, self.limits.max_gap_s)), None)
+        if same and move.kind == "step":
             return same
-        others = [own for own in self.changes if own is not same]
-        return Model(Bins(self.series.t_s, self.series.ns), self.noise).fit([*others, change])[-1]
+        others = [own for own in self.moves if own is not same]
+        return Model(Bins(self.series.t_s, self.series.ns), self.noise).fit([*others, move])[-1]
 
-    def is_sudden(self, step: Change) -> bool:
+    def is_sudden(self, step: Move) -> bool:
         """Whether the step stands even beside a drift over the whole period, which can pass for one in noise."""
-        drift = Change("drift", float(self.t_s[0]), float(self.t_s[-1]))
-        others = [own for own in self.changes if own != step and own.kind == "step"]
+        drift = Move("drift", float(self.t_s[0]), float(self.t_s[-1]))
+        others = [own for own in self.moves if own != step and own.kind == "step"]
         fitted = Model(Bins(self.series.t_s, self.series.ns), self.noise).fit([*others, drift, step])[-1]
         return fitted.sigmas >= self.limits.significance
 
 
 def compare_legs(
-    legs: Sequence[Leg], examined: Examined, gnss: Mapping[str, GnssSeries], method: Method
+    legs: Sequence[Leg], steady: SteadyNetwork, gnss: Mapping[str, GnssSeries], method: Method
 ) -> dict[LinkId, TwMinusGnss]:
     """By id, for the legs that a GNSS link covers. One within a chain needs the series of both its laboratories."""
     found, limits = {}, method.thresholds
@@ -143,11 +143,11 @@ def compare_legs(
         ends = [(lab, sign) for lab, sign in zip(leg.labs, (1, -1), strict=True) if lab != method.pivot]
         if not ends or any(lab not in gnss for lab, _ in ends):
             continue
-        link = examined.links[leg.link.id]
+        link = steady.links[leg.link.id]
         gnss_ns = sum((sign * _at(gnss[lab], link.t_s, limits) for lab, sign in ends), np.zeros(len(link.t_s)))
         if (both := ~np.isnan(gnss_ns)).sum() >= max(limits.min_closures, 2 * SHORTEST_LEVEL):
             t_s = link.t_s[both]
-            tw_ns, moved_ns = leg.sign * link.ns[both], leg.sign * examined.moved_ns(link.id, t_s)
+            tw_ns, moved_ns = leg.sign * link.ns[both], leg.sign * steady.moved_ns(link.id, t_s)
             series = reduce(GnssSeries.resting_also_on, (gnss[lab] for lab, _ in ends))
             found[link.id] = TwMinusGnss(leg, series, t_s, tw_ns, moved_ns, gnss_ns[both], limits)
     return found

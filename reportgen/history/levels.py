@@ -11,9 +11,9 @@ from reportgen.basics.numbers import Array
 from reportgen.basics.settings.method import Thresholds
 from reportgen.diagnosis.checks.gnss import GNSS_STEP, RECEIVER
 from reportgen.diagnosis.checks.steps_and_drifts import STEP
-from reportgen.history.known_steps import KnownStep, known_steps
+from reportgen.history.known_moves import KnownMove, known_moves
 from reportgen.history.loops import Channel, LinkHistory, add_own_parts
-from reportgen.history.parts import Part, Step, in_ns
+from reportgen.history.parts import MeasuredMove, Part, in_ns
 from reportgen.history.watches import Watch, steady_parts_ns
 from reportgen.records.evidence import Evidence
 from reportgen.records.results import Days, LegResult, Results
@@ -58,10 +58,10 @@ class Levels:
             links[key] = self._continued(key, days)
             anchors_ns[key] = links[key].anchor_ns
         self.by_id[month.month] = links
-        steps = list(known_steps(month, self.months, self.limits))
-        for step in steps:
-            self._lay(step, links)
-        channels = {key: _channel(links[key], key, days, anchors_ns[key], steps) for key, days in earliest_first}
+        moves = list(known_moves(month, self.months, self.limits))
+        for move in moves:
+            self._lay(move, links)
+        channels = {key: _channel(links[key], key, days, anchors_ns[key], moves) for key, days in earliest_first}
         channels = {key: channel for key, channel in channels.items() if len(channel.days)}
         add_own_parts(list(channels.values()), month.labs)
         for key, channel in channels.items():
@@ -70,7 +70,7 @@ class Levels:
         for row in month.links:
             if row.terms and row.id in links:
                 links[row.id].terms[month.last_mjd] = {links[key]: sign for key, sign in row.terms.items()}
-        self._watch(month, links, steps)
+        self._watch(month, links, moves)
         self.months.append(month)
         self._enter(month.evidence)
 
@@ -89,7 +89,9 @@ class Levels:
         for evidence in (*STEP.among(found), *GNSS_STEP.among(found)):
             if (evidence.from_mjd or 0) < month.first_mjd and (evidence.stations or not evidence.undecided):
                 for part, size_ns in self._parts_of(evidence.errors, evidence.stations, self.present).items():
-                    part.steps.append(Step(int(evidence.to_mjd or 0), size_ns, evidence.kind, is_between_months=True))
+                    part.moves.append(
+                        MeasuredMove(int(evidence.to_mjd or 0), size_ns, evidence.kind, is_between_months=True)
+                    )
 
     def update_stations(self) -> None:
         """Work out the stations' steady parts, from all that has been added."""
@@ -130,10 +132,10 @@ class Levels:
         self._of_pair[pair].append(link)
         return link
 
-    def _lay(self, step: KnownStep, links: dict[LinkId, LinkHistory]) -> None:
-        for part, size_ns in self._parts_of(step.sizes_ns, step.stations, links).items():
-            part.add_step(
-                Step(int(step.to_mjd), size_ns, step.kind), step.from_mjd, step.to_mjd, is_drift=step.is_drift
+    def _lay(self, move: KnownMove, links: dict[LinkId, LinkHistory]) -> None:
+        for part, size_ns in self._parts_of(move.sizes_ns, move.stations, links).items():
+            part.add_move(
+                MeasuredMove(int(move.to_mjd), size_ns, move.kind), move.from_mjd, move.to_mjd, is_drift=move.is_drift
             )
 
     def _parts_of(
@@ -148,7 +150,7 @@ class Levels:
                 parts[self._stations[station]] = float(np.median(seen_ns))
         return parts or {links[key].own: ns for key, ns in sizes_ns.items() if key in links}
 
-    def _watch(self, month: Results, links: dict[LinkId, LinkHistory], steps: Sequence[KnownStep]) -> None:
+    def _watch(self, month: Results, links: dict[LinkId, LinkHistory], moves: Sequence[KnownMove]) -> None:
         for leg in month.legs:
             if month.labs[leg.rem] == month.pivot:
                 self._served_labs[leg.rem].add(month.labs[leg.loc])
@@ -165,7 +167,7 @@ class Levels:
             within = link.days_of(days)
             known_ns = link.own.daily_ns() + link.a.stepped_ns - link.b.stepped_ns
             measured_ns = in_ns(days.gnss_ps) - known_ns[within]
-            measured_ns[_in_a_step(leg.id, days, steps)] = np.nan
+            measured_ns[_across_a_step(leg.id, days, moves)] = np.nan
             watch.measured.steady_ns[within] = leg.sign * measured_ns
 
     def _watching_legs(self, month: Results, links: dict[LinkId, LinkHistory]) -> Iterator[LegResult]:
@@ -182,18 +184,18 @@ class Levels:
 
 
 def _channel(
-    link: LinkHistory, key: LinkId, days: Days, anchor_ns: float | None, steps: Sequence[KnownStep]
+    link: LinkHistory, key: LinkId, days: Days, anchor_ns: float | None, moves: Sequence[KnownMove]
 ) -> Channel:
     within = link.days_of(days)
     stepped_ns = link.own.stepped_ns[within] + link.a.stepped_ns[within] - link.b.stepped_ns[within]
     steady_ns = in_ns(days.network_ps) - stepped_ns
-    steady_ns[_in_a_step(key, days, steps)] = np.nan
+    steady_ns[_across_a_step(key, days, moves)] = np.nan
     seen = np.flatnonzero(~np.isnan(steady_ns))
     return Channel(link, within.start + seen, steady_ns[seen], anchor_ns)
 
 
-def _in_a_step(key: LinkId, days: Days, steps: Sequence[KnownStep]) -> list[int]:
+def _across_a_step(key: LinkId, days: Days, moves: Sequence[KnownMove]) -> list[int]:
     """The indexes of the days whose mean may lie across a step."""
-    own = (step for step in steps if key in step.sizes_ns and not step.is_drift)
-    mjds = {mjd for step in own for mjd in range(int(step.from_mjd), int(step.to_mjd) + 1)}
+    own = (move for move in moves if key in move.sizes_ns and not move.is_drift)
+    mjds = {mjd for move in own for mjd in range(int(move.from_mjd), int(move.to_mjd) + 1)}
     return [mjd - days.first_mjd for mjd in mjds if days.first_mjd <= mjd <= days.last_mjd]

@@ -19,7 +19,7 @@ from reportgen.diagnosis.attribution import Offset, equally_likely, simplest, su
 from reportgen.diagnosis.checks.gnss import CLOCK, GNSS_STEP, RECEIVER, of_stations, stations_of, where_it_stepped
 from reportgen.diagnosis.checks.steps_and_drifts import ESDVAR, STEP
 from reportgen.diagnosis.jumps import SIGMAS_AT_A_KNOWN_TRACK
-from reportgen.history.known_steps import esdvar_edits_ns
+from reportgen.history.known_moves import esdvar_edits_ns
 from reportgen.history.levels import Levels
 from reportgen.history.parts import Part
 from reportgen.records.evidence import Evidence

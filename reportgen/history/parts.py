@@ -15,7 +15,7 @@ LEVEL_DAYS = 7
 _LEVEL_DAYS_OF_A_STATION = 15
 
 
-class Step(NamedTuple):
+class MeasuredMove(NamedTuple):
     """A step or a drift that was measured. `kind` is that of its evidence.
 
     One that lies between two months was measured in the steady part itself, and so is still in it.
@@ -38,7 +38,7 @@ class Part:
 
     mjds: range
     station: str | None = None
-    steps: list[Step] = field(default_factory=list)
+    moves: list[MeasuredMove] = field(default_factory=list)
     steady_ns: Array = field(init=False)
     stepped_ns: Array = field(init=False)
 
@@ -54,14 +54,14 @@ class Part:
         """The indexes of the days on which the witness was there."""
         return np.flatnonzero(~np.isnan(self.steady_ns))
 
-    def add_step(self, step: Step, from_mjd: float, to_mjd: float, *, is_drift: bool) -> None:
+    def add_move(self, move: MeasuredMove, from_mjd: float, to_mjd: float, *, is_drift: bool) -> None:
         """A step somewhere between two instants, or a drift from the one to the other."""
         if is_drift:
             noons = np.arange(self.mjds.start, self.mjds.stop) + 0.5
-            self.stepped_ns += step.size_ns * np.clip((noons - from_mjd) / (to_mjd - from_mjd), 0, 1)
+            self.stepped_ns += move.size_ns * np.clip((noons - from_mjd) / (to_mjd - from_mjd), 0, 1)
         else:
-            self.stepped_ns[self.day(from_mjd) :] += step.size_ns
-        self.steps.append(step)
+            self.stepped_ns[self.day(from_mjd) :] += move.size_ns
+        self.moves.append(move)
 
     @property
     def _n_days(self) -> int:
@@ -76,8 +76,8 @@ class Part:
         later = seen[seen >= day][: self._n_days]
         if not len(later):
             return self._median_ns(seen[-self._n_days :], day)
-        steps = (self.day(step.mjd) - 1 for step in self.steps if step.is_between_months)
-        end = min([later[0] + 2 * self._n_days, *(step_day for step_day in steps if step_day > later[0])])
+        moves = (self.day(move.mjd) - 1 for move in self.moves if move.is_between_months)
+        end = min([later[0] + 2 * self._n_days, *(step_day for step_day in moves if step_day > later[0])])
         return self._median_ns(later[later < end], day)
 
     def last_level_ns(self, month_mjd: int) -> float:

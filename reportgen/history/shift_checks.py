@@ -143,10 +143,10 @@ def _extent(size_ns: float, values: Sequence[Value]) -> tuple[str, float]:
     """(sentence, limit) of the value that is furthest beyond its limit."""
     worst = max(values, key=lambda value: abs(value.shift_ns) - value.limit_ns)
     limit, limits = f"{worst.limit_ns:.2f} ns", worst.limits
-    if worst.has_stepped and worst.steps:
+    if worst.has_stepped and worst.moves:
         limit += ", since a step was measured"
     elif worst.limit_ns > max(limits.shift_ns, limits.gnss_shift_ns):
-        limit += " for the loops and GNSS together"
+        limit += " for several parts together"
     if abs(size_ns) >= worst.limit_ns:
         return f"The limit is {limit}.", worst.limit_ns
     total = f"{abs(worst.shift_ns):.2f} ns"
@@ -155,7 +155,7 @@ def _extent(size_ns: float, values: Sequence[Value]) -> tuple[str, float]:
 
 def _witness(part: Part, value: Value) -> str:
     """What shows this part of a shift."""
-    jumped_ns = sum(step.size_ns for step in part.steps if step.kind == ESDVAR.name and step.mjd >= value.zero_mjd)
+    jumped_ns = sum(step.size_ns for step in part.moves if step.kind == ESDVAR.name and step.mjd >= value.zero_mjd)
     if part in value.signs and value.signs[part] * jumped_ns / value.parts_ns[part] > 1 / 2:
         return "A jump that came with an edit of ESDVAR shows it"
     return "GNSS shows it" if part.station and len(part.seen) else "The network's loops show it"

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +15,10 @@ from reportgen.basics.settings.method import Method, Thresholds
 from reportgen.diagnosis.checks.gnss import GNSS_DRIFT
 from reportgen.diagnosis.checks.steps_and_drifts import ESDVAR
 from reportgen.diagnosis.sentences import day
-from reportgen.history.known_steps import RESET
+from reportgen.history.known_moves import RESET
 from reportgen.history.levels import Levels
 from reportgen.history.loops import LinkHistory
-from reportgen.history.parts import LEVEL_DAYS, Part, Step
+from reportgen.history.parts import LEVEL_DAYS, MeasuredMove, Part
 from reportgen.history.zeros import Zero, zeros_of
 from reportgen.records.provenance import Shift
 from reportgen.records.results import LegResult, LinkResult, Results
@@ -25,6 +26,13 @@ from reportgen.records.results import LegResult, LinkResult, Results
 _YEAR_DAYS = 365.25
 # A reset is part of a calibration, and a drift against GNSS may be the receiver's season.
 _NOT_MEASURED = (RESET, GNSS_DRIFT.name)
+
+
+class _Share(NamedTuple):
+    """What one witness shows of a shift, counted in its direction, and the limit for that witness."""
+
+    ns: float
+    limit_ns: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,27 +95,27 @@ class Value:
         return max(mjds[min(nearer[-1] + 1, len(mjds) - 1)] if len(nearer) else mjds[1], self.zero_mjd)
 
     @cached_property
-    def steps(self) -> list[Step]:
+    def moves(self) -> list[MeasuredMove]:
         """The measured steps that have taken the level away from zero, and that it has borne out ever since."""
         own = [
-            step._replace(size_ns=sign * step.size_ns)
+            move._replace(size_ns=sign * move.size_ns)
             for part, sign in self.signs.items()
-            for step in part.steps
-            if step.kind not in _NOT_MEASURED and step.mjd >= self.zero_mjd
-            if not (step.kind == ESDVAR.name and self.is_a_return(sign * step.size_ns, step.mjd, part))
+            for move in part.moves
+            if move.kind not in _NOT_MEASURED and move.mjd >= self.zero_mjd
+            if not (move.kind == ESDVAR.name and self.is_a_return(sign * move.size_ns, move.mjd, part))
         ]
         if not own:
             return []
         from_mjd = self.since_mjd(self.limits.step_ns / 2) - LEVEL_DAYS // 2
         is_further = abs(self.before_ns(from_mjd)) < abs(self.shift_ns)
-        return [step for step in own if step.mjd >= from_mjd and is_further]
+        return [move for move in own if move.mjd >= from_mjd and is_further]
 
     @cached_property
     def has_stepped(self) -> bool:
         """Whether a measured step, or a slip with ESDVAR, has left it `step_ns` off. A new CALR needs a leg that is."""
         if abs(self.shift_ns) < self.limits.step_ns or (self.legs and not any(leg.has_stepped for leg in self.legs)):
             return False
-        stepped_ns = math.copysign(1, self.shift_ns) * sum(step.size_ns for step in self.steps)
+        stepped_ns = math.copysign(1, self.shift_ns) * sum(move.size_ns for move in self.moves)
         return stepped_ns >= self.limits.step_ns or any(zero.open_slips for zero in self.zeros)
 
     @cached_property
@@ -115,20 +123,21 @@ class Value:
         """The limit that the shift is held to, which depends on what shows it.
 
         It is `step_ns` after a measured step, `shift_ns` for what the loops show, and `gnss_shift_ns` for what only
-        GNSS shows. Two parts that each stay within their limits are held together to the root of the sum of squares.
+        GNSS shows of one station. Where each of these is within its own limit, the two largest are held together to
+        the root of the sum of their limits' squares.
         """
         limits, side = self.limits, math.copysign(1, self.shift_ns)
         if self.has_stepped:
             return min(limits.step_ns, limits.shift_ns)
-        by_gnss_ns = side * sum(ns for part, ns in self.parts_ns.items() if part.station and len(part.seen))
-        by_loops_ns = abs(self.shift_ns) - by_gnss_ns
-        if by_loops_ns >= limits.shift_ns:
-            return limits.shift_ns
-        if by_gnss_ns >= limits.gnss_shift_ns:
-            return limits.gnss_shift_ns
-        larger_ns = limits.gnss_shift_ns if by_gnss_ns > by_loops_ns else limits.shift_ns
-        together_ns = rounded(math.hypot(limits.shift_ns, limits.gnss_shift_ns))
-        return larger_ns if abs(self.shift_ns) < larger_ns else together_ns
+        by_gnss_ns = [side * ns for part, ns in self.parts_ns.items() if part.station and len(part.seen)]
+        shares = [_Share(abs(self.shift_ns) - sum(by_gnss_ns), limits.shift_ns)]
+        shares += [_Share(ns, limits.gnss_shift_ns) for ns in by_gnss_ns]
+        if beyond := [share.limit_ns for share in shares if share.ns >= share.limit_ns]:
+            return min(beyond)
+        largest, *others = sorted(shares, reverse=True)
+        if abs(self.shift_ns) < largest.limit_ns:
+            return largest.limit_ns
+        return rounded(math.hypot(largest.limit_ns, others[0].limit_ns))
 
     @property
     def is_off(self) -> bool:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from reportgen.basics.settings.method import Method
 from reportgen.calibration.legs import confirmed_mjd
 from reportgen.diagnosis.cross_check import UNSTATED_U_NS
-from reportgen.history.known_steps import WITH_A_CALR_DAYS, esdvar_edits_ns
+from reportgen.history.known_moves import WITH_A_CALR_DAYS, esdvar_edits_ns
 from reportgen.history.loops import LinkHistory
 from reportgen.history.parts import Part
 from reportgen.records.results import Calibration, Stated

@@ -84,6 +84,6 @@ def _gnss_check(compared: TwMinusGnss | None) -> GnssCheck | None:
 
 
 def _n_triangles(analysis: Analysis) -> int:
-    pairs = {analysis.links[key].ends for key in analysis.examined.residuals}
+    pairs = {analysis.links[key].ends for key in analysis.steady.residuals}
     stations = sorted({end for pair in pairs for end in pair})
     return sum({(a, b), (a, c), (b, c)} <= pairs for a, b, c in combinations(stations, 3))

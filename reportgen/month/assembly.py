@@ -56,7 +56,7 @@ def assemble(month: str, inputs: Inputs, method: Method, references: list[Refere
         {key: series for key, (_, series) in described.items()},
         [plotted(bridge, *analysis.bridging.offsets[key]) for key, bridge in analysis.bridging.by_id.items()],
         *_covariance(analysis, links),
-        residuals={key: _residuals(key, analysis) for key in analysis.examined.residuals},
+        residuals={key: _residuals(key, analysis) for key in analysis.steady.residuals},
         tw_minus_gnss={key: _trace(c.t_s, c.ns) for key, c in analysis.tw_minus_gnss.items() if not c.is_reversed},
     )
     bad_tracks = _bad_tracks(analysis, lines)
@@ -67,10 +67,10 @@ def assemble(month: str, inputs: Inputs, method: Method, references: list[Refere
 
 def _residuals(key: LinkId, analysis: Analysis) -> Trace:
     """With the link's own steps and drifts put back."""
-    examined = analysis.examined
-    checked = examined.residuals[key].checked
-    t_s = examined.links[key].t_s[checked]
-    residuals_ns = examined.adjustment.links[key].against_others_ns[checked] + examined.moved_ns(key, t_s)
+    steady = analysis.steady
+    checked = steady.residuals[key].checked
+    t_s = steady.links[key].t_s[checked]
+    residuals_ns = steady.adjustment.links[key].against_others_ns[checked] + steady.moved_ns(key, t_s)
     return _trace(t_s, residuals_ns - clipped_mean(residuals_ns))
 
 

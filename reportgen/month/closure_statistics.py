@@ -67,12 +67,12 @@ def describe(triangle: Triangle, analysis: Analysis) -> tuple[Closure, TriangleS
 def _steps(triangle: Triangle, analysis: Analysis) -> list[Step]:
     """The steps of its sides that the closure has within its span."""
     steps = []
-    for move in analysis.examined.moves:
-        change = move.change
-        if change.kind == "step" and triangle.t_s[0] < change.at_s < triangle.t_s[-1]:
-            size_ns = sum(side.sign * move.errors_ns[0].get(side.link.id, 0) for side in triangle.sides)
+    for blame in analysis.steady.blames:
+        move = blame.move
+        if move.kind == "step" and triangle.t_s[0] < move.at_s < triangle.t_s[-1]:
+            size_ns = sum(side.sign * blame.errors_ns[0].get(side.link.id, 0) for side in triangle.sides)
             if abs(size_ns) >= analysis.limits.step_ns:
-                steps.append(Step(rounded(size_ns), epoch_mjd(change.from_s), epoch_mjd(change.to_s)))
+                steps.append(Step(rounded(size_ns), epoch_mjd(move.from_s), epoch_mjd(move.to_s)))
     return sorted(steps, key=lambda step: step.from_mjd)
 
 

@@ -18,7 +18,7 @@ def days_of(analysis: Analysis) -> dict[LinkId, Days]:
 
 def _gauge_ns(analysis: Analysis) -> dict[LinkId, float]:
     """What to take from each link's constant so that the network's clock differences are those that the legs give."""
-    adjustment = analysis.examined.adjustment
+    adjustment = analysis.steady.adjustment
     constants_ns = np.array([link.constant_ns for link in adjustment.links.values()])
     is_leg = np.array([key in analysis.leg_by_id for key in adjustment.links], bool)
     clocks_ns, *_ = np.linalg.lstsq(adjustment.gauge[is_leg], constants_ns[is_leg], rcond=1e-7)
@@ -26,14 +26,14 @@ def _gauge_ns(analysis: Analysis) -> dict[LinkId, float]:
 
 
 def _days(link: Link, gauge_ns: float, analysis: Analysis) -> Days:
-    examined, leg = analysis.examined, analysis.leg_by_id.get(link.id)
+    steady, leg = analysis.steady, analysis.leg_by_id.get(link.id)
     mjds = range(int(link.t_s[0] // DAY_S), int(link.t_s[-1] // DAY_S) + 1)
-    moved_ns = examined.moved_ns(link.id, link.t_s)
+    moved_ns = steady.moved_ns(link.id, link.t_s)
     # A leg is in the adjustment, and is compared with GNSS, with its CALR.
     calr_ns = link.calr_ns if leg else np.zeros(len(link.t_s))
-    adjusted = examined.adjustment.links[link.id]
+    adjusted = steady.adjustment.links[link.id]
     network_ns = adjusted.constant_ns - gauge_ns + adjusted.residual_ns + moved_ns - calr_ns
-    residuals = examined.residuals.get(link.id)
+    residuals = steady.residuals.get(link.id)
     sound = np.flatnonzero(residuals.checked)[residuals.series.kept] if residuals else np.empty(0, int)
     gnss_ps, gnss_readings = [], []
     compared = analysis.tw_minus_gnss.get(link.id)
@@ -48,7 +48,7 @@ def _days(link: Link, gauge_ns: float, analysis: Analysis) -> Days:
         network_ps=in_daily_ps(daily_means_ns(link.t_s[sound], network_ns[sound], mjds)),
         stated=_stated(link, by_settings=bool(leg and leg.origin == "settings"), least_ns=analysis.limits.step_ns),
         gnss_ps=gnss_ps,
-        tw_readings=_readings(link.t_s, examined.links[link.id].ns, moved_ns[[0, -1]]) if leg else [],
+        tw_readings=_readings(link.t_s, steady.links[link.id].ns, moved_ns[[0, -1]]) if leg else [],
         gnss_readings=gnss_readings,
     )
 

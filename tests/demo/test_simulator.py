@@ -5,7 +5,7 @@ import pytest
 from support import FIVE_DAYS, network
 
 from reportgen.demo.noise import Noise
-from reportgen.demo.simulator import CARRIER_PHASE, CODE_ONLY, Change, Simulator
+from reportgen.demo.simulator import CARRIER_PHASE, CODE_ONLY, Fault, Simulator
 
 YEARS = np.arange(54000, 58000, 1 / 12)
 
@@ -41,7 +41,7 @@ def test_waves_and_clocks_change_by_what_is_asked():
     ("planted", "tw_ns", "gnss_ns"),
     [
         ({"station_delays": {"IT02": [(54559, 3)]}}, 3, 0),
-        ({"station_delays": {"IT02": [Change(54558, 3, days=2)]}}, 3, 0),
+        ({"station_delays": {"IT02": [Fault(54558, 3, days=2)]}}, 3, 0),
         ({"clock_steps": {"IT": [(54559, 3)]}}, 3, 3),
         ({"receiver_steps": {"IT": [(54559, 3)]}}, 0, 3),
     ],

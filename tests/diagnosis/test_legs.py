@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import APRIL, FIVE, SEVEN, blamed, declare, edit_lines, in_review, month_record, wandering, write_gnss
 
-from reportgen.demo.simulator import Change
+from reportgen.demo.simulator import Fault
 
 AT = 54571.3
 OF_OP = ["CH01-OP01", "IT02-OP01", "OP01-SP01"]
@@ -83,7 +83,7 @@ def test_a_stepped_clock_blames_no_track(tmp_path, lab):
     ("planted", "kind", "words", "reviewed"),
     [
         ({"station_delays": {"OP01": [(AT, 3.0)]}}, "gnss step", "The delay of the two-way station of OP", OF_OP),
-        ({"station_delays": {"OP01": [Change(54560, 5.0, 25)]}}, "gnss drift", "or its GNSS receiver", OF_OP),
+        ({"station_delays": {"OP01": [Fault(54560, 5.0, 25)]}}, "gnss drift", "or its GNSS receiver", OF_OP),
         ({"receiver_steps": {"OP": [(AT, 4.0)]}}, "receiver", "The GNSS receiver of OP", []),
         ({"receiver_steps": {"PTB": [(AT, -15.0)]}}, "receiver", "The GNSS receiver of PTB", []),
         ({"clock_steps": {"OP": [(AT, 20.0)]}}, "clock", "The clock of OP stepped by +", []),
@@ -99,11 +99,11 @@ def test_gnss_tells_station_receiver_and_clock_apart(tmp_path, planted, kind, wo
 
 @pytest.mark.parametrize("is_reversed", [True, False])
 def test_a_reversed_series_is_set_aside_but_a_drift_against_quiet_clocks_is_not(tmp_path, is_reversed):
-    clocks = {"clock_steps": {"OP": [(54000, 40.0), Change(APRIL.first_mjd, -3.0, 30)]}, "clock_scale": 0}
+    clocks = {"clock_steps": {"OP": [(54000, 40.0), Fault(APRIL.first_mjd, -3.0, 30)]}, "clock_scale": 0}
     write_gnss(tmp_path, FIVE, APRIL, **clocks)
     if is_reversed:
         (tmp_path / "data/gnss/OP-PTB.csv").rename(tmp_path / "data/gnss/PTB-OP.csv")
-    drift = {} if is_reversed else {"OP01": [Change(APRIL.first_mjd, 6.0, 30)]}
+    drift = {} if is_reversed else {"OP01": [Fault(APRIL.first_mjd, 6.0, 30)]}
     record = month_record(tmp_path, wandering(FIVE), station_delays=drift, **clocks)
     assert in_review(record) == ([] if is_reversed else OF_OP)
     assert any("has the opposite sign" in finding.text for finding in blamed(record)) == is_reversed

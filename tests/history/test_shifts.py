@@ -22,7 +22,7 @@ from support import (
 
 from reportgen.basics.periods import Period, period_of
 from reportgen.basics.settings.method import Method
-from reportgen.demo.simulator import Change
+from reportgen.demo.simulator import Fault
 from reportgen.records.results import Calibration
 
 MAY_1, JUNE_1 = 54587, 54618
@@ -165,7 +165,7 @@ def test_a_step_on_the_day_that_two_months_share_counts_once(tmp_path):
 def test_a_drift_against_gnss_that_no_single_month_shows(tmp_path, station, confirmed, reviewed):
     """0.7 ns a month, of which each month's ten days show a third. A drift at the pivot cancels in every triangle."""
     method = Method(legs=[{"link": LEG, "from_mjd": STARTS["2008-08"]}] * confirmed)
-    delays = {station: [Change(STARTS["2008-03"], 4.9, 214)]}
+    delays = {station: [Fault(STARTS["2008-03"], 4.9, 214)]}
     records = months(tmp_path, network(FIVE, 0.1), method, gnss=True, days_of=SEVEN_MONTHS, station_delays=delays)
     assert (in_review(records[1]), in_review(records[-1])) == ([], reviewed)
     shifts = [(finding.station, abs(finding.size_ns)) for finding in found(records[-1], "shift")]
@@ -200,6 +200,15 @@ def test_the_limits_of_a_shift_that_came_unseen(tmp_path, of_link_ns, of_station
     last = months(tmp_path, links, days_of=days_of, station_delays={"OP01": [(MAY_1 + 15, of_station_ns)]})[-1]
     row = by_id(last)["OP01-SP01"]
     assert (row.status == "review", row.shift_ns) == (in_doubt, pytest.approx(of_link_ns + of_station_ns, abs=0.15))
+
+
+@pytest.mark.parametrize(("each_ns", "reviewed"), [(1.6, []), (1.9, ["OP01-SP01"])])
+def test_two_stations_that_are_each_within_the_limit_count_from_three_and_a_half(tmp_path, each_ns, reviewed):
+    days_of = {month: DAYS[month] for month in ("2008-04", "2008-06")}
+    for month, days in days_of.items():
+        write_gnss(tmp_path / month, FIVE, days, receiver=None)
+    delays = {"OP01": [(MAY_1 + 15, each_ns)], "SP01": [(MAY_1 + 15, -each_ns)]}
+    assert in_review(months(tmp_path, network(FIVE, 0.03), days_of=days_of, station_delays=delays)[-1]) == reviewed
 
 
 @pytest.mark.parametrize("at", [IN_APRIL, MAY_1 - 0.2])

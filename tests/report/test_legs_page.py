@@ -8,7 +8,7 @@ import pytest
 from support import FOUR, declare, hashes, network, rows, run, write
 
 from reportgen.basics.periods import Period, period_of, shift_month
-from reportgen.demo.simulator import Change, Simulator
+from reportgen.demo.simulator import Fault, Simulator
 
 OFFSET_NS = 3.7
 
@@ -62,7 +62,7 @@ def test_each_leg_says_what_checks_it(tmp_path):
 
 def test_a_drift_that_no_month_shows_is_found_in_the_legs_history(tmp_path):
     starts = [period_of(shift_month("2008-04", by), "calendar").first_mjd for by in range(6)]
-    drift = {"OP01": [Change(starts[1], 3.0, days=starts[5] - starts[1])]}
+    drift = {"OP01": [Fault(starts[1], 3.0, days=starts[5] - starts[1])]}
     for start in starts:
         write(tmp_path / "data", network(FOUR[1:], 0.05), Period(start, start + 3), station_delays=drift)
     write_gnss(tmp_path, "OP", starts[0], starts[-1] + 3)

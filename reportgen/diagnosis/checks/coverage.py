@@ -163,7 +163,7 @@ def _few_hours(analysis: Analysis) -> Iterator[Evidence]:
     Such tracks cannot show their own wave, so A is `wave_ns`, or the largest in the network if that is more.
     """
     limits = analysis.limits
-    wave_ns = max([limits.wave_ns, *(residuals.noise.wave_ns for residuals in analysis.examined.residuals.values())])
+    wave_ns = max([limits.wave_ns, *(residuals.noise.wave_ns for residuals in analysis.steady.residuals.values())])
     for key, triangle in analysis.sufficient.items():
         t_s = triangle.t_s[triangle.kept]
         bunching = abs(np.exp(2j * math.pi * t_s / DAY_S).mean())
@@ -181,7 +181,7 @@ def _unchecked_ends(analysis: Analysis) -> Iterator[Evidence]:
     """Where a link goes on after its legs have ended, other links may still check it. These have none that do."""
     ends_s = {}
     for key, triangle in analysis.sufficient.items():
-        residuals = analysis.examined.residuals.get(key)
+        residuals = analysis.steady.residuals.get(key)
         end_s = max(triangle.t_s[-1], residuals.series.t_s[-1] if residuals else 0)
         if (triangle.link.t_s > end_s).sum() >= analysis.limits.min_closures:
             ends_s[key] = end_s

@@ -19,8 +19,8 @@ from reportgen.diagnosis.kinds import Kind, MoveTraits, with_doubts
 from reportgen.diagnosis.sentences import Words
 from reportgen.diagnosis.tw_minus_gnss import TwMinusGnss
 from reportgen.records.evidence import Evidence
-from reportgen.stats.changes import Change, one_drift
 from reportgen.stats.jumps import Jump, jump_within
+from reportgen.stats.moves import Move, one_drift
 from reportgen.stats.robust import shared_by_most
 
 # The jump in one link has to be this well known, against the step, to say which link it is in.
@@ -106,11 +106,11 @@ GNSS_OFFSET = Kind(
 
 
 class _Culprit(NamedTuple):
-    """Stations of one laboratory, whose links have all moved by `change.size_ns`, seen from there."""
+    """Stations of one laboratory, whose links have all moved by `move.size_ns`, seen from there."""
 
     lab: str
     stations: list[str]
-    change: Change
+    move: Move
 
 
 def check(analysis: Analysis) -> Iterator[Evidence]:
@@ -118,27 +118,27 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
     for key, each in analysis.tw_minus_gnss.items():
         if each.runs_against:
             yield GNSS_REVERSED.found([key], undecided=key in usable, series=each.gnss.name)
-    found = list(_changes(usable, analysis))
+    found = list(_moves(usable, analysis))
     for jump in analysis.lab_jumps:
-        if not any(told.lab == jump.lab and told.change.overlaps(jump.change, DAY_S / 2) for told, _ in found):
+        if not any(told.lab == jump.lab and told.move.overlaps(jump.move, DAY_S / 2) for told, _ in found):
             found.append(_of_a_jump(jump, usable, analysis))
     harmful = [(culprit, evidence) for culprit, evidence in found if evidence.kind not in (RECEIVER.name, CLOCK.name)]
     for culprit, evidence in found:
-        net_ns = sum(other.change.size_ns for other, _ in harmful if other.stations == culprit.stations)
+        net_ns = sum(other.move.size_ns for other, _ in harmful if other.stations == culprit.stations)
         # Closure is blind to these, so a delay that has come back has spoilt nothing.
         counts = (culprit, evidence) in harmful and abs(net_ns) >= analysis.limits.step_ns
         yield with_doubts(evidence, analysis.rows) if counts else evidence
     moved = {key for _, evidence in found if evidence.kind != CLOCK.name for key in evidence.links}
-    if steady := {key: each for key, each in usable.items() if each.watches and key not in moved}:
-        largest_ns = max((each.sound_ns.mean() for each in steady.values()), key=abs)
-        yield GNSS_OFFSET.found(list(steady), severity="note", size_ns=largest_ns, legs=count(len(steady), "leg"))
+    if unmoved := {key: each for key, each in usable.items() if each.watches and key not in moved}:
+        largest_ns = max((each.sound_ns.mean() for each in unmoved.values()), key=abs)
+        yield GNSS_OFFSET.found(list(unmoved), severity="note", size_ns=largest_ns, legs=count(len(unmoved), "leg"))
 
 
 def _of_a_jump(jump: LabJump, usable: Mapping[LinkId, TwMinusGnss], analysis: Analysis) -> tuple[_Culprit, Evidence]:
     """TW − GNSS is measured at the track where all of a laboratory's links jump, and needs no search there."""
-    size_ns, kind, undecided = jump.change.size_ns, CLOCK, True
+    size_ns, kind, undecided = jump.move.size_ns, CLOCK, True
     measured = [
-        (each.measure(jump.change), 1 if each.leg.labs[0] == jump.lab else -1)
+        (each.measure(jump.move), 1 if each.leg.labs[0] == jump.lab else -1)
         for each in usable.values()
         if jump.lab in each.leg.labs
     ]
@@ -152,7 +152,7 @@ def _of_a_jump(jump: LabJump, usable: Mapping[LinkId, TwMinusGnss], analysis: An
     labs = analysis.network.labs
     stations = stations_of(jump.lab, labs)
     evidence = of_stations(kind, stations, size_ns, labs, list(analysis.links), undecided=undecided)
-    return _Culprit(jump.lab, stations, jump.change), timed(evidence, jump.change, analysis.limits.step_ns)
+    return _Culprit(jump.lab, stations, jump.move), timed(evidence, jump.move, analysis.limits.step_ns)
 
 
 def stations_of(lab: str, labs: Mapping[str, str]) -> list[str]:
@@ -182,68 +182,66 @@ def where_it_stepped(step_ns: float, in_tw: Jump | None, in_gnss: Jump | None) -
     return (RECEIVER, False) if abs(share) < 1 / 3 else (GNSS_STEP, abs(share - 1) > 1 / 3)
 
 
-def _changes(usable: Mapping[LinkId, TwMinusGnss], analysis: Analysis) -> Iterator[tuple[_Culprit, Evidence]]:
+def _moves(usable: Mapping[LinkId, TwMinusGnss], analysis: Analysis) -> Iterator[tuple[_Culprit, Evidence]]:
     """The steps and drifts in TW − GNSS, the clearest first, and each once."""
     limits, labs, named = analysis.limits, analysis.network.labs, list[_Culprit]()
-    seen = [(each, c) for each in usable.values() for c in each.changes if c.kind == "step"]
-    seen += [(each, drift) for each in usable.values() if (drift := one_drift(each.changes))]
-    for each, change in sorted(seen, key=lambda item: -item[1].sigmas):
-        if any(_is_same(each.leg, change, culprit) for culprit in named):
+    seen = [(each, c) for each in usable.values() for c in each.moves if c.kind == "step"]
+    seen += [(each, drift) for each in usable.values() if (drift := one_drift(each.moves))]
+    for each, move in sorted(seen, key=lambda item: -item[1].sigmas):
+        if any(_is_same(each.leg, move, culprit) for culprit in named):
             continue
         lab = each.leg.labs[0]
-        culprit = _at_the_far_end(each, change, usable, analysis) or _Culprit(lab, stations_of(lab, labs), change)
-        kind, undecided = _kind(each, change, analysis)
+        culprit = _at_the_far_end(each, move, usable, analysis) or _Culprit(lab, stations_of(lab, labs), move)
+        kind, undecided = _kind(each, move, analysis)
         links = [each.leg.link.id, *analysis.links]
-        evidence = of_stations(kind, culprit.stations, culprit.change.size_ns, labs, links, undecided=undecided)
+        evidence = of_stations(kind, culprit.stations, culprit.move.size_ns, labs, links, undecided=undecided)
         named.append(culprit)
-        yield culprit, timed(evidence, change, max(limits.step_ns, limits.significance * change.u_ns))
+        yield culprit, timed(evidence, move, max(limits.step_ns, limits.significance * move.u_ns))
 
 
 def _at_the_far_end(
-    each: TwMinusGnss, change: Change, usable: Mapping[LinkId, TwMinusGnss], analysis: Analysis
+    each: TwMinusGnss, move: Move, usable: Mapping[LinkId, TwMinusGnss], analysis: Analysis
 ) -> _Culprit | None:
     """The leg's far laboratory, or those of its stations, to which most legs show the same."""
     far_lab, far_stations = each.leg.labs[1], stations_of(each.leg.labs[1], analysis.network.labs)
     measured = {
-        other.leg: other.measure(change)
+        other.leg: other.measure(move)
         for other in usable.values()
         if other.leg.labs[1] == far_lab and other.leg.labs != each.leg.labs
     }
-    sizes_ns = {leg: own.size_ns for leg, own in measured.items() if own.u_ns < abs(change.size_ns)}
+    sizes_ns = {leg: own.size_ns for leg, own in measured.items() if own.u_ns < abs(move.size_ns)}
     if not sizes_ns:
         # With no other GNSS link, the TW links themselves may show that it was the far end.
         jumps = (jump for jump in analysis.lab_jumps if jump.lab == far_lab)
-        has_jumped = any(jump.change.overlaps(change, analysis.limits.max_gap_s) for jump in jumps)
-        return _Culprit(far_lab, far_stations, replace(change, size_ns=-change.size_ns)) if has_jumped else None
-    sizes_ns[each.leg] = change.size_ns
+        has_jumped = any(jump.move.overlaps(move, analysis.limits.max_gap_s) for jump in jumps)
+        return _Culprit(far_lab, far_stations, replace(move, size_ns=-move.size_ns)) if has_jumped else None
+    sizes_ns[each.leg] = move.size_ns
     to_its_station = {leg: ns for leg, ns in sizes_ns.items() if leg.next_station == each.leg.next_station}
     for shared in map(shared_by_most, (sizes_ns, to_its_station)):
         if shared and each.leg in shared.keys:
             moved = {leg.next_station for leg in shared.keys}
             is_whole_lab = moved == {leg.next_station for leg in sizes_ns}
-            return _Culprit(
-                far_lab, far_stations if is_whole_lab else sorted(moved), replace(change, size_ns=-shared.ns)
-            )
+            return _Culprit(far_lab, far_stations if is_whole_lab else sorted(moved), replace(move, size_ns=-shared.ns))
     return None
 
 
-def _is_same(leg: Leg, change: Change, culprit: _Culprit) -> bool:
+def _is_same(leg: Leg, move: Move, culprit: _Culprit) -> bool:
     sign = (leg.station in culprit.stations) - (leg.next_station in culprit.stations)
-    known = culprit.change
-    is_near = max(change.from_s, known.from_s) <= min(change.to_s, known.to_s) + DAY_S / 2
-    return is_near and 0 < sign * change.size_ns / known.size_ns < 2
+    known = culprit.move
+    is_near = max(move.from_s, known.from_s) <= min(move.to_s, known.to_s) + DAY_S / 2
+    return is_near and 0 < sign * move.size_ns / known.size_ns < 2
 
 
-def _kind(each: TwMinusGnss, change: Change, analysis: Analysis) -> tuple[Kind, bool]:
-    if change.kind == "drift":
+def _kind(each: TwMinusGnss, move: Move, analysis: Analysis) -> tuple[Kind, bool]:
+    if move.kind == "drift":
         return GNSS_DRIFT, True
-    link = analysis.examined.links[each.leg.link.id]
-    in_tw = jump_within(link.t_s, each.leg.sign * link.ns, change.from_s, change.to_s)
+    link = analysis.steady.links[each.leg.link.id]
+    in_tw = jump_within(link.t_s, each.leg.sign * link.ns, move.from_s, move.to_s)
     is_own_series = each.leg.labs[1] == analysis.method.pivot
-    in_gnss = jump_within(each.gnss.t_s, each.gnss.ns, change.from_s, change.to_s) if is_own_series else None
-    kind, undecided = where_it_stepped(change.size_ns, in_tw, in_gnss)
-    if kind is RECEIVER and not each.is_sudden(change):
+    in_gnss = jump_within(each.gnss.t_s, each.gnss.ns, move.from_s, move.to_s) if is_own_series else None
+    kind, undecided = where_it_stepped(move.size_ns, in_tw, in_gnss)
+    if kind is RECEIVER and not each.is_sudden(move):
         kind, undecided = GNSS_STEP, True
     # Where the series cannot tell, a GNSS link that says that it changed its receiver or delays then is believed.
-    at_a_seam = any(change.from_s <= seam_s <= change.to_s for seam_s in each.gnss.seams_s)
+    at_a_seam = any(move.from_s <= seam_s <= move.to_s for seam_s in each.gnss.seams_s)
     return (RECEIVER, False) if undecided and at_a_seam else (kind, undecided)

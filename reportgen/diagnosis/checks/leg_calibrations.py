@@ -71,7 +71,7 @@ UNUSED_EPOCHS = Kind(
 def check(analysis: Analysis) -> Iterator[Evidence]:
     if not analysis.legs:
         yield NO_LEG.found(severity="action", pivot=analysis.method.pivot)
-    jumped = {key for move in analysis.examined.moves if move.logged for key in move.errors_ns[0]}
+    jumped = {key for blame in analysis.steady.blames if blame.logged for key in blame.errors_ns[0]}
     for key, leg in analysis.leg_by_id.items():
         if leg.calibration.u_ns is None:
             evidence = with_doubts(NO_UNCERTAINTY.found([key]), analysis.rows)

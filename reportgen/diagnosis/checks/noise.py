@@ -46,17 +46,17 @@ def own_noise_ns(analysis: Analysis) -> dict[LinkId, float]:
     σ² = var(against the others) × r / (r + ⅔ (1 − r)), where r is the link's redundancy. Links that lie in all the
     same loops cannot be told apart, and are left out.
     """
-    examined = analysis.examined
-    offsets = [Offset(key, examined.links[key].ends, 0, 1) for key in examined.residuals]
+    steady = analysis.steady
+    offsets = [Offset(key, steady.links[key].ends, 0, 1) for key in steady.residuals]
     tested = [suspect for suspect in suspects(offsets, analysis.network.labs) if suspect.station is None]
     directions = np.array([suspect.direction for suspect in tested]).reshape(len(tested), len(offsets))
     noise_ns = {}
     for suspect, n_alike in zip(tested, (np.abs(directions @ directions.T) > 0.999).sum(axis=1), strict=True):
         if n_alike == 1:
             [key] = suspect.pattern
-            r = examined.residuals[key].redundancy
+            r = steady.residuals[key].redundancy
             share = r / (r + _LEFT_BY_INTERPOLATION * (1 - r))
-            noise_ns[key] = float(examined.residuals[key].series.ns.std()) * math.sqrt(share)
+            noise_ns[key] = float(steady.residuals[key].series.ns.std()) * math.sqrt(share)
     return noise_ns
 
 
@@ -65,7 +65,7 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
     if unknown := [key for key in analysis.sufficient if key not in noise_ns]:
         yield SMALL_NETWORK.found(unknown if noise_ns else [], severity="note")
     for key in unknown:
-        residuals = analysis.examined.residuals.get(key)
+        residuals = analysis.steady.residuals.get(key)
         if residuals and (std_ns := float(residuals.series.ns.std())) > 2 * limits.noisy_ns:
             sides = [side.link.id for side in analysis.sufficient[key].sides if side.link.id not in noise_ns]
             yield NOISE.found(sides, undecided=len(sides) > 1, size_ns=std_ns, limit_ns=2 * limits.noisy_ns)

@@ -12,10 +12,10 @@ from reportgen.basics.numbers import rounded
 from reportgen.basics.periods import DAY_S
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.kinds import Kind, MoveTraits, with_doubts
-from reportgen.diagnosis.moves import Move
 from reportgen.diagnosis.sentences import Words
+from reportgen.diagnosis.steady_network import Blame
 from reportgen.records.evidence import Evidence, Severity
-from reportgen.stats.changes import Change, one_drift
+from reportgen.stats.moves import Move, one_drift
 
 # A link that jumps more often, as with false locks, is one finding.
 _MOST_STEPS_NAMED = 3
@@ -65,63 +65,63 @@ LEG_CHANGED = Kind(
 
 
 def check(analysis: Analysis) -> Iterator[Evidence]:
-    by_culprit: dict[frozenset[LinkId], list[Move]] = defaultdict(list)
-    for move in analysis.examined.moves:
-        by_culprit[frozenset(key for errors_ns in move.errors_ns for key in errors_ns)].append(move)
-    found = [evidence for moves in by_culprit.values() for evidence in _of_one_culprit(moves, analysis)]
+    by_culprit: dict[frozenset[LinkId], list[Blame]] = defaultdict(list)
+    for blame in analysis.steady.blames:
+        by_culprit[frozenset(key for errors_ns in blame.errors_ns for key in errors_ns)].append(blame)
+    found = [evidence for blames in by_culprit.values() for evidence in _of_one_culprit(blames, analysis)]
     for evidence in _by_station(found, analysis):
         yield _with_its_doubts(evidence, analysis) if evidence.severity == "action" else evidence
 
 
-def timed(evidence: Evidence, change: Change, limit_ns: float) -> Evidence:
-    from_mjd, to_mjd = np.floor(change.from_s / DAY_S * 100) / 100, np.ceil(change.to_s / DAY_S * 100) / 100
+def timed(evidence: Evidence, move: Move, limit_ns: float) -> Evidence:
+    from_mjd, to_mjd = np.floor(move.from_s / DAY_S * 100) / 100, np.ceil(move.to_s / DAY_S * 100) / 100
     return replace(
-        evidence, u_ns=rounded(change.u_ns), limit_ns=rounded(limit_ns), from_mjd=float(from_mjd), to_mjd=float(to_mjd)
+        evidence, u_ns=rounded(move.u_ns), limit_ns=rounded(limit_ns), from_mjd=float(from_mjd), to_mjd=float(to_mjd)
     )
 
 
-def _of_one_culprit(moves: Sequence[Move], analysis: Analysis) -> Iterator[Evidence]:
+def _of_one_culprit(blames: Sequence[Blame], analysis: Analysis) -> Iterator[Evidence]:
     """Its moves count if they leave it `step_ns` from where it began, or `pull_ns` from its mean."""
-    limits, key = analysis.limits, next(iter(moves[0].errors_ns[0]))
-    changes = [replace(move.change, size_ns=next(e[key] for e in move.errors_ns if key in e)) for move in moves]
-    net_ns = sum(change.size_ns for change in changes)
-    pull_ns = sum(c.size_ns * (1 - c.shape(analysis.links[key].t_s).mean()) for c in changes)
-    is_large = max(abs(net_ns), *(abs(change.size_ns) for change in changes)) >= limits.step_ns
+    limits, key = analysis.limits, next(iter(blames[0].errors_ns[0]))
+    moves = [replace(blame.move, size_ns=next(e[key] for e in blame.errors_ns if key in e)) for blame in blames]
+    net_ns = sum(move.size_ns for move in moves)
+    pull_ns = sum(c.size_ns * (1 - c.shape(analysis.links[key].t_s).mean()) for c in moves)
+    is_large = max(abs(net_ns), *(abs(move.size_ns) for move in moves)) >= limits.step_ns
     counts = abs(net_ns) >= limits.step_ns or (is_large and abs(pull_ns) >= limits.pull_ns)
     severity: Severity = "action" if counts else "warning" if is_large else "note"
-    parts = [(move, change) for move, change in zip(moves, changes, strict=True) if change.kind == "step"]
+    parts = [(blame, move) for blame, move in zip(blames, moves, strict=True) if move.kind == "step"]
     if len(parts) > _MOST_STEPS_NAMED:
-        steps = [change for _, change in parts]
+        steps = [move for _, move in parts]
         whole = replace(
             max(steps, key=lambda step: abs(step.size_ns)),
             from_s=min(s.from_s for s in steps),
             to_s=max(s.to_s for s in steps),
         )
-        evidence = _blame(UNSTABLE, parts[0][0], key, whole.size_ns, n_steps=len(steps))
+        evidence = _against(UNSTABLE, parts[0][0], key, whole.size_ns, n_steps=len(steps))
         yield replace(timed(evidence, whole, limits.step_ns), severity=severity)
         stepped_ns = sum(step.size_ns for step in steps)
         parts = [(parts[0][0], replace(whole, size_ns=stepped_ns))] if abs(stepped_ns) >= limits.step_ns else []
-    if drift := one_drift(changes):
-        parts.append((next(move for move in moves if move.change.kind == "drift"), drift))
-    for move, change in parts:
-        evidence = _blame(_kind(move, analysis), move, key, change.size_ns)
-        limit_ns = limits.step_ns if move.logged else max(limits.step_ns, limits.significance * change.u_ns)
-        yield replace(timed(evidence, change, limit_ns), severity=severity)
+    if drift := one_drift(moves):
+        parts.append((next(blame for blame in blames if blame.move.kind == "drift"), drift))
+    for blame, move in parts:
+        evidence = _against(_kind(blame, analysis), blame, key, move.size_ns)
+        limit_ns = limits.step_ns if blame.logged else max(limits.step_ns, limits.significance * move.u_ns)
+        yield replace(timed(evidence, move, limit_ns), severity=severity)
 
 
-def _blame(kind: Kind, move: Move, key: LinkId, size_ns: float, **facts: Any) -> Evidence:
+def _against(kind: Kind, blame: Blame, key: LinkId, size_ns: float, **facts: Any) -> Evidence:
     """Against all that may explain the move, scaled to this size on the link `key`."""
-    pattern = {link: ns for errors_ns in move.errors_ns for link, ns in errors_ns.items()}
+    pattern = {link: ns for errors_ns in blame.errors_ns for link, ns in errors_ns.items()}
     errors_ns = {link: ns * size_ns / pattern[key] for link, ns in pattern.items()}
-    return kind.against(errors_ns, stations=move.stations, undecided=len(move.errors_ns) > 1, **facts)
+    return kind.against(errors_ns, stations=blame.stations, undecided=len(blame.errors_ns) > 1, **facts)
 
 
-def _kind(move: Move, analysis: Analysis) -> Kind:
-    if not move.logged:
-        return STEP if move.change.kind == "step" else DRIFT
-    [key] = move.errors_ns[0]
+def _kind(blame: Blame, analysis: Analysis) -> Kind:
+    if not blame.logged:
+        return STEP if blame.move.kind == "step" else DRIFT
+    [key] = blame.errors_ns[0]
     link = analysis.links[key]
-    before_ns, after_ns = link.calr_ns[np.searchsorted(link.t_s, [move.change.from_s, move.change.to_s])]
+    before_ns, after_ns = link.calr_ns[np.searchsorted(link.t_s, [blame.move.from_s, blame.move.to_s])]
     return LEG_CHANGED if key in analysis.leg_by_id and before_ns != after_ns else ESDVAR
 
 

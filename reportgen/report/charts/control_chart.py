@@ -153,7 +153,7 @@ def _marks(link: LinkHistory, zeros: Sequence[Zero]) -> Iterator[_Mark]:
         if zero.from_mjd > max(zero.mjd, link.channel_mjds[-1]):
             yield _Mark(zero.from_mjd, "Taken up", f"CALR = {signed(zero.stated.calr_ns or 0, 3)} ns taken up")
     for part, sign in link.signs.items():
-        for step in part.steps:
+        for step in part.moves:
             label = move.label if (move := move_of(step.kind)) else "reset of ESDVAR"
             yield _Mark(step.mjd, "Step", f"{label}, {signed(sign * step.size_ns)} ns")
 

@@ -5,14 +5,14 @@ import pytest
 
 from reportgen.basics.settings.method import Thresholds
 from reportgen.demo.noise import Noise
-from reportgen.stats.changes import search
+from reportgen.stats.moves import search
 from reportgen.stats.noise import clean, u_mean_ns
 
 T_S = 54557 * 86400 + np.arange(360) * 7200.0
 DAYS = (T_S - T_S[0]) / 86400
 
 
-def find_changes(t_s, y_ns):
+def find_moves(t_s, y_ns):
     limits = Thresholds()
     return search(clean(t_s, y_ns), least_ns=limits.step_ns, sigmas=limits.significance)[0]
 
@@ -27,7 +27,7 @@ def wandering(seed, level=1):
 
 
 def found(y_ns, kind="step", t_s=T_S):
-    return [change for change in find_changes(t_s, y_ns) if change.kind == kind]
+    return [change for change in find_moves(t_s, y_ns) if change.kind == kind]
 
 
 def sizes_ns(y_ns, kind="step"):
@@ -87,7 +87,7 @@ def test_drift_and_a_small_step_are_no_steps():
 
 def test_wander_gives_few_false_alarms_and_hides_few_steps():
     series = [wandering(seed, level=2) for seed in range(100)]
-    assert sum(bool(find_changes(T_S, x)) for x in series) <= 2
+    assert sum(bool(find_moves(T_S, x)) for x in series) <= 2
     assert sum(bool(found(x + 2 * (DAYS > 17.3))) for x in series) >= 95
 
 

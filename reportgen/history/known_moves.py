@@ -21,7 +21,7 @@ WITH_A_CALR_DAYS = 3
 RESET = "reset"
 
 
-class KnownStep(NamedTuple):
+class KnownMove(NamedTuple):
     """`sizes_ns` gives the step of each link as a − b. If `stations` are named, it may be theirs."""
 
     kind: str
@@ -35,21 +35,21 @@ class KnownStep(NamedTuple):
         return self.kind in (DRIFT.name, GNSS_DRIFT.name)
 
 
-def known_steps(month: Results, earlier: Sequence[Results], limits: Thresholds) -> Iterator[KnownStep]:
+def known_moves(month: Results, earlier: Sequence[Results], limits: Thresholds) -> Iterator[KnownMove]:
     by_loops = [evidence for kind in (STEP, DRIFT) for evidence in kind.among(month.evidence) if not evidence.undecided]
     by_gnss = [evidence for kind in (GNSS_STEP, GNSS_DRIFT) for evidence in kind.among(month.evidence)]
     for evidence in (*by_loops, *by_gnss):
-        step = _of(evidence, evidence.kind)
-        is_told = not step.is_drift and bool(earlier) and _is_told(evidence, earlier[-1])
-        if evidence.severity != "note" and step.from_mjd >= month.first_mjd and not is_told:
-            yield step
-    for step in _esdvar_jumps(month, earlier, limits):
-        yield step
-        yield from _logged_late(step, [*earlier, month])
+        move = _of(evidence, evidence.kind)
+        is_told = not move.is_drift and bool(earlier) and _is_told(evidence, earlier[-1])
+        if evidence.severity != "note" and move.from_mjd >= month.first_mjd and not is_told:
+            yield move
+    for move in _esdvar_jumps(month, earlier, limits):
+        yield move
+        yield from _logged_late(move, [*earlier, month])
 
 
-def _of(evidence: Evidence, kind: str) -> KnownStep:
-    return KnownStep(kind, evidence.errors, evidence.stations, evidence.from_mjd or 0, evidence.to_mjd or 0)
+def _of(evidence: Evidence, kind: str) -> KnownMove:
+    return KnownMove(kind, evidence.errors, evidence.stations, evidence.from_mjd or 0, evidence.to_mjd or 0)
 
 
 def _is_told(evidence: Evidence, before: Results) -> bool:
@@ -68,7 +68,7 @@ def esdvar_edits_ns(key: LinkId, old: Stated, new: Stated) -> dict[str, float]:
     return {station: share * ns for station, ns in halves_ns.items() if ns}
 
 
-def _esdvar_jumps(month: Results, earlier: Sequence[Results], limits: Thresholds) -> Iterator[KnownStep]:
+def _esdvar_jumps(month: Results, earlier: Sequence[Results], limits: Thresholds) -> Iterator[KnownMove]:
     """An edit that makes up for a change of the delay moves nothing. One that came with a new CALR is a reset."""
     edits_ns: dict[tuple[str, float], dict[LinkId, float]] = defaultdict(dict)
     mjds: dict[tuple[str, float], list[int]] = defaultdict(list)
@@ -89,7 +89,7 @@ def _esdvar_jumps(month: Results, earlier: Sequence[Results], limits: Thresholds
         share = 1.0 if edit in resets else _share_that_jumped(sizes_ns, mjd, month)
         if share:
             jumps_ns = {key: share * ns for key, ns in sizes_ns.items()}
-            yield KnownStep(RESET if edit in resets else ESDVAR.name, jumps_ns, [edit[0]], mjd, mjd)
+            yield KnownMove(RESET if edit in resets else ESDVAR.name, jumps_ns, [edit[0]], mjd, mjd)
 
 
 def last_stated(key: LinkId, li: int, earlier: Sequence[Results]) -> list[Stated]:
@@ -113,7 +113,7 @@ def _share_that_jumped(edits_ns: dict[LinkId, float], mjd: int, month: Results) 
     return min(shares, key=lambda share: abs(share - 1), default=0.0)
 
 
-def _logged_late(logged: KnownStep, months: Sequence[Results]) -> Iterator[KnownStep]:
+def _logged_late(logged: KnownMove, months: Sequence[Results]) -> Iterator[KnownMove]:
     """An earlier jump that may have been the clock's. The edit that takes it back shows that it was the delay's."""
     key, logged_ns = next(iter(logged.sizes_ns.items()))
     for month in reversed(months):

@@ -1,6 +1,6 @@
-"""Steps and drifts in a series, each measured against the series' own wander.
+"""Moves of a series, which are steps and drifts, each measured against the series' own wander.
 
-A change of a known shape s has the size sᵀC⁻¹y / sᵀC⁻¹s and the uncertainty 1/√(sᵀC⁻¹s), where C is the covariance of
+A move of a known shape s has the size sᵀC⁻¹y / sᵀC⁻¹s and the uncertainty 1/√(sᵀC⁻¹s), where C is the covariance of
 the noise (generalised least squares). Wander makes distant tracks count for less than near ones, so this one formula
 serves for a step between two tracks, a step across an outage, and a drift over the whole month.
 """
@@ -26,11 +26,11 @@ _RAMPS = np.array([(a, b) for a in range(16) for b in range(a + 1, 17) if b - a 
 _INTERVAL_CHI2 = 12.0
 # A drift has a length to fit as well, and is preferred to a step only if it gains this much in χ².
 _DRIFT_CHI2 = 6.0
-_MOST_CHANGES = 12
+_MOST_MOVES = 12
 
 
 @dataclass(frozen=True)
-class Change:
+class Move:
     """A step somewhere between `from_s` and `to_s`, most likely at `at_s`; or a drift from the one to the other."""
 
     kind: Literal["step", "drift"]
@@ -45,43 +45,43 @@ class Change:
         return abs(self.size_ns) / self.u_ns
 
     def shape(self, t_s: Array) -> Array:
-        """0 before the change and 1 after it."""
+        """0 before the move and 1 after it."""
         if self.kind == "step":
             return np.asarray(t_s > self.at_s, float)
         return np.asarray(np.clip((t_s - self.from_s) / (self.to_s - self.from_s), 0, 1))
 
-    def overlaps(self, other: "Change", slack_s: float) -> bool:
+    def overlaps(self, other: "Move", slack_s: float) -> bool:
         return self.kind == other.kind and max(self.from_s, other.from_s) <= min(self.to_s, other.to_s) + slack_s
 
 
-def search(series: Cleaned, least_ns: float, sigmas: float, usual_wander_ns: float = 0) -> tuple[list[Change], Noise]:
-    """The changes of at least `least_ns` and `sigmas`, and the noise that is left beside them.
+def search(series: Cleaned, least_ns: float, sigmas: float, usual_wander_ns: float = 0) -> tuple[list[Move], Noise]:
+    """The moves of at least `least_ns` and `sigmas`, and the noise that is left beside them.
 
-    The likeliest change is added until one fails. Each is tested against the noise without it, which it would
+    The likeliest move is added until one fails. Each is tested against the noise without it, which it would
     otherwise raise in a short series.
     """
     bins = Bins(series.t_s, series.ns)
-    found: list[Change] = []
+    found: list[Move] = []
     model = Model(bins, estimate_noise(series, usual_wander_ns=usual_wander_ns))
-    while len(found) < _MOST_CHANGES:
+    while len(found) < _MOST_MOVES:
         for proposed in _proposals(model, found, least_ns, sigmas):
             explained_ns = total_ns(model.fit([*found, *proposed]), series.t_s)
             trial_model = Model(bins, estimate_noise(series, explained_ns, usual_wander_ns))
             trial = trial_model.fit([*found, *proposed])
-            if all(change.sigmas >= sigmas and abs(change.size_ns) >= least_ns for change in trial[len(found) :]):
+            if all(move.sigmas >= sigmas and abs(move.size_ns) >= least_ns for move in trial[len(found) :]):
                 found, model = trial, trial_model
                 break
         else:
             break
     # An early pick can turn out needless once later ones explain its part.
-    while needless := [change for change in found if change.sigmas < sigmas or abs(change.size_ns) < least_ns]:
-        weakest = min(needless, key=lambda change: change.sigmas)
-        found = model.fit([change for change in found if change is not weakest])
-    return sorted(found, key=lambda change: change.from_s), model.noise
+    while needless := [move for move in found if move.sigmas < sigmas or abs(move.size_ns) < least_ns]:
+        weakest = min(needless, key=lambda move: move.sigmas)
+        found = model.fit([move for move in found if move is not weakest])
+    return sorted(found, key=lambda move: move.from_s), model.noise
 
 
-def _proposals(model: "Model", found: list[Change], least_ns: float, sigmas: float) -> Iterator[list[Change]]:
-    """The likeliest change, and then a pair: a step that a later change undoes seems too small in a fit of one."""
+def _proposals(model: "Model", found: list[Move], least_ns: float, sigmas: float) -> Iterator[list[Move]]:
+    """The likeliest move, and then a pair: a step that a later move undoes seems too small in a fit of one."""
     if candidate := model.likeliest(found, least_ns):
         yield [candidate]
     t_s = model.bins.t_s
@@ -92,19 +92,19 @@ def _proposals(model: "Model", found: list[Change], least_ns: float, sigmas: flo
             yield [step, partner]
 
 
-def total_ns(changes: Sequence[Change], t_s: Array) -> Array:
-    """What the changes have added to a series by each epoch."""
-    return sum((change.size_ns * change.shape(t_s) for change in changes), np.zeros(len(t_s)))
+def total_ns(moves: Sequence[Move], t_s: Array) -> Array:
+    """What the moves have added to a series by each epoch."""
+    return sum((move.size_ns * move.shape(t_s) for move in moves), np.zeros(len(t_s)))
 
 
-def one_drift(changes: Sequence[Change]) -> Change | None:
+def one_drift(moves: Sequence[Move]) -> Move | None:
     """The drifts among these as one. A drift that bends is fitted in several pieces."""
-    drifts = [change for change in changes if change.kind == "drift"]
+    drifts = [move for move in moves if move.kind == "drift"]
     if not drifts:
         return None
     from_s, to_s = min(drift.from_s for drift in drifts), max(drift.to_s for drift in drifts)
     size_ns, u_ns = sum(drift.size_ns for drift in drifts), min(drift.u_ns for drift in drifts)
-    return Change("drift", from_s, to_s, size_ns=size_ns, u_ns=u_ns)
+    return Move("drift", from_s, to_s, size_ns=size_ns, u_ns=u_ns)
 
 
 class Bins:
@@ -123,7 +123,7 @@ class Bins:
 
 @dataclass(frozen=True)
 class Model:
-    """A series as a constant, some changes, and this noise."""
+    """A series as a constant, some moves, and this noise."""
 
     bins: Bins
     noise: Noise
@@ -132,30 +132,30 @@ class Model:
     def _weights(self) -> Array:
         return np.linalg.inv(self.noise.covariance_ns2(self.bins.mean_t_s, self.bins.counts, self.bins.width_s))
 
-    def _design(self, changes: Sequence[Change]) -> Array:
-        shapes = [self.bins.means(change.shape(self.bins.t_s)) for change in changes]
+    def _design(self, moves: Sequence[Move]) -> Array:
+        shapes = [self.bins.means(move.shape(self.bins.t_s)) for move in moves]
         return np.column_stack([np.ones(len(self.bins.counts)), *shapes])
 
-    def fit(self, changes: Sequence[Change]) -> list[Change]:
-        """These changes with their sizes, fitted together. One that the series cannot show has a vast uncertainty."""
-        design = self._design(changes)
+    def fit(self, moves: Sequence[Move]) -> list[Move]:
+        """These moves with their sizes, fitted together. One that the series cannot show has a vast uncertainty."""
+        design = self._design(moves)
         weighted = design.T @ self._weights
         normal = weighted @ design
         covariance = np.linalg.inv(normal + 1e-12 * normal[0, 0] * np.eye(len(normal)))
         sizes_ns, u_ns = covariance @ weighted @ self.bins.mean_ns, np.sqrt(np.abs(np.diag(covariance)))
         return [
-            replace(change, size_ns=float(size), u_ns=math.hypot(u, self._u_of_the_wave_ns(change)))
-            for change, size, u in zip(changes, sizes_ns[1:], u_ns[1:], strict=True)
+            replace(move, size_ns=float(size), u_ns=math.hypot(u, self._u_of_the_wave_ns(move)))
+            for move, size, u in zip(moves, sizes_ns[1:], u_ns[1:], strict=True)
         ]
 
-    def _u_of_the_wave_ns(self, change: Change) -> float:
+    def _u_of_the_wave_ns(self, move: Move) -> float:
         """With less than a day of tracks on one side of a step, today's daily wave is not known, and stays in it."""
-        if change.kind == "drift":
+        if move.kind == "drift":
             return 0.0
-        shorter_s = min(change.at_s - self.bins.t_s[0], self.bins.t_s[-1] - change.at_s)
+        shorter_s = min(move.at_s - self.bins.t_s[0], self.bins.t_s[-1] - move.at_s)
         return self.noise.u_wave_ns(days=float(shorter_s) / DAY_S)
 
-    def likeliest(self, known: Sequence[Change], least_ns: float) -> Change | None:
+    def likeliest(self, known: Sequence[Move], least_ns: float) -> Move | None:
         """The further step or drift that would explain most, if one is near `least_ns` or above."""
         bins, n = self.bins, len(self.bins.counts)
         ramps_s = bins.t_s[0] + _RAMPS * (bins.t_s[-1] - bins.t_s[0])
@@ -175,10 +175,10 @@ class Model:
         best_step, best = int(chi2[: max(n - 1, 1)].argmax()), int(chi2.argmax())
         candidates = [self.step_near(int(bins.firsts[best_step + 1]), known)] if n > 1 and chi2[best_step] else []
         if best >= n - 1:
-            candidates.append(Change("drift", *ramps_s[best - (n - 1)].tolist()))
+            candidates.append(Move("drift", *ramps_s[best - (n - 1)].tolist()))
         return max(candidates, key=lambda c: self.fit([*known, c])[-1].sigmas ** 2 - _DRIFT_CHI2 * (c.kind == "drift"))
 
-    def step_near(self, track: int, known: Sequence[Change]) -> Change:
+    def step_near(self, track: int, known: Sequence[Move]) -> Move:
         """The place between two tracks at which two plain levels fit the tracks around `track` best."""
         reach = max(2 * int(self.bins.counts.max()), 2 * SHORTEST_LEVEL)
         near = slice(max(track - reach, 0), track + reach)
@@ -189,4 +189,4 @@ class Model:
         variance_ns2 = self.noise.white_ns**2 + self.noise.wander_ns**2 / 4
         likely = np.flatnonzero(gain_ns2 >= gain_ns2.max() - _INTERVAL_CHI2 * variance_ns2)
         best = int(gain_ns2.argmax())
-        return Change("step", float(t_s[likely[0]]), float(t_s[likely[-1] + 1]), float(t_s[best : best + 2].mean()))
+        return Move("step", float(t_s[likely[0]]), float(t_s[likely[-1] + 1]), float(t_s[best : best + 2].mean()))
