@@ -74,12 +74,13 @@ def with_carried(month: Results, carried: Carried) -> Results:
     returns = [(each.links, each.from_mjd) for each in shift_checks.RETURNED.among(carried.evidence)]
     checks = {row.id: row.check for row in links} | {leg.id: leg.check for leg in legs if leg.check}
     holding = {key for key, check in checks.items() if check and check.holds}
+    shifted = {key for key, shift in carried.shifts.items() if abs(shift.ns) >= shift.limit_ns}
 
     def is_explained(evidence: Evidence) -> bool:
         if evidence.kind in (IN_FORCE.name, CONTRADICTED.name):
             return holding.issuperset(evidence.links)
         if evidence.kind == LEG_OFF.name:
-            return holding.issuperset(evidence.doubts_in_force)
+            return (holding | shifted).issuperset(evidence.doubts_in_force)
         return evidence.kind != shift_checks.RETURNED.name and (evidence.links, evidence.from_mjd) in returns
 
     found = [replace(each, is_withdrawn=is_explained(each)) for each in (*month.evidence, *carried.evidence)]

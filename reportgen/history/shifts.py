@@ -193,7 +193,7 @@ class Shifts:
         """Of the links that have a new CALR. That of a bridged leg is the leg's."""
         values = {}
         for row in (row for row in self.month.links if row.calr_ns is not None):
-            terms = row.terms or {row.id: 1}
+            terms = {row.id: 1} if row.method == "bridged" else row.terms
             zeros, legs = {self.zero(key): sign for key, sign in terms.items()}, [self.in_force[key] for key in terms]
             values[row.id] = Value(zeros, self.levels_ns, self.method.thresholds, legs)
         return values

@@ -21,8 +21,11 @@ _DAY_TO_DAY_SHARE = 0.3
 LEAST_WANDER_NS = 0.05
 # The daily wave follows the weather: its size changes by about a third within ten days.
 _WAVE_CHANGE, _WAVE_MEMORY_DAYS = 0.3, 10.0
-# Its phase changes too, so that one day's wave is off the month's by half the amplitude (Rieck and others, PTTI 2017).
-_WAVE_OF_A_DAY, _DAYS_TO_KNOW_THE_WAVE = 0.5, 1.2
+# Its phase changes too, so that one day's wave may be off the month's by half of its amplitude. A wave whose phase
+# wanders seems small over a month, and real ones have about 0.7 ns (Rieck and others, PTTI 2017).
+_WAVE_OF_A_DAY, _USUAL_WAVE_NS = 0.5, 0.7
+# The wave cancels in a mean over a day. It counts in full up to the first of these spans, and not from the second.
+_PART_OF_A_DAY = (0.75, 1.25)
 _SPIKE_SIGMAS = 4.5
 
 
@@ -62,7 +65,7 @@ class Noise:
 
     def u_wave_ns(self, days: float) -> float:
         """What a wave that has changed its size and phase may leave in a mean over so short a time (1σ)."""
-        return _WAVE_OF_A_DAY * self.wave_ns * min(max(_DAYS_TO_KNOW_THE_WAVE - days, 0), 1)
+        return _WAVE_OF_A_DAY * max(self.wave_ns, _USUAL_WAVE_NS) * float(np.interp(days, _PART_OF_A_DAY, (1, 0)))
 
     def u_edge_ns(self, n: int) -> float:
         """The part that the mean of a series' n first or last tracks has in the uncertainty of a step just beyond."""
