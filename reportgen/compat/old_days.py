@@ -7,12 +7,14 @@ import numpy as np
 
 from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import Array, daily_means_ns, in_daily_ps
+from reportgen.basics.periods import DAY_S
 from reportgen.records.results import Calibration, Days, LegResult, LinkResult, Reading, Results, Stated
 from reportgen.records.series import Series, Trace
 
 FIRST_FORMAT_WITH_DAYS = 3
 # Format 2 compared a leg with any GNSS link, however much that changed from one day to the next.
 _NOISIEST_GNSS_NS = 1.0
+_SPIKE_NS = 3.0
 
 
 @dataclass(frozen=True)
@@ -59,12 +61,8 @@ class _Month:
 
     def of_link(self, row: LinkResult) -> Days:
         """The link is its legs, with their signs, less its closure."""
-        network_ns = np.full(len(self.mjds), np.nan)
-        if (triangle := self.series.triangles.get(row.id)) and row.calr_ns is not None:
-            sound = np.delete(np.arange(len(triangle.dt_s)), [*triangle.marked, *triangle.left_out])
-            t_s, closure_ns = np.cumsum(triangle.dt_s)[sound], np.array(triangle.closure_ps)[sound] / 1000
-            legs_ns = sum(sign * self._leg_ns(key) for key, sign in row.terms.items())
-            network_ns = legs_ns - row.calr_ns - daily_means_ns(t_s, closure_ns, self.mjds)
+        legs_ns = sum(sign * self._leg_ns(key) for key, sign in row.terms.items())
+        network_ns = legs_ns - (row.calr_ns or 0) - self._closure_ns(row)
         days = self._within(row.first_mjd or 0, row.last_mjd or 0)
         last = self._last_stated(row.id, row.esdvar_loc_ns or 0, row.esdvar_rem_ns or 0, row.in_force_ns, row.in_force)
         stated = self._stated(row.id, last, self.mjds[days.start], ["ESDVAR", "CALR"])
@@ -96,15 +94,29 @@ class _Month:
         )
 
     def _leg_ns(self, key: LinkId) -> Array:
-        """A leg with its CALR against the network. Format 1 has only its triangles, which take a leg as right."""
+        """A leg with its CALR against the network. Format 1 takes it as right, but for the steps that it found."""
         edges, residuals_ns = self.edges.get(key), self._daily_ns(self.series.residuals.get(key))
         if edges and edges.last.network and len(seen_ns := residuals_ns[~np.isnan(residuals_ns)]):
             return np.asarray(residuals_ns - seen_ns[-2:].mean() + edges.last.network.ns)
-        return np.full(len(self.mjds), 0.0 if any(key in row.terms for row in self.results.links) else np.nan)
+        closures_ns = [self._closure_ns(row) for row in self.results.links if key in row.terms]
+        leg_ns = np.where(np.isnan([np.full(len(self.mjds), np.nan), *closures_ns]).all(axis=0), np.nan, 0.0)
+        for step in self.results.evidence:
+            if step.kind == "step" and step.links == [key] and step.from_mjd:
+                leg_ns[max(int(step.from_mjd) - self.mjds.start, 0) :] += step.errors_ns[0]
+        return leg_ns
+
+    def _closure_ns(self, row: LinkResult) -> Array:
+        triangle = self.series.triangles.get(row.id)
+        return self._daily_ns(triangle and Trace(triangle.dt_s, triangle.closure_ps))
 
     def _daily_ns(self, trace: Trace | None) -> Array:
+        """Each day's mean, without the values that lie far from that day's median."""
         trace = trace or Trace([], [])
-        return daily_means_ns(np.cumsum(trace.dt_s), np.array(trace.ps) / 1000, self.mjds)
+        t_s, values_ns = np.cumsum(trace.dt_s), np.array(trace.ps) / 1000
+        days_ns = np.split(values_ns, np.flatnonzero(np.diff(t_s // DAY_S)) + 1) if trace.ps else []
+        medians_ns = [np.sort(day_ns)[len(day_ns) // 2] for day_ns in days_ns]
+        sound = np.abs(values_ns - np.repeat(medians_ns, list(map(len, days_ns)))) <= _SPIKE_NS
+        return daily_means_ns(t_s[sound], values_ns[sound], self.mjds)
 
     def _within(self, first_mjd: float, last_mjd: float) -> slice:
         first, last = (min(int(mjd), self.mjds[-1]) - self.mjds.start for mjd in (first_mjd, last_mjd))
