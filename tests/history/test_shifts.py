@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 from support import (
     FIVE,
+    FOUR,
     by_id,
     declare,
     in_review,
@@ -22,7 +23,10 @@ from support import (
 
 from reportgen.basics.periods import Period, period_of
 from reportgen.basics.settings.method import Method
-from reportgen.demo.simulator import Fault
+from reportgen.demo.simulator import Fault, SimulatedLink
+from reportgen.history.levels import Levels
+from reportgen.history.shifts import Shifts
+from reportgen.records.renaming import under_new_names
 from reportgen.records.results import Calibration
 
 MAY_1, JUNE_1 = 54587, 54618
@@ -304,13 +308,15 @@ def test_a_late_reset_ends_the_doubt_about_a_kept_esdvar(tmp_path):
 @pytest.mark.parametrize(("mended", "in_june"), [("", True), ("in the files", False), ("by confirming", False)])
 def test_a_slip_in_the_digits_of_a_new_leg_is_named(tmp_path, mended, in_june):
     links = network(FIVE, 0.1)
-    take_up(links[LEG], links[LEG].calr_ns + 9, MAY_1, made_mjd=MAY_1 - 8)
+    take_up(links[LEG], links[LEG].calr_ns + 4, MAY_1, made_mjd=MAY_1 - 8)
     if mended == "in the files":
         take_up(links[LEG], links[LEG].calr_ns, JUNE_1, made_mjd=MAY_1 - 8)
     method = Method(legs=[{"link": LEG, "from_mjd": JUNE_1}] * (mended == "by confirming"))
     records = months(tmp_path, links, method)
     assert doubted(records) == [False, True, in_june]
-    assert [finding.size_ns for finding in found(records[1], "recalibration")] == [pytest.approx(9, abs=0.2)]
+    assert [finding.size_ns for finding in found(records[1], "recalibration")] == [pytest.approx(4, abs=0.2)]
+    expected_ns = float(re.search(r"gives \+(\S+) ns at OP01", found(records[1], "recalibration")[0].text)[1])
+    assert expected_ns == pytest.approx(links[LEG].calr_ns, abs=0.2)
 
 
 def test_a_campaign_that_the_network_bears_out_is_only_a_warning(tmp_path):
@@ -340,12 +346,17 @@ def test_small_shifts_of_its_legs_do_not_doubt_a_calr_by_closure(tmp_path):
     """Each leg is 0.9 ns off, which moves the new value by 1.8 ns and leaves the one in force right."""
     links = calibrate_all(network(FIVE, 0.1), u_ns=1.4, cal_type="TRIANGLE CLOSURE")
     links[LEG].steps, links["CH01-PTB04"].steps = [(MAY_1 + 20, 0.9)], [(MAY_1 + 20, -0.9)]
-    assert in_review(months(tmp_path, links)[-1]) == []
+    last = months(tmp_path, links)[-1]
+    assert "in force" in [evidence.kind for evidence in last.results.evidence]
+    assert in_review(last) == []
 
 
-def test_small_shifts_do_not_make_the_direct_calibrations_contradict_one(tmp_path):
-    links = calibrate_all(network(FIVE, 0.1), u_ns=0.3)
-    links["CH01-IT02"].steps = [(MAY_1 + 20, 1.8)]
+@pytest.mark.parametrize("key", ["CH01-IT02", "PTB04-SP01"])
+def test_small_shifts_do_not_make_the_direct_calibrations_contradict_one(tmp_path, key):
+    links = network(FIVE, 0.1)
+    for link in links.values():
+        link.declared = []
+    calibrate_all(links, u_ns=0.3)[key].steps = [(MAY_1 + 20, 1.8)]
     last = months(tmp_path, links)[-1]
     assert "contradicted" in [evidence.kind for evidence in last.results.evidence]
     assert (in_review(last), found(last, "contradicted")) == ([], [])
@@ -438,3 +449,111 @@ def test_the_doubt_is_carried_from_the_archive_alone_and_sealed_with_the_month(t
     row = rows((tmp_path / "public/reports/2008-05/calr.csv").read_text())["OP01", "CH01"]
     assert (row["status"], float(row["shift_ns"])) == ("review", pytest.approx(4, abs=0.7))
     assert "2008-05 r1: record whole; recomputed from the raw files, and equal" in run("verify", cwd=tmp_path).stdout
+
+
+def test_a_new_calr_is_behind_by_what_its_link_stepped_within_the_month(tmp_path):
+    """The link rises by 4 ns for the last half of its days, so that the mean CALR is 2 ns too high at the end."""
+    links = network(FIVE, 0.05)
+    links["CH01-IT02"].steps = [(MAY_1 - 6, 4.0)]
+    [april] = months(tmp_path, links, days_of={"2008-04": DAYS["2008-04"]})
+    assert by_id(april)["CH01-IT02"].shift_ns == pytest.approx(2, abs=0.2)
+    assert leg_of(april).esdvar_to_log_ns is None
+
+
+def test_a_leg_whose_station_comes_after_the_pivot_in_the_alphabet_is_given_from_its_side(tmp_path):
+    for month, days in DAYS.items():
+        write_gnss(tmp_path / month, FIVE, days, receiver=None)
+    last = months(tmp_path, network(FIVE, 0.05), station_delays={"SP01": [(MAY_1 + 20, 3.0)]})[-1]
+    leg = leg_of(last, "PTB04-SP01")
+    assert (leg.shift_ns, leg.esdvar_to_log_ns, by_id(last)["OP01-SP01"].shift_ns) == pytest.approx(
+        (3, -6, -3), abs=0.2
+    )
+
+
+def test_a_laboratory_on_a_chain_is_watched_against_the_next_one(tmp_path):
+    """OP01 moves, and TL01 reaches the pivot through it. The two legs' shifts cancel in TL01's values."""
+    links = network(FIVE, 0.05) | {"OP01-TL01": SimulatedLink("OP01", "TL01", 33.0, noise_ns=0.05)}
+    links["CH01-TL01"] = SimulatedLink("CH01", "TL01", -71.0, noise_ns=0.05)
+    declare(links["OP01-TL01"], ci=180)
+    for month, days in DAYS.items():
+        write_gnss(tmp_path / month, (*FIVE, "TL01"), days, receiver=None)
+    last = months(tmp_path, links, station_delays={"OP01": [(MAY_1 + 20, 3.0)]})[-1]
+    assert (leg_of(last, "OP01-TL01").shift_ns, by_id(last)["CH01-TL01"].shift_ns) == pytest.approx((-3, 0), abs=0.2)
+
+
+def test_a_laboratory_without_gnss_does_not_move_when_the_pivot_does(tmp_path):
+    for month, days in DAYS.items():
+        write_gnss(tmp_path / month, FOUR, days, receiver=None)
+    last = months(tmp_path, network(FIVE, 0.05), station_delays={"PTB04": [(MAY_1 + 20, 3.0)]})[-1]
+    assert in_review(last) == []
+    assert [leg.shift_ns for leg in last.results.legs] == pytest.approx([-3] * 4, abs=0.2)
+
+
+def test_a_leg_stays_off_when_the_network_shrinks_to_one_triangle(tmp_path):
+    links = network(FIVE, 0.05)
+    links[LEG].steps = [(STARTS["2008-03"] + 20, 3.0)]
+    for link in links.values():
+        link.to_mjd = STARTS["2008-05"] if {"IT02", "SP01"} & {link.a, link.b} else link.to_mjd
+    last = months(tmp_path, links, days_of=dict(list(SEVEN_MONTHS.items())[:3]))[-1]
+    assert (leg_of(last).shift_ns, leg_of(last, "CH01-PTB04").shift_ns) == pytest.approx((3, 0), abs=0.3)
+
+
+def test_another_receiver_or_channel_continues_what_gnss_shows(tmp_path):
+    """In May OP's series comes from another file, 5 ns apart. In June its leg is on a channel that is 20 ns longer."""
+    links = network(FIVE, 0.05)
+    links[LEG].to_mjd = JUNE_1
+    links["later"] = replace(
+        links[LEG], li=12, calr_ns=links[LEG].calr_ns + 20, from_mjd=JUNE_1, to_mjd=60000, declared=[]
+    )
+    take_up(links["later"], links["later"].calr_ns, JUNE_1, cal_type="CAL 103 BRIDGED")
+    for month, days in DAYS.items():
+        write_gnss(tmp_path / month, ("OP01",), days, offset_ns=5.0 * (month > "2008-04"), receiver=None)
+        if month > "2008-04":
+            (tmp_path / month / "data/gnss/OP-PTB.csv").rename(tmp_path / month / "data/gnss/OP-PTB-new.csv")
+    assert [leg_of(record).shift_ns for record in months(tmp_path, links)] == pytest.approx([0] * 3, abs=0.2)
+
+
+def test_a_shift_that_came_unseen_is_carried_to_the_next_channel(tmp_path):
+    links = network(FIVE, 0.05)
+    old = links[LEG]
+    old.steps, old.to_mjd = [(STARTS["2008-03"] + 20, 3.0)], STARTS["2008-05"]
+    links["later"] = replace(old, li=12, calr_ns=55.5, from_mjd=old.to_mjd, to_mjd=60000, steps=[], declared=[])
+    days_of = dict(list(SEVEN_MONTHS.items())[:3])
+    take_up(links["later"], 55.5 + 3, old.to_mjd, cal_type="CAL 103 BRIDGED")
+    assert leg_of(months(tmp_path / "bridged", links, days_of=days_of)[-1]).shift_ns == pytest.approx(3, abs=0.2)
+    links["later"].declared = []
+    take_up(links["later"], 55.5, old.to_mjd, made_mjd=54000)
+    assert leg_of(months(tmp_path / "direct", links, days_of=days_of)[-1]).shift_ns == pytest.approx(0, abs=0.2)
+
+
+def test_a_calr_that_the_coordinator_gives_is_not_held_against_the_old_one(tmp_path):
+    links = network(FIVE, 0.05)
+    given = Method(legs=[{"link": LEG, "li": 10, "calr_ns": links[LEG].calr_ns + 7, "u_ns": 1}])
+    records = [
+        month_record(tmp_path / month, links, days, given if month > "2008-04" else Method(), month)
+        for month, days in DAYS.items()
+    ]
+    assert doubted(with_history(records, given)) == [False] * 3
+
+
+def test_links_that_a_recalibrated_leg_has_left_behind_get_a_calr_and_no_esdvar(tmp_path):
+    """OP01 moved by 4 ns, and its leg alone was calibrated anew. An edit of ESDVAR would now spoil the leg."""
+    links = calibrate_all(network(FIVE, 0.05), u_ns=5.0)
+    take_up(links[LEG], links[LEG].calr_ns - 4, JUNE_1)
+    for month, days in DAYS.items():
+        write_gnss(tmp_path / month, FIVE, days, receiver=None)
+    last = months(tmp_path, links, station_delays={"OP01": [(IN_APRIL, 4.0)]})[-1]
+    assert sorted((finding.links, finding.station) for finding in found(last, "shift")) == [
+        ([key], None) for key in OF_OP
+    ]
+
+
+def test_the_history_goes_on_under_a_name_that_turns_a_link_round(tmp_path):
+    links = network(FIVE, 0.05)
+    links[LEG].steps = [(STARTS["2008-03"] + 20, 3.0)]
+    march, april = months(tmp_path, links, days_of=dict(list(SEVEN_MONTHS.items())[:2]))
+    renamed = [under_new_names(record.results, {"OP01": "ZOP01"}, {}) for record in (march, april)]
+    levels = Levels.over(renamed, Method().thresholds)
+    for results in renamed:
+        levels.add(results)
+    assert Shifts(levels, Method()).in_force["PTB04-ZOP01"].shift_ns == pytest.approx(-3, abs=0.2)
