@@ -237,12 +237,12 @@ def speed(repeats=5):
         shutil.rmtree(tmp / "work/.reportgen")
         without_cache = build(tmp / "work")[2]
     print(f"{os.cpu_count()} cores; 12 stations, and {n_lines} lines of CGGTTS in {runs['with'][0][2]} files\n")
-    print("| Work | Target | Measured |\n|---|---|---|")
+    print("| Work | Measured |\n|---|---|")
     for index, title in enumerate(("time", "processor time")):
         bare_s, full_s = (statistics.median(run[index] for run in own) for own in runs.values())
         measured = f"{full_s:.1f} s against {bare_s:.1f} s: {full_s / bare_s:.2f} times"
-        print(f"| First build with CGGTTS, {title} | at most 1.5 times that without | {measured} |")
-    print(f"| CGGTTS files parsed once the month is issued | none | {issued}; {without_cache} without the cache |")
+        print(f"| First build with CGGTTS, {title} | {measured} |")
+    print(f"| CGGTTS files parsed once the month is issued | {issued}; {without_cache} without the cache |")
 
 
 if __name__ == "__main__":

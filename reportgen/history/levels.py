@@ -165,8 +165,8 @@ class Levels:
                 watch.add_seam(mjd, mjd)
             watch.leg, watch.far_lab, watch.source = link, far_lab, leg.gnss.source
             within = link.days_of(days)
-            known_ns = link.own.daily_ns() + link.a.stepped_ns - link.b.stepped_ns
-            measured_ns = in_ns(days.gnss_ps) - known_ns[within]
+            known_ns = link.own.daily_ns(within) + link.a.stepped_ns[within] - link.b.stepped_ns[within]
+            measured_ns = in_ns(days.gnss_ps) - known_ns
             measured_ns[_across_a_step(leg.id, days, moves)] = np.nan
             watch.measured.steady_ns[within] = leg.sign * measured_ns
 

@@ -89,9 +89,13 @@ class Part:
     def _median_ns(self, days: Array, day: int) -> float:
         return (median(self.steady_ns[days]) if len(days) else 0.0) + float(self.stepped_ns[day])
 
-    def daily_ns(self) -> Array:
-        """Each day's value. While the witness is away, the steady part keeps its last level."""
-        return np.where(np.isnan(self.steady_ns), self.smooth_ns(), self.steady_ns + self.stepped_ns)
+    def daily_ns(self, days: slice) -> Array:
+        """The value on each of these days. While the witness is away, the steady part keeps its last level."""
+        steady_ns = self.steady_ns[days].copy()
+        gaps = np.flatnonzero(np.isnan(steady_ns))
+        if len(gaps):
+            steady_ns[gaps] = (self.smooth_ns() - self.stepped_ns)[days][gaps]
+        return np.asarray(steady_ns + self.stepped_ns[days])
 
     def smooth_ns(self) -> Array:
         """Each day's level, as the median of the days around it."""

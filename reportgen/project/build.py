@@ -55,7 +55,7 @@ def build(project: Project, allow_missing: bool = False) -> Path:
         warn(changed_inputs([stored for stored in newest.values() if stored.results.issue], inputs, project.cache))
         warn(notices.unused_references(newest, inputs))
 
-        site = site_pages.Site(project.root, settings, months)
+        site = site_pages.Site(project.root, settings, months, drafting.levels)
         rendered = pool.start("Rendering months", month_pages.write_month, site.months_to_write())
         site.write()
         for _ in rendered:

@@ -26,12 +26,13 @@ from reportgen.records.results import Reference, Results
 
 @dataclass
 class Drafts:
-    """`problems` holds, by month, what is wrong in the files that had to be read."""
+    """`problems` holds, by month, what is wrong in the files that had to be read. `levels` end with the last draft."""
 
     project: Project
     inputs: Inputs
     pool: Workers
     problems: dict[str, list[Problem]] = field(default_factory=dict)
+    levels: Levels | None = None
     _used: set[Path] = field(default_factory=set)
 
     def waiting(self, issued: Sequence[Results]) -> list[str]:
@@ -73,6 +74,7 @@ class Drafts:
                 carried[results.month] = carry_into(results, levels, settings.method)
             else:
                 levels.add(results)
+        self.levels = levels
         return carried
 
     def _place(self, month: str, *inputs: object) -> Path:

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import groupby
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from reportgen.basics.numbers import Array
+from reportgen.basics.numbers import Array, run_starts
 from reportgen.basics.wording import signed
 from reportgen.history import move_of
 from reportgen.history.loops import LinkHistory
@@ -42,7 +42,6 @@ class ControlCharts:
     """The charts of one history. They share the stations' parts, which are worked out once."""
 
     shifts: Shifts
-    _daily_ns: Callable[[Part], Array] = field(default_factory=lambda: cache(Part.daily_ns))
     _smooth_ns: Callable[[Part], Array] = field(default_factory=lambda: cache(Part.smooth_ns))
 
     def figure(self, link: LinkHistory) -> Figure | None:
@@ -75,7 +74,7 @@ class ControlCharts:
         if not witnessed[days].any():
             return
         limits, is_calibrated = self.shifts.method.thresholds, zero.stated.calr_ns is not None
-        daily_ns = sum(sign * self._daily_ns(part)[days] for part, sign in zero.link.signs.items())
+        daily_ns = sum(sign * part.daily_ns(days) for part, sign in zero.link.signs.items())
         smooth_ns = {part: sign * self._smooth_ns(part)[days] for part, sign in zero.link.signs.items()}
         base_ns = sum(zero.base_ns.values())
         shown = np.where(witnessed[days], 0, np.nan)
@@ -134,11 +133,10 @@ def _bands(is_unwatched: Array, mjds: range, first_mjd: int, last_mjd: int) -> l
     """The stretches in which neither the loops nor GNSS showed the link."""
     bands: list[Figure] = []
     style = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "fillcolor": "@rule"}
-    days = zip(mjds, is_unwatched.tolist(), strict=True)
-    for is_band, run in groupby(days, key=lambda day: day[1] and first_mjd <= day[0] <= last_mjd):
-        own = [mjd for mjd, _ in run]
-        if is_band and len(own) >= _SHORTEST_UNWATCHED_DAYS:
-            span = {"x0": own[0] - 0.5, "x1": own[-1] + 0.5, "line": {"width": 0}}
+    own = is_unwatched[first_mjd - mjds.start : last_mjd + 1 - mjds.start]
+    for first, end in pairwise([*run_starts(own), len(own)]):
+        if own[first] and end - first >= _SHORTEST_UNWATCHED_DAYS:
+            span = {"x0": first_mjd + first - 0.5, "x1": first_mjd + end - 0.5, "line": {"width": 0}}
             bands.append(style | span | _in_the_legend("Not watched", bands))
     return bands
 

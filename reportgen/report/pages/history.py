@@ -18,10 +18,11 @@ from reportgen.report.pages.events import Event, events_of
 
 @dataclass(frozen=True)
 class History:
-    """`as_issued` holds each month's newest revision or its draft, in order of time."""
+    """`as_issued` holds each month's newest revision or its draft, in order of time. `levels` may spare work."""
 
     as_issued: Sequence[Results]
     settings: Settings
+    levels: Levels | None = None
 
     @cached_property
     def months(self) -> list[Results]:
@@ -35,6 +36,8 @@ class History:
     def shifts(self) -> Shifts:
         """Through the months that have the newest one's pivot."""
         months = [results for results in self.months if results.pivot == self.months[-1].pivot]
+        if self.levels and list(self.levels.by_id) == [results.month for results in months]:
+            return Shifts(self.levels, self.settings.method)
         levels = Levels.over(months, self.settings.thresholds)
         for results in months:
             levels.add(results)

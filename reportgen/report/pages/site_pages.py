@@ -16,6 +16,7 @@ from reportgen.basics.periods import moment_of
 from reportgen.basics.settings.project import Settings
 from reportgen.basics.wording import printable
 from reportgen.formats.tables import columns
+from reportgen.history.levels import Levels
 from reportgen.records.results import Results
 from reportgen.report.downloads import feed
 from reportgen.report.downloads import files as downloads
@@ -38,11 +39,15 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Site:
-    """A project's generated pages. `records` holds each month's revisions, or its one draft, in order of time."""
+    """A project's generated pages. `records` holds each month's revisions, or its one draft, in order of time.
+
+    `levels` are those by which the drafts were judged, if any were.
+    """
 
     root: Path
     settings: Settings
     records: Mapping[str, list[Stored]]
+    levels: Levels | None = None
 
     @cached_property
     def months(self) -> list[Results]:
@@ -50,7 +55,7 @@ class Site:
 
     @cached_property
     def history(self) -> History:
-        return History(self.months, self.settings)
+        return History(self.months, self.settings, self.levels)
 
     @property
     def simulated(self) -> bool:
