@@ -107,7 +107,7 @@ class _Month:
 
     def _closure_ns(self, row: LinkResult) -> Array:
         triangle = self.series.triangles.get(row.id)
-        return self._daily_ns(triangle and Trace(triangle.dt_s, triangle.closure_ps))
+        return self._daily_ns(Trace(triangle.dt_s, triangle.closure_ps) if triangle else None)
 
     def _daily_ns(self, trace: Trace | None) -> Array:
         """Each day's mean, without the values that lie far from that day's median."""
