@@ -70,6 +70,14 @@ def test_a_day_of_the_control_chart_leads_to_its_month(demo, visit):
     page.wait_for_url("**/reports/2008-05/legs.html#PTB04-ROA01")
 
 
+def test_the_control_charts_legend_takes_just_its_room_on_a_phone(demo, visit):
+    chart = visit(demo / "public/history/PTB04-ROA01.html", 390).locator(".chart").first
+    chart.locator(".scatterlayer .point").first.wait_for()
+    top, legend, plot = (part.bounding_box() for part in (chart, chart.locator(".legend"), chart.locator(".nsewdrag")))
+    assert 0 <= legend["y"] - top["y"] < 20
+    assert legend["y"] + legend["height"] <= plot["y"] + 1
+
+
 @pytest.fixture
 def ten_years(tmp_path):
     """Only every fifth year has a month, so that it is quick to build. Its mkdocs.yml is that of version 0.1."""

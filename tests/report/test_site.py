@@ -1,5 +1,6 @@
 """The demo's story and its pages, read as files."""
 
+import re
 from dataclasses import replace
 
 from site_files import dead_links
@@ -7,6 +8,7 @@ from support import FOUR, declare, hashes, month_record, network, run, with_hist
 
 from reportgen.basics.periods import Period, period_of, shift_month
 from reportgen.history.timelines import timelines
+from reportgen.records.results import Calibration
 from reportgen.report.pages.events import events_of
 
 
@@ -65,3 +67,22 @@ def test_the_history_is_the_months_tables_in_a_later_build_too(project):
     run("build", cwd=project)
     april, may = (path.read_text().splitlines() for path in sorted(project.glob("public/reports/*/calr.csv")))
     assert (project / "public/history/history.csv").read_text().splitlines() == april + may[1:]
+
+
+def test_a_calibration_without_a_date_is_given_none(tmp_path):
+    """The leg of OP has its CALR from the first day, and CH01–IT02 from the fifth. Only the leg of CH has a date."""
+    links = network()
+    links["OP01-PTB04"].declared = [(54000, (links["OP01-PTB04"].calr_ns, Calibration(105, "PORT ES REL")))]
+    links["CH01-IT02"].declared = [(54561, (links["CH01-IT02"].calr_ns, Calibration(200, "TRIANGLE CLOSURE")))]
+    declare(links["CH01-PTB04"], from_mjd=54559)
+    write(tmp_path / "data", links, Period(54557, 54566))
+    run("build", cwd=tmp_path)
+    for pair, since, marks in (
+        ("OP01-PTB04", "its data begin on MJD 54557", []),
+        ("CH01-IT02", "a CALR was taken up on MJD 54561", ["Taken up"]),
+        ("CH01-PTB04", "the calibration of MJD 54559", ["Calibrated"]),
+    ):
+        page = (tmp_path / f"public/history/{pair}.html").read_text()
+        assert f"since {since}" in page
+        assert re.findall('"name":"(Calibrated|Taken up)"', page) == marks
+    assert '<span class="status insufficient">unchecked' in (tmp_path / "public/history/index.html").read_text()

@@ -79,7 +79,8 @@ class ControlCharts:
         base_ns = sum(zero.base_ns.values())
         shown = np.where(witnessed[days], 0, np.nan)
         name, colour = ("Shift", "@data") if is_calibrated else ("Level without a CALR", "@soft")
-        chart.add(name, days, daily_ns - base_ns + shown, mode="markers", marker={"color": colour, "size": 3.5})
+        marker = {"color": colour, "size": _marker_px(zero.link)}
+        chart.add(name, days, daily_ns - base_ns + shown, mode="markers", marker=marker)
         chart.furthest_ns = max(chart.furthest_ns, float(np.abs(sum(smooth_ns.values()) - base_ns).max()))
         if chart.has_gnss:
             own_ns = smooth_ns[zero.link.own] - zero.base_ns[zero.link.own]
@@ -125,6 +126,12 @@ class _Chart:
             self.limits.append(span | {"y0": ns, "y1": ns, "line": line} | _in_the_legend(name, self.limits))
 
 
+def _marker_px(link: LinkHistory) -> float:
+    """The size of a day's marker: the fewer days share the width, the larger."""
+    n_days = link.last_mjd - link.channel_mjds[0]
+    return 7 if n_days < 70 else 5 if n_days < 200 else 3.5
+
+
 def _in_the_legend(name: str, others: Sequence[Figure]) -> Figure:
     return {"name": name, "legendgroup": name, "showlegend": all(other["name"] != name for other in others)}
 
@@ -141,14 +148,19 @@ def _bands(is_unwatched: Array, mjds: range, first_mjd: int, last_mjd: int) -> l
     return bands
 
 
+def is_undated(zero: Zero) -> bool:
+    """Whether no CAL line dates this CALR, so that its zero is only the day on which the lines first gave it."""
+    return zero.stated.calr_ns is not None and zero.calibration.mjd is None and not zero.is_confirmed
+
+
 def _marks(link: LinkHistory, zeros: Sequence[Zero]) -> Iterator[_Mark]:
     yield from (_Mark(mjd, "Satellite", "change of satellite") for mjd in link.channel_mjds[1:])
     for zero in (zero for zero in zeros if zero.stated.calr_ns is not None):
         if zero.is_confirmed:
             yield _Mark(zero.mjd, "Calibrated", "confirmed by the coordinator")
-        elif zero.calibration.kind != "bridged":
+        elif zero.calibration.kind != "bridged" and not is_undated(zero):
             yield _Mark(zero.mjd, "Calibrated", "calibrated")
-        if zero.from_mjd > max(zero.mjd, link.channel_mjds[-1]):
+        if zero.from_mjd > link.channel_mjds[-1] and (zero.from_mjd > zero.mjd or is_undated(zero)):
             yield _Mark(zero.from_mjd, "Taken up", f"CALR = {signed(zero.stated.calr_ns or 0, 3)} ns taken up")
     for part, sign in link.signs.items():
         for step in part.moves:

@@ -7,10 +7,13 @@ from reportgen.basics.numbers import times
 from reportgen.basics.periods import moment_of, month_name
 from reportgen.basics.wording import signed
 from reportgen.compat.old_records import without_advice
+from reportgen.diagnosis.sentences import day
+from reportgen.history.loops import LinkHistory
+from reportgen.history.shifts import Shifts
 from reportgen.history.timelines import Point, Timeline, esdvar_edits
 from reportgen.records.results import Calibration, LegResult
 from reportgen.report.charts import link_history
-from reportgen.report.charts.control_chart import ControlCharts
+from reportgen.report.charts.control_chart import ControlCharts, is_undated
 from reportgen.report.downloads.leg_rows import state_of
 from reportgen.report.pages.addresses import Addresses
 from reportgen.report.pages.events import Event
@@ -32,7 +35,7 @@ def context(timeline: Timeline, events: Sequence[Event], charts: ControlCharts, 
     witnessed = (levels.by_id.get(point.month, {}).get(point.id) for point in reversed(timeline.points))
     link = next(filter(None, witnessed), None)
     figure = link and charts.figure(link)
-    since = charts.shifts.since_words(charts.shifts.zeros[link][-1]) if link else "its calibration"
+    since = _since(link, charts.shifts) if link else "its calibration"
     months = [(point.stated[0].mjd, addresses.of(point)) for point in timeline.points if point.stated]
     return {
         "timeline": timeline,
@@ -43,6 +46,7 @@ def context(timeline: Timeline, events: Sequence[Event], charts: ControlCharts, 
         "control_chart": figure and {"figure": figure, "months": months},
         "has_gnss": link and levels.watched(link).any(),
         "has_no_calr": link and any(zero.stated.calr_ns is None for zero in charts.shifts.zeros[link]),
+        "has_undated": link and any(map(is_undated, charts.shifts.zeros[link])),
         "events": events,
         "link_rows": list(_rows(timeline, addresses, as_leg=False))[::-1],
         "leg_rows": list(_rows(timeline, addresses, as_leg=True))[::-1],
@@ -51,6 +55,15 @@ def context(timeline: Timeline, events: Sequence[Event], charts: ControlCharts, 
         "noise_figure": link_history.link_noise(timeline),
         "others_figure": link_history.leg_against_others(timeline),
     }
+
+
+def _since(link: LinkHistory, shifts: Shifts) -> str:
+    """The day from which the link's shift counts, to follow "since". A bridge keeps the day of the CALR before it."""
+    zeros = shifts.zeros[link]
+    if not any(is_undated(zero) and zero.from_mjd == zeros[-1].mjd for zero in zeros):
+        return shifts.since_words(zeros[-1])
+    mjd = zeros[-1].mjd
+    return f"its data begin on {day(mjd)}" if mjd == link.channel_mjds[0] else f"a CALR was taken up on {day(mjd)}"
 
 
 def _verdict(point: Point, since: str) -> str:

@@ -18,12 +18,9 @@
     location.href = `../${address}`;
   }
 
-  // The legend stands above the chart, and needs a row for every few of its names.
-  const names = [...figure.data, ...figure.layout.shapes].map(({ name }) => name).filter(Boolean);
-  const rows = Math.ceil(new Set(names).size / Math.max(Math.floor((chart.clientWidth - 76) / 150), 1));
-  figure.layout.margin = { t: 10 + 20 * rows };
+  // The legend stands above the chart, and takes the rows that it needs at this width.
+  figure.layout.margin = { t: 10, autoexpand: true };
   figure.layout.legend = { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 }, tracegroupgap: 0, maxheight: 1 };
-  figure.height += 20 * (rows - 1);
 
   reportgen.draw(chart, figure).then(() => chart.on?.("plotly_click", openMonth));
 })();

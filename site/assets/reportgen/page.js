@@ -20,7 +20,7 @@
 
   // A line breaks neither within a link's name or a date, nor between a number and its unit.
   const WHOLE = /(\b\w{1,12}–\w{1,12}\b|\d{4}-\d\d-\d\d|MJD [\d.]*\d|[+−]?[\d.]*\d ns\b|TW − GNSS|pivot \w{1,12}\b)/;
-  for (const element of all(".findings span, .events span, .head p, td.wrap")) {
+  for (const element of all(".findings span, .events span, .head p, .verdict, p.mark, td.wrap")) {
     for (const text of [...element.childNodes].filter((node) => node instanceof Text && WHOLE.test(node.data))) {
       const unbroken = (textContent) => Object.assign(document.createElement("span"), { className: "whole", textContent });
       text.replaceWith(...text.data.split(WHOLE).map((part, i) => (i % 2 ? unbroken(part) : part)));
