@@ -1,6 +1,7 @@
 """Numbers and arrays: rounding for a record, signs, and runs of equal values."""
 
 import math
+from collections.abc import Iterable
 from typing import Any, overload
 
 import numpy as np
@@ -34,6 +35,11 @@ def times(sign: int, value_ns: float | None) -> float | None:
 def differs(a: Array, b: Array) -> Array:
     """Where two arrays differ. Two missing values (NaN) are the same."""
     return np.asarray((a != b) & ~(np.isnan(a) & np.isnan(b)))
+
+
+def joined_records(parts: Iterable[Array], dtype: np.dtype[Any]) -> Array:
+    """Arrays of records, end to end. numpy would join them field by field, and as bytes it is many times faster."""
+    return np.concatenate([part.view(np.uint8) for part in (np.empty(0, dtype), *parts)]).view(dtype)
 
 
 def run_starts(*columns: Array) -> list[int]:

@@ -44,7 +44,9 @@ def decode(content: bytes) -> str:
     if "\r" in text or not text.isascii():
         # Files that were joined carry byte-order marks in the middle too.
         text = _LINE_END.sub("\n", text).replace("\ufeff", "")
-    return text.rstrip("\x00").replace("\x00", "\ufffd").replace("\x1a", "")
+    if "\x00" in text or "\x1a" in text:
+        text = text.rstrip("\x00").replace("\x00", "\ufffd").replace("\x1a", "")
+    return text
 
 
 def without_colours(text: str) -> str:

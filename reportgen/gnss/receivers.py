@@ -1,4 +1,7 @@
-"""One laboratory's CGGTTS tracks, sorted by signal and rid of poor tracks, repeats and outliers."""
+"""One laboratory's CGGTTS tracks, sorted by signal and rid of poor tracks, repeats and outliers.
+
+Tracks are picked by `take` and `compress`, which for records are many times faster than an index.
+"""
 
 import re
 from collections.abc import Sequence
@@ -9,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from reportgen.basics.errors import InputError
-from reportgen.basics.numbers import Array
+from reportgen.basics.numbers import Array, joined_records
 from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.method import GnssOptions
 from reportgen.compat.rules import TODAY, Rules
@@ -22,8 +25,6 @@ _SYSTEMS = {"G": "GPS", "E": "Galileo", "C": "BeiDou", "R": "GLONASS", "J": "QZS
 ENOUGH_TRACKS = 0.8
 # Outliers are beyond this many robust standard deviations, and beyond what the ionosphere and multipath can do.
 _OUTLIER_SIGMAS, _OUTLIER_NS, _OUTLIER_IF_UNCHECKED_NS = 5, 50.0, 10.0
-# numpy joins and indexes records field by field. Plain bytes, `take` and `compress` are many times faster.
-_AS_BYTES = np.dtype((np.void, TRACK.itemsize))
 
 
 class Signal(NamedTuple):
@@ -83,7 +84,7 @@ class Laboratory:
         self.parts = [part for part in self.parts if len(part.tracks)]
         if not self.parts:
             raise InputError(f"{self.name} has no usable CGGTTS track. Give whole files.")
-        tracks = np.concatenate([part.tracks.view(_AS_BYTES) for part in self.parts]).view(TRACK)
+        tracks = joined_records((part.tracks for part in self.parts), TRACK)
         tracks["part"] = np.repeat(np.arange(len(self.parts)), [len(part.tracks) for part in self.parts])
         keys = np.char.add(tracks["system"], tracks["code"]).astype("S4").view("u4")
         self.by_signal = {}

@@ -11,7 +11,7 @@ import numpy as np
 from reportgen.basics import limits
 from reportgen.basics.errors import LimitError
 from reportgen.basics.names import NAME
-from reportgen.basics.numbers import Array
+from reportgen.basics.numbers import Array, joined_records
 from reportgen.basics.periods import FIRST_MJD, LAST_MJD
 from reportgen.compat.rules import TODAY, Rules
 from reportgen.formats.itu import problems
@@ -49,7 +49,8 @@ _NINES = [float(f"{'9' * whole}.{'9' * decimals}") for whole in range(4, 13) for
 # Decoded text never holds this character. Put twice after each line, it shows where the line's fields end.
 _END = b"\x1a"
 _PADDING = " \x1a \x1a"
-_BATCH_LINES = 50_000
+# Enough lines to outweigh the cost of a call to numpy, and few enough to stay in the processor's cache.
+_BATCH_LINES = 20_000
 # A header line, a comment or an empty line, with the line end before it.
 _LINE_WITHOUT_DATA = r"\n[^\S\n]*+(?:[*#].*|$)"
 # Several in a row. The first is written out, since only then does the search leap from line end to line end.
@@ -101,6 +102,8 @@ def check_lines(n_lines: int) -> None:
 
 
 class _Reader:
+    """Gathers data lines, and parses them in batches that run across the files."""
+
     def __init__(self, renamed: Mapping[str, str]) -> None:
         self.renamed = renamed
         self.files: list[str] = []
@@ -108,35 +111,32 @@ class _Reader:
         self.stations: dict[str, int] = {}
         self.faults: list[tuple[str, int, str]] = []
         self.tables: list[Array] = []
-        # Lines that are split into fields but not yet checked, and the file and number of each.
-        self.parts: list[Array] = []
+        # The data lines that are not yet parsed, and the file and number of each.
         self.texts: list[str] = []
         self.file_numbers: list[int] = []
         self.line_numbers: list[int] = []
 
     def add(self, source: Source) -> None:
-        header = Header()
+        header, n_data_lines = Header(), 0
         self.files.append(source.name)
         self.headers.append(header)
-        texts: list[str] = []
-        numbers: list[int] = []
         for first_number, lines, is_data in _blocks(text_of(source.name, source.content)):
             if is_data:
-                texts += [line + _PADDING for line in lines]
-                numbers += range(first_number, first_number + len(lines))
+                self.texts += [line + _PADDING for line in lines]
+                self.file_numbers += [len(self.files) - 1] * len(lines)
+                self.line_numbers += range(first_number, first_number + len(lines))
+                n_data_lines += len(lines)
             else:
-                header.read(lines, first_number, len(texts))
-        for start in range(0, len(texts), _BATCH_LINES):
-            self._split(texts[start : start + _BATCH_LINES], numbers[start : start + _BATCH_LINES])
-            if len(self.texts) >= _BATCH_LINES:
-                self._flush()
-            check_lines(sum(map(len, self.tables)) + len(self.faults))
+                header.read(lines, first_number, n_data_lines)
+        while len(self.texts) >= _BATCH_LINES:
+            self._parse_batch()
 
     def finish(self) -> Lines:
-        self._flush()
+        if self.texts:
+            self._parse_batch()
         for header in self.headers:
             header.owners |= {self.renamed[name] for name in header.owners if name in self.renamed}
-        table = np.concatenate([part.view(np.uint8) for part in (np.empty(0, LINE), *self.tables)]).view(LINE)
+        table = joined_records(self.tables, LINE)
         stations = sorted(self.stations)
         order = np.array([stations.index(name) for name in self.stations], dtype="i4")
         table["loc"], table["rem"] = order[table["loc"]], order[table["rem"]]
@@ -144,30 +144,15 @@ class _Reader:
         found = problems.gather("line", self.faults) + problems.gather("header", header_faults)
         return Lines(table, stations, self.files, self.headers, found)
 
-    def _split(self, texts: list[str], numbers: list[int]) -> None:
-        """All lines in one call. If that fails, halving finds the lines at fault."""
-        try:
-            self.parts.append(_load(texts, _AS_READ, [position for _, position, _ in _FIELDS.values()]))
-        except ValueError:
-            half = len(texts) // 2
-            if half:
-                self._split(texts[:half], numbers[:half])
-                self._split(texts[half:], numbers[half:])
-            else:
-                self.faults.append((self.files[-1], numbers[0], _cause(texts[0])))
-        else:
-            self.texts += texts
-            self.file_numbers += [len(self.files) - 1] * len(texts)
-            self.line_numbers += numbers
-
-    def _flush(self) -> None:
-        """Check many files' lines at once, and keep those whose values are possible."""
-        if not self.parts:
-            return
-        fields = np.concatenate([part.view(np.uint8) for part in self.parts]).view(_AS_READ)
-        texts, files, numbers = self.texts, self.file_numbers, self.line_numbers
-        self.parts, self.texts, self.file_numbers, self.line_numbers = [], [], [], []
-        good = np.ones(len(fields), bool)
+    def _parse_batch(self) -> None:
+        """Take the next lines that are waiting. Those whose values are possible go into a table."""
+        batch = slice(_BATCH_LINES)
+        texts, files, numbers = self.texts[batch], self.file_numbers[batch], self.line_numbers[batch]
+        del self.texts[batch], self.file_numbers[batch], self.line_numbers[batch]
+        fields = joined_records(_split(texts), _AS_READ)
+        good = fields["loc"] != b""
+        for index in np.flatnonzero(~good):
+            self.faults.append((self.files[files[index]], numbers[index], _cause(texts[index])))
         for name, valid, expected in _checks(fields):
             for index in np.flatnonzero(good & ~valid):
                 self.faults.append((self.files[files[index]], numbers[index], _complaint(texts[index], name, expected)))
@@ -178,24 +163,25 @@ class _Reader:
             table[name] = fields[name]
         table = table.compress(good)
         for end in ("loc", "rem"):
-            table[end] = self._station_numbers(fields[end][good].tolist())
+            table[end] = self._station_numbers(fields[end][good])
         for name in ("calr_ns", "esdvar_ns"):
             table[name][np.isin(np.abs(table[name]), _NINES)] = np.nan
         for name in ("tw_s", "refdelay_s"):
             table[name][_all_nines(table[name])] = np.nan
         self.tables.append(table)
+        check_lines(sum(map(len, self.tables)) + len(self.faults))
 
-    def _station_numbers(self, names: list[bytes]) -> list[int]:
-        numbers = {}
-        for name in set(names):
+    def _station_numbers(self, names: Array) -> Array:
+        distinct, numbers = np.unique(names), []
+        for name in distinct:
             station = name.decode().upper()
-            numbers[name] = self.stations.setdefault(self.renamed.get(station, station), len(self.stations))
+            numbers.append(self.stations.setdefault(self.renamed.get(station, station), len(self.stations)))
         if len(self.stations) > limits.STATIONS:
             raise LimitError(
                 f"The files name more than the limit of {limits.STATIONS} stations. "
                 "Check LOC and REM, or calibrate one network at a time."
             )
-        return list(map(numbers.__getitem__, names))
+        return np.array(numbers, int)[np.searchsorted(distinct, names)]
 
 
 def _blocks(text: str) -> Iterator[tuple[int, list[str], bool]]:
@@ -205,6 +191,18 @@ def _blocks(text: str) -> Iterator[tuple[int, list[str], bool]]:
         lines = block.split("\n")[1:]
         yield number, lines, is_data
         number += len(lines)
+
+
+def _split(texts: list[str]) -> Iterator[Array]:
+    """The lines' fields, in one call. If that fails, halving finds the lines at fault, whose fields stay empty."""
+    try:
+        yield _load(texts, _AS_READ, [position for _, position, _ in _FIELDS.values()])
+    except ValueError:
+        if half := len(texts) // 2:
+            yield from _split(texts[:half])
+            yield from _split(texts[half:])
+        else:
+            yield np.zeros(1, _AS_READ)
 
 
 def _load(texts: Iterable[str], dtype: Any, positions: list[int]) -> Array:
@@ -228,9 +226,7 @@ def _checks(fields: Array) -> Iterable[tuple[str, Array, str]]:
         whole[index] = re.search(b"[*#]", fields["pres"][index] + fields["beyond"][index]) is not None
     yield "beyond", whole, ""
     for end in ("loc", "rem"):
-        bad = [
-            name for name in set(fields[end].tolist()) if not (name.isascii() and NAME.fullmatch(name.decode().upper()))
-        ]
+        bad = [name for name in np.unique(fields[end]) if not NAME.fullmatch(name.upper().decode("latin-1"))]
         yield end, ~np.isin(fields[end], np.array(bad, "S16")), "a station's name of letters and digits"
     for name, low, high in (("li", 0, 99), ("mjd", FIRST_MJD, LAST_MJD), ("ntl_s", 0, 998), ("ci", 0, NO_CI)):
         yield name, (fields[name] >= low) & (fields[name] <= high), f"between {low} and {high}"
