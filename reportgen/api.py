@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from reportgen.commands.reading import Options
+    from reportgen.formats.sources import Source
     from reportgen.formats.tables.output import Row
-    from reportgen.formats.tables.typed import File
 
 PathName = str | PathLike[str]
 
@@ -131,10 +131,10 @@ def _options(settings: PathName | None, pivot: str | None = None, epochs: str | 
     return Options(None if settings is None else Path(settings), pivot=pivot, epochs=epochs)
 
 
-def _file(table: "PathName | pd.DataFrame", name: str) -> "Path | File":
-    from reportgen.formats.tables.typed import File
+def _file(table: "PathName | pd.DataFrame", name: str) -> "Path | Source":
+    from reportgen.formats.sources import Source
 
-    return Path(table) if isinstance(table, str | PathLike) else File(name, table.to_csv(index=False).encode())
+    return Path(table) if isinstance(table, str | PathLike) else Source(name, table.to_csv(index=False).encode())
 
 
 def _frame(table: Sequence[columns.Column], rows: "Sequence[Row]") -> "pd.DataFrame":

@@ -1,7 +1,7 @@
 """Small pieces of the sentences in messages, findings and pages."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from reportgen.basics.periods import moment_of
 
@@ -28,15 +28,20 @@ def listing(items: Iterable[object], most: int = 6, last: str = "and") -> str:
     return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else "".join(names)
 
 
-def ranges(numbers: Sequence[int]) -> list[str]:
-    """Ascending numbers as runs: 3, 4, 5, 9 gives "3-5" and "9"."""
+def runs_of(numbers: Iterable[int]) -> list[list[int]]:
+    """Ascending numbers as runs without a gap: 3, 4, 5, 9 gives [3, 4, 5] and [9]."""
     runs: list[list[int]] = []
     for number in numbers:
-        if runs and number == runs[-1][1] + 1:
-            runs[-1][1] = number
+        if runs and number == runs[-1][-1] + 1:
+            runs[-1].append(number)
         else:
-            runs.append([number, number])
-    return [str(first) if first == last else f"{first}-{last}" for first, last in runs]
+            runs.append([number])
+    return runs
+
+
+def ranges(numbers: Iterable[int]) -> list[str]:
+    """Those runs as text: "3-5" and "9"."""
+    return [f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs_of(numbers)]
 
 
 def signed(value: float, decimals: int = 2) -> str:

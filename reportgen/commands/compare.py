@@ -8,15 +8,15 @@ from pathlib import Path
 from reportgen.basics.errors import InputError
 from reportgen.calibration import comparison
 from reportgen.commands.reading import Options, Rows
+from reportgen.formats.sources import Source
 from reportgen.formats.tables import references
-from reportgen.formats.tables.typed import File
 from reportgen.records.renaming import renamed_reference
 from reportgen.records.results import Reference
 
 log = logging.getLogger(__name__)
 
 
-def compare(reference_table: Path | File, value_table: Path | File, options: Options) -> Rows:
+def compare(reference_table: Path | Source, value_table: Path | Source, options: Options) -> Rows:
     given, values = _read_both([reference_table, value_table], options.method.renamed)
     given_months, months = ({row.month for row in rows} for rows in (given, values))
     if len(given_months) == len(months) == 1:
@@ -41,16 +41,16 @@ def _title(value: Reference) -> str:
     return " ".join(filter(None, [f"{value.loc}-{value.rem}", value.month, f"(LI {value.li})" if value.li else ""]))
 
 
-def _name(table: Path | File) -> str:
-    return table.name if isinstance(table, File) else str(table)
+def _name(table: Path | Source) -> str:
+    return table.name if isinstance(table, Source) else str(table)
 
 
-def _read_both(sources: list[Path | File], renamed: Mapping[str, str]) -> list[list[Reference]]:
+def _read_both(sources: list[Path | Source], renamed: Mapping[str, str]) -> list[list[Reference]]:
     """The rows of each table. One error names all that is wrong in both."""
     tables, errors = [], []
     for source in sources:
         try:
-            file = source if isinstance(source, File) else File.read(source, str(source))
+            file = source if isinstance(source, Source) else Source.read(source, str(source))
             tables.append([renamed_reference(row, renamed) for row in references.read(file)])
         except InputError as error:
             errors.append(str(error))

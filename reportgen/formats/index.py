@@ -87,10 +87,14 @@ def scan(path: str, label: str, describe: Describer, known: Iterable[Entry] = ()
 def _members(whole: Entry, describe: Describer, known: dict[tuple[str, str], Entry]) -> list[Entry]:
     entries: list[Entry] = []
     for source in unpack(whole.path, whole.label):
-        sha256 = "" if source.error else hashlib.sha256(source.content).hexdigest()
-        leftover = whole.leftover or leftover_of(source.name)
-        blank = Entry(whole.path, whole.label, source.name, sha256, len(source.content), source.error, False, leftover)
-        entry = known.get((source.name, sha256)) or describe(blank, source.content)
+        blank = whole._replace(
+            name=source.name,
+            sha256=source.sha256,
+            size=len(source.content),
+            error=source.error,
+            leftover=whole.leftover or leftover_of(source.name),
+        )
+        entry = known.get((blank.name, blank.sha256)) or describe(blank, source.content)
         if entry and source.error and source.name == whole.label:
             # Members that came out before the damage showed cannot be trusted, so their days are lost with it.
             lost_days = {day for member in (*entries, entry) for day in member.days}

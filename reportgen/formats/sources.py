@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import hashlib
 import io
 import lzma
 import os
@@ -10,12 +11,14 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from operator import attrgetter
 from pathlib import Path
 from typing import IO, Any
 
 from reportgen.basics import limits
 from reportgen.basics.errors import InputError, LimitError
+from reportgen.basics.text import decode
 from reportgen.formats.kinds import is_transfer
 
 ZIP_MAGIC = b"PK\x03\x04"
@@ -42,11 +45,41 @@ _HEAD_BYTES = 1 << 16
 
 @dataclass(frozen=True)
 class Source:
-    """One file's unpacked bytes, or why there are none."""
+    """One file's unpacked bytes, or why there are none. `name` is what messages call it."""
 
     name: str
     content: bytes
     error: str = ""
+
+    @classmethod
+    def read(cls, path: Path, name: str) -> "Source":
+        """The file as it is on disk, without unpacking."""
+        try:
+            with path.open("rb") as stream:
+                return cls(name, _read(stream, name))
+        except OSError as error:
+            raise InputError(f"Cannot read {name}: {error.strerror}. Check the path.") from None
+
+    @property
+    def sha256(self) -> str:
+        return "" if self.error else hashlib.sha256(self.content).hexdigest()
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.content.startswith(ZIP_MAGIC)
+
+    @cached_property
+    def text(self) -> str:
+        """Empty for a workbook."""
+        return "" if self.is_workbook else text_of(self.name, self.content)
+
+
+def text_of(name: str, content: bytes) -> str:
+    """A data file's text, with plain minus signs. Raises LimitError if it has too many lines."""
+    text = decode(content)
+    if len(text) > limits.FILE_LINES and text.count("\n") > limits.FILE_LINES:
+        raise LimitError(f"{name} has more than the limit of {limits.FILE_LINES} lines for one file. Split it.")
+    return text if text.isascii() else text.replace("−", "-")
 
 
 def walk(root: Path, but: Path | None = None) -> list[str]:

@@ -11,7 +11,7 @@ from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD
 from reportgen.basics.text import without_colours
 from reportgen.compat.rules import TODAY, Rules
-from reportgen.formats.itu.content import text_of
+from reportgen.formats.sources import text_of
 from reportgen.records.provenance import Problem
 
 # `system` is a letter such as G, and `code` the FRC without blanks. `checked` is false if the checksum is wrong.

@@ -16,8 +16,8 @@ from reportgen.compat.rules import TODAY, Rules
 from reportgen.formats.index import Entry, Files, Index, contents, list_files
 from reportgen.formats.itu.content import days_in
 from reportgen.formats.kinds import final_name, gnss_format, tell_of_leftovers
-from reportgen.formats.sources import ZIP_MAGIC
-from reportgen.formats.tables.typed import File, NoTable
+from reportgen.formats.sources import ZIP_MAGIC, Source
+from reportgen.formats.tables.typed import NoTable
 from reportgen.gnss import cggtts, series
 from reportgen.gnss.series import GnssSeries
 from reportgen.records.provenance import Input, Problem
@@ -59,7 +59,7 @@ def describe(entry: Entry, content: bytes) -> Entry:
         return _of_cggtts(as_named, cggtts.decoded(name, content))
     if form == "TFEX" or suffix in _TABLES + _PERHAPS_TABLES:
         try:
-            days = {day for found in series.read(File(entry.name, content)) for day in found.days}
+            days = {day for found in series.read(Source(entry.name, content)) for day in found.days}
             return entry._replace(kind="series", days=tuple(sorted(days)))
         except InputError as error:
             if not isinstance(error, NoTable) or suffix in _TABLES:
@@ -162,7 +162,7 @@ class GnssFolder:
         unread = [entry for entry in entries if entry not in self._series]
         found = {e: _long_series(e, self.name_of(e), self.rules) for e in unread if len(e.days) > _MONTH_DAYS}
         for entry, content in contents([entry for entry in unread if entry not in found]):
-            found[entry] = series.read(File(self.name_of(entry), content), self.rules)
+            found[entry] = series.read(Source(self.name_of(entry), content), self.rules)
         for entry, in_file in found.items():
             runs_s = self.sealed[entry].used_s if entry in self.sealed else None
             self._series[entry] = in_file if runs_s is None else [one.between(runs_s) for one in in_file]
@@ -177,7 +177,7 @@ class GnssFolder:
 def _long_series(entry: Entry, name: str, rules: Rules) -> list[GnssSeries]:
     """The series in a file of many months, which is parsed once for all of them."""
     [(_, content)] = contents([entry])
-    return series.read(File(name, content), rules)
+    return series.read(Source(name, content), rules)
 
 
 def _why_far(days: Sequence[int], months: Period) -> str | None:

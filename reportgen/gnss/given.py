@@ -12,7 +12,7 @@ from reportgen.basics.wording import listing
 from reportgen.formats.itu import problems
 from reportgen.formats.kinds import is_backup
 from reportgen.formats.sources import Source, unpack, walk
-from reportgen.formats.tables.typed import File, NoTable
+from reportgen.formats.tables.typed import NoTable
 from reportgen.gnss import folder, joining, series, tfex
 from reportgen.gnss.series import Ends, GnssSeries
 
@@ -166,7 +166,7 @@ def _series_in(source: Source) -> list[GnssSeries]:
             "and for --gnss a TFEX file or a table of mjd and ns."
         )
     try:
-        return series.read(File(source.name, source.content))
+        return series.read(source)
     except NoTable:
         if folder.is_bipm_link(source.name):
             raise NoTable(f"{source.name}: {folder.BIPM_LINK}.") from None

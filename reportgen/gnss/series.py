@@ -18,12 +18,11 @@ from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S, FIRST_MJD, LAST_MJD, Period
 from reportgen.basics.wording import listing
 from reportgen.compat.rules import TODAY, Rules
-from reportgen.formats.itu.content import text_of
 from reportgen.formats.itu.problems import gather
 from reportgen.formats.kinds import gnss_format
-from reportgen.formats.sources import ZIP_MAGIC
+from reportgen.formats.sources import Source
 from reportgen.formats.tables.cells import is_empty
-from reportgen.formats.tables.typed import File, NoTable, Table, one_error
+from reportgen.formats.tables.typed import NoTable, Table, one_error
 from reportgen.gnss import tfex
 from reportgen.records.provenance import Problem
 
@@ -165,20 +164,18 @@ def undated(name: str) -> str:
     return re.sub(r"\d{4,}(?:[-._/]\d+)*|(?<!\d)\d\d\.\d{3}", "*", name)
 
 
-def read(file: File, rules: Rules = TODAY) -> list[GnssSeries]:
+def read(file: Source, rules: Rules = TODAY) -> list[GnssSeries]:
     """Every series in the file: a TFEX file may have several columns, and a table several pairs of loc and rem."""
-    is_workbook = file.content.startswith(ZIP_MAGIC)
-    text = "" if is_workbook else text_of(file.name, file.content)
-    if not is_workbook and not text.strip():
+    if not file.is_workbook and not file.text.strip():
         raise NoTable(f"{file.name} is empty. Give a series of UTC(A) − UTC(B) in ns.")
-    found = _of_tfex(file, text, rules) if gnss_format(text) == "TFEX" else _of_table(file, text, rules)
+    found = _of_tfex(file, rules) if gnss_format(file.text) == "TFEX" else _of_table(file, rules)
     if not (found := [series for series in found if len(series.t_s)]):
         raise InputError(f"{file.name} holds no values. Give a series of UTC(A) − UTC(B) in ns.")
     return found
 
 
-def _of_tfex(file: File, text: str, rules: Rules) -> list[GnssSeries]:
-    content, found = tfex.read(file.name, text), []
+def _of_tfex(file: Source, rules: Rules) -> list[GnssSeries]:
+    content, found = tfex.read(file.name, file.text), []
     _refuse_many(file, content.faults, len(content.lines), _MOST_UNREADABLE)
     mjd = content.mjd - (content.ahead_s / DAY_S if rules.converts_time_scales else 0)
     for column in content.differences:
@@ -195,17 +192,17 @@ def _of_tfex(file: File, text: str, rules: Rules) -> list[GnssSeries]:
     return found
 
 
-def _of_table(file: File, text: str, rules: Rules) -> list[GnssSeries]:
-    named = _ends_in_name(file.name)
+def _of_table(file: Source, rules: Rules) -> list[GnssSeries]:
+    text, named = file.text, _ends_in_name(file.name)
     if (points := _plain_points(text)) is not None:
         simulated = _SIMULATED_TABLE.match(text) is not None
         return [replace(_series(file, points, named), simulated=simulated)]
     if printed := _PRINTED_LINKS.match(text):
         # In what `links` prints, a cell may be empty or hold blanks, so only the columns up to ns can be split.
-        file = File(file.name, "\n".join(line[: printed.end()] for line in text.split("\n")).encode())
+        file = Source(file.name, "\n".join(line[: printed.end()] for line in text.split("\n")).encode())
     further = ("loc", "rem", "simulated") if rules.reads_direction_columns else ()
     table = Table(file, ("mjd", "ns"), ("sod", "time", *further))
-    by_ends, faults = _points_by_ends(table, named)
+    by_ends, faults = _points_by_ends(table, named), table.faults
     _refuse_many(file, faults, sum(map(len, by_ends.values())), _MOST_UNREADABLE)
     has_ends = any(row.get("loc") and row.get("rem") for _, row in table.rows[:1])
     simulated = any(str(row.get("simulated")).lower() == "true" for _, row in table.rows[:1])
@@ -220,25 +217,24 @@ def _of_table(file: File, text: str, rules: Rules) -> list[GnssSeries]:
     ]
 
 
-def _points_by_ends(table: Table, named: Ends | None) -> tuple[dict[Ends | None, list[_Point]], list[_Fault]]:
-    """The rows that have a value, and those that cannot be read."""
+def _points_by_ends(table: Table, named: Ends | None) -> dict[Ends | None, list[_Point]]:
+    """The rows that have a value. Those that cannot be read are added to the table's faults."""
     by_ends = defaultdict(list)
-    with table.gathered_errors() as faults:
-        for line, row in table.rows:
-            n_faults = len(faults)
-            mjd, ns = table.mjd(line, row), table.number(line, row, "ns")
-            loc, rem = (str(row.get(end, "")).upper() for end in ("loc", "rem"))
-            if is_empty(row.get("mjd", "")):
-                table.refuse(line, "the row has no MJD. Add it, or delete the row")
-            elif mjd is not None and ns is not None:
-                # A fractional MJD has the time in it already.
-                point = line, mjd if mjd % 1 else mjd + table.seconds(line, row) / DAY_S, ns
-                if len(faults) == n_faults:
-                    by_ends[(loc, rem) if loc and rem else named].append(point)
-    return by_ends, faults
+    for line, row in table.rows:
+        n_faults = len(table.faults)
+        mjd, ns = table.mjd(line, row), table.number(line, row, "ns")
+        loc, rem = (str(row.get(end, "")).upper() for end in ("loc", "rem"))
+        if is_empty(row.get("mjd", "")):
+            table.refuse(line, "the row has no MJD. Add it, or delete the row")
+        elif mjd is not None and ns is not None:
+            # A fractional MJD has the time in it already.
+            point = line, mjd if mjd % 1 else mjd + table.seconds(line, row) / DAY_S, ns
+            if len(table.faults) == n_faults:
+                by_ends[(loc, rem) if loc and rem else named].append(point)
+    return by_ends
 
 
-def _refuse_many(file: File, faults: Sequence[_Fault], n_sound: int, most_share: float) -> None:
+def _refuse_many(file: Source, faults: Sequence[_Fault], n_sound: int, most_share: float) -> None:
     """Raises unless the faulty rows are one, or a small share."""
     n_faulty = len({line for line, _ in faults})
     if n_faulty > min(max(most_share * (n_sound + n_faulty), 1), n_sound):
@@ -255,7 +251,9 @@ def _plain_points(text: str) -> Array | None:
     return np.column_stack([np.arange(len(mjd)) + 2, mjd, ns]) if in_range else None
 
 
-def _series(file: File, points: Array, ends: Ends | None, which: str = "", faults: Sequence[_Fault] = ()) -> GnssSeries:
+def _series(
+    file: Source, points: Array, ends: Ends | None, which: str = "", faults: Sequence[_Fault] = ()
+) -> GnssSeries:
     """`points` are rows of line, MJD and ns. Of two values for one epoch, the first is taken."""
     lines, mjd, ns = points.T
     all_t_s = np.round(mjd * DAY_S, 3)

@@ -17,8 +17,8 @@ from reportgen.formats.itu import catalog
 from reportgen.formats.itu.catalog import Catalog
 from reportgen.formats.itu.copies import bare_headers
 from reportgen.formats.itu.reader import Lines
+from reportgen.formats.sources import Source
 from reportgen.formats.tables import references
-from reportgen.formats.tables.typed import File
 from reportgen.gnss import sealing
 from reportgen.gnss.folder import GnssFolder
 from reportgen.gnss.links import GnssLinks, Witnesses, directed, problems_of
@@ -63,7 +63,7 @@ class Inputs:
     @cached_property
     def reference_files(self) -> list[tuple[Input, list[Reference]]]:
         paths = sorted((self.root / "data").glob("*")) if self.root else []
-        files = [File.read(path, f"data/{path.name}") for path in paths if path.name.lower() in _REFERENCES]
+        files = [Source.read(path, f"data/{path.name}") for path in paths if path.name.lower() in _REFERENCES]
         for path in paths:
             if not files and path.name.lower().startswith("ref") and path.is_file():
                 log.warning(f"data/{path.name} is not read. References go in data/{' or data/'.join(_REFERENCES)}.")

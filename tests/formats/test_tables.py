@@ -11,8 +11,8 @@ from support import rows, run
 from reportgen.basics.errors import InputError, SettingsError
 from reportgen.basics.settings.project import load_settings
 from reportgen.calibration.comparison import compare, one_direction
+from reportgen.formats.sources import Source
 from reportgen.formats.tables import references
-from reportgen.formats.tables.typed import File
 from reportgen.records.results import Reference
 
 
@@ -26,7 +26,7 @@ def workbook(*rows):
 
 
 def read(content):
-    return references.read(File("t.csv", content if isinstance(content, bytes) else content.encode()))
+    return references.read(Source("t.csv", content if isinstance(content, bytes) else content.encode()))
 
 
 TABLES = {
@@ -218,5 +218,5 @@ def test_a_file_of_another_format_is_named_as_such():
 def test_a_reference_that_is_taken_for_a_note_is_reported(caplog):
     caplog.set_level("INFO")
     text = "loc,rem,calr_ns,u_ns\n# from the campaign of 2008, by OP\n#1,SP,-7127.8,1\nOP,SP,1,1"
-    assert [row.loc for row in references.read(File("r.csv", text.encode()))] == ["OP"]
+    assert [row.loc for row in references.read(Source("r.csv", text.encode()))] == ["OP"]
     assert [message.split(":")[0] for message in caplog.messages] == ["r.csv, line 3"]

@@ -7,7 +7,7 @@ import pytest
 from reportgen.basics.errors import InputError
 from reportgen.basics.periods import Period
 from reportgen.compat.rules import FORMAT_1, TODAY
-from reportgen.formats.tables.typed import File
+from reportgen.formats.sources import Source
 from reportgen.gnss import series
 
 TFEX = """# TFEXVER = "0.3"
@@ -44,7 +44,7 @@ SEVERAL = """# TFEXVER= 0.2
 
 
 def read(name, text, **options):
-    return series.read(File(name, text.encode()), **options)
+    return series.read(Source(name, text.encode()), **options)
 
 
 def points(one):

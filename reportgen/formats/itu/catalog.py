@@ -15,10 +15,10 @@ from reportgen.basics.wording import count, listing
 from reportgen.compat.rules import TODAY, Rules
 from reportgen.formats.index import Entry, Files, contents, scan
 from reportgen.formats.itu import reader as itu
-from reportgen.formats.itu.content import day_in_name, days_in, lines_by_day, stray_days, text_of, thin_days
+from reportgen.formats.itu.content import day_in_name, days_in, lines_by_day, stray_days, thin_days
 from reportgen.formats.itu.slips import without_slips
 from reportgen.formats.kinds import gnss_format, leftover_of, tell_of_leftovers
-from reportgen.formats.sources import Source, head_of, is_packed, walk
+from reportgen.formats.sources import Source, head_of, is_packed, text_of, walk
 from reportgen.records.provenance import Input, Problem
 
 log = logging.getLogger(__name__)

@@ -4,10 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from reportgen.basics import limits
-from reportgen.basics.errors import LimitError
 from reportgen.basics.periods import FIRST_MJD, LAST_MJD
-from reportgen.basics.text import decode
+from reportgen.basics.wording import runs_of
 
 # The leading "\n" lets the search leap from line to line; possessive repeats keep it linear.
 _DAY = re.compile(r"\n[^\S\n]*+[^\s*#]\S*+[^\S\n]++\S++[^\S\n]++\+?\d++[^\S\n]++\+?0*+(\d{5})[^\S\n]++\+?\d++[^\S\n]")
@@ -19,13 +17,6 @@ _FAR_DAYS = 90
 _OUTAGE_DAYS = 10
 # A day with less than this share of the lines of its file's fullest day may only have run past midnight.
 OWN_DAY_SHARE = 0.25
-
-
-def text_of(name: str, content: bytes) -> str:
-    text = decode(content)
-    if len(text) > limits.FILE_LINES and text.count("\n") > limits.FILE_LINES:
-        raise LimitError(f"{name} has more than the limit of {limits.FILE_LINES} lines for one file. Split it.")
-    return text if text.isascii() else text.replace("−", "-")
 
 
 def lines_by_day(text: str) -> Counter[int]:
@@ -49,7 +40,7 @@ def stray_days(name: str, text: str, n_lines: Counter[int]) -> list[int]:
     named, days = day_in_name(name), list(n_lines)
     if named and _distance(named, days) > _FAR_DAYS and _titles(text) == {named}:
         return days
-    if len(runs := _runs(days)) < 2:
+    if len(runs := runs_of(days)) < 2:
         return []
     own = set(_own_days(text, n_lines, runs, named))
     return [day for day in days if day not in own and _distance(day, own) > min(len(own), _OUTAGE_DAYS)]
@@ -89,18 +80,8 @@ def _titles(text: str) -> set[int]:
     return {int(thousands + rest) for thousands, rest in _TITLE.findall(text)}
 
 
-def _runs(days: list[int]) -> list[list[int]]:
-    runs: list[list[int]] = []
-    for day in days:
-        if runs and day == runs[-1][-1] + 1:
-            runs[-1].append(day)
-        else:
-            runs.append([day])
-    return runs
-
-
 def day_in_name(name: str) -> int | None:
-    """Which day a file was meant for. It never gives a line its day."""
+    """The MJD in a name such as TWOP60.767. It tells which day the file was meant for, and never dates a line."""
     match = _NAME.search(name)
     day = int(match[2] + match[3]) if match else 0
     return day if FIRST_MJD <= day <= LAST_MJD else None

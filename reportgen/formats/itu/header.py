@@ -74,10 +74,6 @@ class Header:
         least = max(len(first) // 2 + 1, 2)
         return [number for above, (number, own) in self._blocks.items() if above and len(own & first) >= least]
 
-    def calibration(self, ci: int, line: int) -> Calibration | None:
-        found = self.cal_line(ci, line)
-        return found[1] if found else None
-
     def cal_line(self, ci: int, line: int) -> tuple[int, Calibration] | None:
         """The CAL line that holds for a data line, and its number: the nearest above it, or else the first below."""
         found = [(number, cal) for number, cal in self.calibrations if cal.ci == ci != NO_CI]
@@ -87,7 +83,7 @@ class Header:
 
 @lru_cache(maxsize=4096)
 def _meaning(line: str) -> _Meaning:
-    """Most lines come again every day."""
+    """What one header line says. It is cached, since most lines come again every day."""
     line = " ".join(line.upper().split())
     owner, keyword = _OWNER.match(line), _KEYWORD.match(line)
     return _Meaning(

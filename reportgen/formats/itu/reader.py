@@ -15,9 +15,8 @@ from reportgen.basics.numbers import Array, joined_records
 from reportgen.basics.periods import FIRST_MJD, LAST_MJD
 from reportgen.compat.rules import TODAY, Rules
 from reportgen.formats.itu import problems
-from reportgen.formats.itu.content import text_of
 from reportgen.formats.itu.header import NO_CI, Header
-from reportgen.formats.sources import Source
+from reportgen.formats.sources import Source, text_of
 from reportgen.records.provenance import Problem
 from reportgen.records.results import Calibration
 
@@ -69,6 +68,7 @@ class Lines:
     rules: Rules = TODAY
 
     def report(self, kind: str, rows: Array, detail: str | list[str]) -> list[Problem]:
+        """These rows as problems of one kind, with one detail for all or one for each."""
         details = [detail] * len(rows) if isinstance(detail, str) else detail
         files = [self.files[index] for index in rows["file"].tolist()]
         return problems.gather(kind, zip(files, rows["line"].tolist(), details, strict=True))
@@ -82,7 +82,8 @@ class Lines:
 
     def calibration(self, row: Any) -> Calibration | None:
         """What the line's own file says of its CI."""
-        return self.headers[int(row["file"])].calibration(int(row["ci"]), int(row["line"]))
+        found = self.headers[int(row["file"])].cal_line(int(row["ci"]), int(row["line"]))
+        return found[1] if found else None
 
 
 def read(sources: Iterable[Source], renamed: Mapping[str, str] | None = None) -> Lines:

@@ -8,9 +8,9 @@ from reportgen.basics.text import NOT_UNICODE, decode, is_code_page
 from reportgen.basics.wording import listing, printable
 from reportgen.formats.itu.content import days_in
 from reportgen.formats.kinds import gnss_format
-from reportgen.formats.sources import ZIP_MAGIC
+from reportgen.formats.sources import Source
 from reportgen.formats.tables.cells import Cell, is_empty
-from reportgen.formats.tables.typed import File, NoTable, Table, one_error
+from reportgen.formats.tables.typed import NoTable, Table, one_error
 from reportgen.records.results import Reference
 
 log = logging.getLogger(__name__)
@@ -18,27 +18,26 @@ log = logging.getLogger(__name__)
 _OPTIONAL = ("u_ns", "u_b_ns", "method", "mjd", "source", "li", "month", "status", "superseded", "note")
 
 
-def read(file: File) -> list[Reference]:
+def read(file: Source) -> list[Reference]:
     """The table's values. Where it has both `u_b_ns` and `u_ns`, the stated uncertainty is `u_b_ns`."""
     table = _table(file)
-    with table.gathered_errors() as errors:
-        references = [reference for line, row in table.rows if (reference := _reference(table, line, row))]
-    if errors:
-        raise one_error(file.name, errors)
+    references = [reference for line, row in table.rows if (reference := _reference(table, line, row))]
+    if table.faults:
+        raise one_error(file.name, table.faults)
     # A row whose loc starts with # is taken for a note, though it may be meant as a reference.
     if lines := [line for line, row in table.notes if _text(row, "rem") and re.search(r"\d", _text(row, "calr_ns"))]:
         log.info(
             f"{file.name}, {'lines' if lines[1:] else 'line'} {listing(lines)}: a row that starts with # is taken for "
             "a note, and is not compared. If it is meant as a reference, give loc a station's name."
         )
-    if not file.content.startswith(ZIP_MAGIC) and is_code_page(file.content):
+    if not file.is_workbook and is_code_page(file.content):
         log.warning(NOT_UNICODE.format(file.name))
     if table.rows and not any("u_ns" in row or "u_b_ns" in row for _, row in table.rows):
         log.warning(f"{file.name} has no column u_ns, so its values get no tolerance.")
     return references
 
 
-def _table(file: File) -> Table:
+def _table(file: Source) -> Table:
     try:
         return Table(file, ("loc", "rem", "calr_ns"), _OPTIONAL)
     except NoTable:

@@ -1,20 +1,13 @@
 """Tables that people type: finding the header, and reading the rows below it."""
 
-import hashlib
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cached_property
 from operator import itemgetter
-from pathlib import Path
 from typing import TypeVar
 
-from reportgen.basics import limits
 from reportgen.basics.errors import InputError
 from reportgen.basics.wording import count
-from reportgen.formats.itu.content import text_of
-from reportgen.formats.sources import ZIP_MAGIC
+from reportgen.formats.sources import Source
 from reportgen.formats.tables import cells
 from reportgen.formats.tables.cells import Cell
 from reportgen.formats.tables.grids import Rows, json_rows, sheet_rows, split_rows
@@ -47,32 +40,13 @@ class NoTable(InputError):
     """The file has no header row with the columns that are needed."""
 
 
-@dataclass(frozen=True)
-class File:
-    """A file's bytes, and the name by which messages call it."""
-
-    name: str
-    content: bytes
-
-    @classmethod
-    def read(cls, path: Path, name: str) -> "File":
-        try:
-            with path.open("rb") as stream:
-                content = stream.read(limits.FILE_BYTES + 1)
-        except OSError as error:
-            raise InputError(f"Cannot read {name}: {error.strerror}. Check the path.") from None
-        limits.check_file_size(name, len(content))
-        return cls(name, content)
-
-    @cached_property
-    def sha256(self) -> str:
-        return hashlib.sha256(self.content).hexdigest()
-
-
 class Table:
-    """The rows of a file under the header that has the `required` columns. Those that start with # are `notes`."""
+    """The `rows` of a file under the header that has the `required` columns, each with its line's number.
 
-    def __init__(self, file: File, required: Sequence[str], optional: Sequence[str] = ()) -> None:
+    Those that start with # are `notes`. A bad cell reads as empty, and is added to `faults` with its line.
+    """
+
+    def __init__(self, file: Source, required: Sequence[str], optional: Sequence[str] = ()) -> None:
         self.name = file.name
         self._required = required
         self._columns = {_key(column): column for column in (*required, *optional)}
@@ -85,41 +59,18 @@ class Table:
         if len(found) > 1 and not found[0][1]:
             raise InputError(f"{file.name}: several sheets hold such a table. Keep one.")
         rows, delimiter = found[0]
-        self._errors: list[tuple[int, str]] | None = None
-        self._overlong: list[int] = []
+        self.faults: list[tuple[int, str]] = []
         self.notes: list[tuple[int, dict[str, Cell]]] = []
-        self._rows = list(self._named(rows, delimiter))
-        numbers = [cell for _, row in self._rows for name, cell in row.items() if name == "mjd" or name.endswith("ns")]
+        self.rows = list(self._named(rows, delimiter))
+        numbers = [cell for _, row in self.rows for name, cell in row.items() if name == "mjd" or name.endswith("ns")]
         self._marks = cells.decimal_marks(numbers)
         if not self._marks:
             commas = delimiter == ";" and not any("." in str(cell) for cell in numbers)
             self._marks = {","} if commas else {"."}
-        self._orders = cells.date_orders(row.get("mjd", "") for _, row in self._rows)
+        self._orders = cells.date_orders(row.get("mjd", "") for _, row in self.rows)
 
-    @cached_property
-    def rows(self) -> list[tuple[int, dict[str, Cell]]]:
-        """The rows under the header, each with its line's number."""
-        for line in self._overlong:
-            self.refuse(line, "more cells than the header has. With decimal commas, separate by semicolons")
-        return self._rows
-
-    @contextmanager
-    def gathered_errors(self) -> Iterator[list[tuple[int, str]]]:
-        """Within this, a bad cell reads as empty, and is added to the list with its line."""
-        self._errors = []
-        try:
-            yield self._errors
-        finally:
-            self._errors = None
-
-    def refuse(self, line: int, message: str) -> None:
-        """Note what is wrong in a line. It raises at once, unless errors are being gathered."""
-        if self._errors is None:
-            raise self.error(line, message) from None
-        self._errors.append((line, message))
-
-    def error(self, line: int, message: str) -> InputError:
-        return InputError(f"{self.name}, line {line}: {message}.")
+    def refuse(self, line: int, why: str) -> None:
+        self.faults.append((line, why))
 
     def number(self, line: int, row: dict[str, Cell], column: str) -> float | None:
         return self._value(line, row, column, lambda cell: cells.number(cell, self._marks))
@@ -156,16 +107,15 @@ class Table:
                 return rows[index:]
         return []
 
-    def _grids(self, file: File) -> Iterator[tuple[Rows, str]]:
+    def _grids(self, file: Source) -> Iterator[tuple[Rows, str]]:
         """A workbook's sheets, or the text split by the first delimiter that gives a header."""
-        if file.content.startswith(ZIP_MAGIC):
+        if file.is_workbook:
             yield from ((rows, "") for rows in sheet_rows(file.name, file.content))
             return
-        text = text_of(file.name, file.content)
-        if re.match(r"\s*\[\s*\{", text):
-            yield json_rows(file.name, text), ","
+        if re.match(r"\s*\[\s*\{", file.text):
+            yield json_rows(file.name, file.text), ","
             return
-        lines = text.split("\n")
+        lines = file.text.split("\n")
         for delimiter in ",;\t| ":
             for start, line in enumerate(lines[:_HEADER_WITHIN]):
                 if self._from_header(split_rows(file.name, [line[:10_000].replace('"', "")], delimiter, start)):
@@ -180,7 +130,7 @@ class Table:
             header = header[1:] if all(len(row) < len(header) for _, row in rows[1:]) else header
         names = self._names(header)
         if twice := [name for name in names if name and names.count(name) > 1]:
-            raise self.error(header_line, f"the column {twice[0]} is there twice. Keep one")
+            raise InputError(f"{self.name}, line {header_line}: the column {twice[0]} is there twice. Keep one.")
         width = max(index for index, cell in enumerate(header) if cell != "") + 1
         for line, row in rows[1:]:
             if row == header or all(_key(str(cell)) in _UNITS for cell in row):
@@ -188,7 +138,7 @@ class Table:
             if _COMMENT.match(str(row[0])):
                 self.notes.append((line, {name: cell for name, cell in zip(names, row, strict=False) if name}))
             elif any(cell != "" for cell in row[width:]):
-                self._overlong.append(line)
+                self.refuse(line, "more cells than the header has. With decimal commas, separate by semicolons")
             else:
                 yield line, {name: cell for name, cell in zip(names, row, strict=False) if name}
 

@@ -9,10 +9,10 @@ from reportgen.basics.periods import FIRST_MJD
 from reportgen.basics.text import decode
 from reportgen.basics.wording import listing
 from reportgen.formats.itu import reader as itu
-from reportgen.formats.itu.content import days_in, text_of
+from reportgen.formats.itu.content import days_in
 from reportgen.formats.kinds import gnss_format
-from reportgen.formats.sources import ZIP_MAGIC, Source, unpack_stream
-from reportgen.formats.tables.typed import File, NoTable, Table
+from reportgen.formats.sources import Source, text_of, unpack_stream
+from reportgen.formats.tables.typed import NoTable, Table
 from reportgen.project.fetch.wanted import Wanted
 
 _ITU_FIELDS = 19
@@ -42,7 +42,7 @@ def _texts(content: bytes) -> list[str]:
     sources = _unpacked(content)
     if errors := [source.error for source in sources if source.error]:
         raise InputError(errors[0])
-    return [text_of(source.name, source.content) for source in sources]
+    return [source.text for source in sources]
 
 
 def _check_itu(content: bytes, old: bytes | None, file: Wanted) -> str | None:
@@ -97,16 +97,16 @@ def _check_cggtts(content: bytes, old: bytes | None, file: Wanted) -> str | None
 
 
 def _check_series(content: bytes, old: bytes | None, file: Wanted) -> str | None:
-    is_workbook = content.startswith(ZIP_MAGIC)
-    text = "" if is_workbook else text_of("the answer", content)
+    answer = Source("the answer", content)
+    text = answer.text
     if gnss_format(text) == "CGGTTS":
         raise InputError("the answer is a CGGTTS file, and no series. Give its address under [[fetch.cggtts]]")
     if gnss_format(text) != "TFEX":
         try:
-            Table(File("the answer", content), ("mjd", "ns"))
+            Table(answer, ("mjd", "ns"))
         except NoTable:
             raise InputError(f"the answer is neither TFEX nor a table of mjd and ns. {_SET_ABSENT}") from None
-    if old is None or is_workbook:
+    if old is None or answer.is_workbook:
         return None
     before = text_of(file.name, old)
     old_days, days = ({day for day in map(int, _SERIES_DAY.findall(t)) if day >= FIRST_MJD} for t in (before, text))
