@@ -60,7 +60,7 @@ def links(
     `link` names one link, such as "OP-PTB", and its direction. Without it, each link is given from the side of its
     first station in the alphabet. The other arguments, the log and the errors are those of `calibrate`.
     """
-    from reportgen.commands.link_values import link_values
+    from reportgen.commands.calibrate import link_values
 
     return _frame(columns.LINKS, link_values(_paths(paths), month, link, _options(settings, pivot, epochs)))
 
@@ -79,7 +79,7 @@ def closures(
     `link` names one link, such as "CH-IT", and its direction. Without it, each link is given from the side of its
     first station in the alphabet. The other arguments, the log and the errors are those of `calibrate`.
     """
-    from reportgen.commands.link_values import closure_values
+    from reportgen.commands.calibrate import closure_values
 
     return _frame(columns.CLOSURES, closure_values(_paths(paths), month, link, _options(settings, pivot, epochs)))
 

@@ -19,7 +19,7 @@ _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
 
 
 def write(path: Path, content: bytes, durable: bool = False) -> None:
-    """`durable` waits for the disk, for what cannot be made again."""
+    """Write a file. With `durable`, wait for the disk, as is due for what cannot be made again."""
     try:
         with path.open("wb") as stream:
             stream.write(content)

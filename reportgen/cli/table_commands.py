@@ -48,7 +48,7 @@ def links(
     form: FormatOption = Format.table,
 ) -> None:
     """Print UTC(loc) − UTC(rem) at every track, alone and from the whole network."""
-    from reportgen.commands.link_values import link_values
+    from reportgen.commands.calibrate import link_values
 
     print_table(columns.LINKS, link_values(paths, month, link, options_of(settings, pivot)), form)
 

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from reportgen.basics.errors import InputError, UsageError
 from reportgen.basics.names import direction, parse_pair
-from reportgen.basics.periods import ALL_TIME, DAY_S
+from reportgen.basics.periods import ALL_TIME, DAY_S, FIRST_MJD, LAST_MJD
 from reportgen.basics.settings.method import GnssOptions, Thresholds
 from reportgen.basics.wording import count, listing, printable, when
 from reportgen.calibration import bridging
 from reportgen.calibration.legs import overridden
 from reportgen.calibration.links import Link
-from reportgen.commands.reading import Options, Rows, find_inputs, read_network
+from reportgen.commands.reading import Options, Rows, find_inputs, read_lines
 from reportgen.formats.index import scan
 from reportgen.formats.itu import problems
 from reportgen.formats.sources import walk
@@ -40,10 +40,10 @@ class _Loaded:
     sign: int
     simulated: bool
 
-    def row(self, calr_ns: float, u_gnss_ns: float) -> dict[str, object]:
+    def row(self, calr_ns: float) -> dict[str, object]:
+        """The columns that `bridge` and `align` share, in the user's direction."""
         loc, rem = self.links[0].ends[:: self.sign]
-        values = {"calr_ns": self.sign * calr_ns, "u_gnss_ns": u_gnss_ns}
-        return {"loc": loc, "rem": rem, "simulated": self.simulated or self.series.simulated} | values
+        return {"loc": loc, "rem": rem, "calr_ns": self.sign * calr_ns, "simulated": self.simulated}
 
 
 @dataclass(frozen=True)
@@ -57,10 +57,10 @@ class GnssJob:
     options: Options
 
     def load(self, first_mjd: float, last_mjd: float) -> _Loaded:
-        """Takes the tracks between two instants."""
+        """The link's tracks between two instants, with the GNSS series."""
         method, wanted = self.options.method, parse_pair(self.link)
         files = self.gnss.read()
-        network, simulated = read_network(find_inputs(self.paths, self.options), ALL_TIME, method)
+        lines, network = read_lines(find_inputs(self.paths, self.options), ALL_TIME, method)
         whole = [overridden(link, method) for link in network.find_pair(wanted, method.aliases)]
         parts = [link.select((link.t_s >= first_mjd * DAY_S) & (link.t_s <= last_mjd * DAY_S)) for link in whole]
         links = [link for link in parts if len(link.tracks)]
@@ -70,6 +70,7 @@ class GnssJob:
         two_way = [TwoWayLink(link.ends, link.t_s, link.raw_ns) for link in links]
         if why := why_two_way(series, two_way, method.thresholds.max_gap_s):
             log.warning(f"{series.name} is no GNSS link: {why}. The result carries over that two-way link's errors.")
+        simulated = method.simulated or lines.simulated or series.simulated
         return _Loaded(links, series, direction(wanted, links[0].ends, method.aliases), simulated)
 
 
@@ -91,8 +92,8 @@ def _tell_of_the_sign(sign: Sign, if_reversed_ns: float) -> None:
 
 
 def bridge(job: GnssJob, at_mjd: float, days: float | None) -> Rows:
-    reach, limits = days or ALL_TIME.last_mjd, job.options.method.thresholds
-    loaded = job.load(max(at_mjd - reach, ALL_TIME.first_mjd), min(at_mjd + reach, ALL_TIME.last_mjd))
+    either_side_days, limits = days or LAST_MJD, job.options.method.thresholds
+    loaded = job.load(max(at_mjd - either_side_days, FIRST_MJD), min(at_mjd + either_side_days, LAST_MJD))
     old, new = bridging.split_at(loaded.links, at_mjd)
     sign = bridging.require_direction([old, new], loaded.series, limits, _REMEDY)
     result, (before, after) = bridging.bridge(old, new, loaded.series, at_mjd, job.u_gnss_ns, limits)
@@ -103,8 +104,9 @@ def bridge(job: GnssJob, at_mjd: float, days: float | None) -> Rows:
     if result.u_ns is None:
         log.warning("The old CALR states no uncertainty, so u is unknown. Give u_ns under [[legs]] in the settings.")
     return [
-        loaded.row(result.calr_ns, job.u_gnss_ns)
-        | {
+        {
+            **loaded.row(result.calr_ns),
+            "u_gnss_ns": job.u_gnss_ns,
             "u_ns": result.u_ns,
             "li": result.li_after,
             "n": result.n_after,
@@ -120,10 +122,8 @@ def bridge(job: GnssJob, at_mjd: float, days: float | None) -> Rows:
 def align(job: GnssJob, from_mjd: float | None, to_mjd: float | None) -> Rows:
     if from_mjd is not None and to_mjd is not None and from_mjd >= to_mjd:
         raise UsageError("--from must come before --to.")
-    loaded, limits = (
-        job.load(from_mjd or ALL_TIME.first_mjd, to_mjd or ALL_TIME.last_mjd),
-        job.options.method.thresholds,
-    )
+    limits = job.options.method.thresholds
+    loaded = job.load(from_mjd or FIRST_MJD, to_mjd or LAST_MJD)
     link, *others = loaded.links
     if others:
         spans = (f"LI {k.li} from MJD {k.t_s[0] / DAY_S:.2f} to {k.t_s[-1] / DAY_S:.2f}" for k in loaded.links)
@@ -133,8 +133,9 @@ def align(job: GnssJob, from_mjd: float | None, to_mjd: float | None) -> Rows:
     _tell_of_the_sign(sign, loaded.sign * (result.calr_ns - 2 * result.raw.gnss_mean_ns))
     _warn_of([result.raw], loaded.series, limits)
     return [
-        loaded.row(result.calr_ns, job.u_gnss_ns)
-        | {
+        {
+            **loaded.row(result.calr_ns),
+            "u_gnss_ns": job.u_gnss_ns,
             "u_ns": result.u_ns,
             "li": link.li,
             "n": len(result.raw.t_s),

@@ -56,12 +56,6 @@ def find_inputs(paths: Sequence[Path], options: Options) -> Inputs:
     return Inputs(catalog, options.path and options.path.parent)
 
 
-def read_network(inputs: Inputs, period: Period, method: Method) -> tuple[Network, bool]:
-    """The links, and whether they are simulated."""
-    lines, network = read_lines(inputs, period, method)
-    return network, method.simulated or lines.simulated
-
-
 def read_lines(inputs: Inputs, period: Period, method: Method) -> tuple[Lines, Network]:
     """The lines, and the links that they form. What is wrong in the files is logged."""
     lines, network = inputs.network(period, method)

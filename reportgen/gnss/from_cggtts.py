@@ -26,8 +26,9 @@ _NO_LABORATORY = {"CGGTTS", "GGTTS", "GNSS", "GPS", "GALILEO", "GLONASS", "BEIDO
 
 
 class Receivers:
-    """`days` are, by laboratory, those of which it has a file. Its files are parsed when a link first needs them.
+    """The laboratories' CGGTTS files of one period, which are parsed when a link first needs them.
 
+    `days` are, by laboratory, those of which it has a file.
     `reject` is told the names of files that give a link nothing, why, and the kind of problem that this is.
     """
 
@@ -48,7 +49,7 @@ class Receivers:
 
     @property
     def problems(self) -> list[Problem]:
-        """Of the files that have been parsed so far."""
+        """What is wrong in the files that have been parsed so far."""
         views = (view for lab in self._laboratories.values() for view in lab.views.values())
         return self._problems + [problem for view in views for problem in view.problems]
 
@@ -114,7 +115,7 @@ class Receivers:
         return dict(sorted(by_lab.items()))
 
     def _lab_of(self, entry: Entry) -> str:
-        """The folder tells, since a header's LAB is free text. A file that is in none has only that."""
+        """The file's laboratory, by its folder. The header's LAB is free text, and serves only if no folder tells."""
         *places, _ = self._folder.name_of(entry).removeprefix(f"{PLACE}/").split("/")
         in_header = self._lab_in(entry.lab)
         if in_header and in_header in map(self._lab_in, places):

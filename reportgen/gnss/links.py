@@ -59,7 +59,7 @@ class GnssLinks:
 
     @property
     def faulty_lines(self) -> list[Problem]:
-        """Those of the files that have been parsed so far."""
+        """The faulty lines of the files that have been parsed so far."""
         return self._odd_rows + self._receivers.problems
 
     def between(self, a: str, b: str) -> GnssSeries | None:
@@ -122,7 +122,7 @@ class GnssLinks:
         return joining.chain(parts[0], parts[1], self._method.thresholds.max_gap_s) if parts[1:] else parts[0]
 
     def _ways(self, a: str, b: str) -> list[tuple[_Hop, ...]]:
-        """The best first. No way's rank depends on another, so `verify` needs only the files that were used."""
+        """The ways from a to b, best first. Each is ranked alone, so `verify` needs only the files that were used."""
         ways: list[tuple[_Hop, ...]] = [(hop,) for hop in self._hops.get((a, b), [])]
         for third in self._labs:
             firsts, seconds = self._hops.get((a, third), []), self._hops.get((third, b), [])
@@ -227,7 +227,7 @@ def _links_in_file(in_file: Sequence[GnssSeries], method: Method, pairs_series: 
 
 
 def _column(columns: Sequence[GnssSeries], label: str | None) -> GnssSeries:
-    """A constant offset matters neither to a bridge nor to a leg's check, so the first serves unless one is set."""
+    """The column that is set, or else the first: a constant offset matters neither to a bridge nor to a check."""
     return in_column(columns, label) if label and len(columns) > 1 else columns[0]
 
 

@@ -77,7 +77,7 @@ def _days(tracks: Array) -> str:
 
 
 def _shared_signals(a: Laboratory, b: Laboratory, code: str | None) -> list[Signal]:
-    """The best first."""
+    """The signals that both laboratories have, the best first."""
     shared = [signal for signal in a.by_signal if signal in b.by_signal and (not code or signal.is_called(code))]
     if not shared:
         has = "; ".join(f"{lab.name} has {listing(sorted(lab.by_signal), 12)}" for lab in (a, b))

@@ -21,7 +21,7 @@ _GAP_SPACINGS, _MOST_GAPS = 1.9, 50
 
 
 def widened(window: Period) -> Period:
-    """A bridge interpolates GNSS to the first and last tracks of its days too."""
+    """With a day more at either end, since GNSS is interpolated to the first and last tracks too."""
     return Period(window.first_mjd - 1, window.last_mjd + 1)
 
 
@@ -98,7 +98,7 @@ def _as_sealed(folder: GnssFolder, entry: Entry, file: Input) -> Entry | None:
 
 
 def _size_as_sealed(content: bytes, file: Input) -> int:
-    """0 if no start of the file has the sealed hash. Archive format 1 has no size, so each line's end is tried."""
+    """The length of the file's start that has the sealed hash, or 0. Format 1 has no size, so each line is tried."""
     start, size = hashlib.sha256(), 0
     for piece in [content[: file.size]] if file.size else content.splitlines(keepends=True):
         start.update(piece)

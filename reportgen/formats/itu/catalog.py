@@ -53,7 +53,7 @@ def describe(entry: Entry, content: bytes) -> Entry | None:
 
 
 def _too_large(entry: Entry, head: bytes) -> Entry | None:
-    """Raises LimitError if the file may hold ITU lines."""
+    """The entry of a GNSS file that is too large, or None for another. Raises LimitError if it may hold ITU lines."""
     text = decode(head)
     if kind := gnss_format(text):
         return entry._replace(kind=kind, error="")

@@ -13,7 +13,7 @@ from itertools import combinations, product
 import numpy as np
 
 from reportgen.basics.names import LinkId, lab_of
-from reportgen.basics.numbers import Array
+from reportgen.basics.numbers import Array, differs, run_starts
 from reportgen.basics.periods import LAST_MJD
 from reportgen.basics.wording import count, listing
 from reportgen.formats.itu.content import OWN_DAY_SHARE, day_in_name
@@ -67,7 +67,7 @@ class _Copy:
 
 @dataclass
 class _Differences:
-    """Between two files, of which the first is "here". Fields and CAL lines keep their first example."""
+    """What differs between two files, of which the first is "here". Fields and CAL lines keep their first example."""
 
     examples: dict[str, str] = field(default_factory=dict)
     n_tracks: Counter[str] = field(default_factory=Counter)
@@ -106,9 +106,9 @@ class _Comparison:
             self._lines_of_one(b, a, found, here=False)
 
     def compare_joined(self, a: _Copy, b: _Copy, in_use: Array) -> None:
-        """Day by day, nothing shows that one of two files of many days lacks a day. `in_use` marks the rows at stake.
+        """Note the whole days that one of two files of many days lacks, which `compare` cannot see.
 
-        Days beyond the other file's ends are no difference, since a joined file grows.
+        `in_use` marks the rows at stake. Days beyond the other file's ends are no difference, since a joined file grows.
         """
         if len(np.intersect1d(a.keys, b.keys)) < _COPY_SHARE * min(len(a.keys), len(b.keys)):
             return
@@ -123,18 +123,18 @@ class _Comparison:
     def _fields(self, a: _Copy, b: _Copy, in_a: Array, in_b: Array, found: _Differences) -> None:
         here, there = a.table[in_a], b.table[in_b]
         for name, (title, form) in CONTENT.items():
-            differs = (here[name] != there[name]) & ~(np.isnan(here[name]) & np.isnan(there[name]))
+            unlike = differs(here[name], there[name])
             if name == "esdvar_ns":
                 # A missing ESDVAR counts as 0, so it merely gives way to one that says 0.
-                alike = differs & (np.nan_to_num(here[name]) == np.nan_to_num(there[name]))
+                alike = unlike & (np.nan_to_num(here[name]) == np.nan_to_num(there[name]))
                 self.outranked.append(np.where(np.isnan(here[name]), a.rows[in_a], b.rows[in_b])[alike])
-                differs &= ~alike
-            if differs.any():
-                values = (side[name][differs][0].item() for side in (here, there))
+                unlike &= ~alike
+            if unlike.any():
+                values = (side[name][unlike][0].item() for side in (here, there))
                 mine, theirs = ("missing" if np.isnan(value) else format(value, form) for value in values)
                 example = f"{title} is {mine} here and {theirs} there"
-                found.add(title, example, self.lines, here[differs], here["line"][differs])
-                self.disputed.append(a.keys[in_a][differs])
+                found.add(title, example, self.lines, here[unlike], here["line"][unlike])
+                self.disputed.append(a.keys[in_a][unlike])
 
     def _cal_lines(self, a: _Copy, b: _Copy, in_a: Array, in_b: Array, found: _Differences) -> None:
         for ci in sorted(a.calibrations.keys() & b.calibrations.keys()):
@@ -149,7 +149,7 @@ class _Comparison:
                 self.outranked.append(flattering[shared])
 
     def _lines_of_one(self, longer: _Copy, other: _Copy, found: _Differences, *, here: bool) -> None:
-        """They may have been added to one copy, or withdrawn from the other."""
+        """Dispute the lines that only `longer` has: they may have been added to it, or withdrawn from the other."""
         usable = ~np.isnan(longer.table["tw_s"] + longer.table["refdelay_s"])
         extra = usable & ~np.isin(longer.keys, other.keys)
         if extra.any():
@@ -205,9 +205,9 @@ def _days_with_copies(lines: Lines, rows: Array, key: Array, repeated: Array) ->
     with_copies = lab_day[rows[1:][repeated & (header[rows[1:]] != header[rows[:-1]])]]
     rows = rows[np.isin(lab_day[rows], with_copies) & _on_own_day(header, table["mjd"])[rows]]
     rows = rows[np.lexsort((header[rows], lab_day[rows]))]
-    ends = np.flatnonzero((np.diff(lab_day[rows]) != 0) | (np.diff(header[rows]) != 0)) + 1
+    starts = run_starts(lab_day[rows], header[rows])
     days = defaultdict(list)
-    for part in np.split(rows, ends) if len(rows) else ():
+    for part in np.split(rows, starts)[1:]:
         days[lab_day[part[0]]].append(_Copy(lines, part, key[part]))
     return list(days.values())
 
@@ -216,9 +216,9 @@ def _joined_files(lines: Lines, key: Array) -> list[list[_Copy]]:
     """For each laboratory, its lines in each file of more days than a day's file can run into."""
     table, labs = lines.table, _lab_numbers(lines)
     rows = np.lexsort((key, table["file"], labs))
-    ends = np.flatnonzero((np.diff(labs[rows]) != 0) | (np.diff(table["file"][rows]) != 0)) + 1
+    starts = run_starts(labs[rows], table["file"][rows])
     files = defaultdict(list)
-    for part in np.split(rows, ends):
+    for part in np.split(rows, starts)[1:]:
         if np.ptp(table["mjd"][part]) > _MOST_DAYS_APART:
             files[labs[part[0]]].append(_Copy(lines, part, key[part]))
     return list(files.values())
@@ -238,7 +238,7 @@ def _header_numbers(lines: Lines) -> Array:
 
 
 def _on_own_day(header: Array, mjd: Array) -> Array:
-    """Only its first and last day can be ones that a header's lines have merely run into."""
+    """For each line, False if it is one of a few by which its header's lines run into the day before or after."""
     _, day, n_of_day = np.unique(header * (LAST_MJD + 1) + mjd, return_inverse=True, return_counts=True)
     fullest = np.zeros(header.max() + 1, int)
     np.maximum.at(fullest, header, n_of_day[day])
@@ -282,7 +282,7 @@ def bare_headers(files: Lines, in_use: Lines) -> Iterator[Problem]:
 
 
 def _calibrated_lines(lines: Lines, header: Header, mjd: int | None) -> Array:
-    """Of the header's laboratory, the first for each file, day and CI."""
+    """The lines with a CALR that the header's laboratory wrote: the first for each file, day and CI."""
     table = lines.table
     is_own = np.array([not header.owners or bool(header.owners & other.owners) for other in lines.headers], bool)
     rows = table[is_own[table["file"]] & ~np.isnan(table["calr_ns"]) & (mjd is None or table["mjd"] == mjd)]

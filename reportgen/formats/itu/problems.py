@@ -58,31 +58,31 @@ KINDS = {
     "no_cal": Kind(
         "A CALR without a CAL line",
         "Add the CAL line, which gives its type and uncertainty.",
-        False,
+        fault=False,
         unit="calibration",
     ),
-    "unusual": Kind("Possible slips", "Check the date or the name.", False),
-    "missing": Kind("Lines without TW or REFDELAY, left out", "Give the value if it was measured.", False),
+    "unusual": Kind("Possible slips", "Check the date or the name.", fault=False),
+    "missing": Kind("Lines without TW or REFDELAY, left out", "Give the value if it was measured.", fault=False),
     "station": Kind(
         "S = 0 needs Sagnac and transponder terms, so the track counts as uncalibrated and is never a leg",
         "Use a link calibration (S = 1), or tell the coordinator the leg's CALR.",
-        False,
+        fault=False,
         advice="It goes under [[legs]] in the settings.",
     ),
     "unpaired": Kind(
-        "Lines without the other side's line, left out", "Add the other side's file if it has one.", False
+        "Lines without the other side's line, left out", "Add the other side's file if it has one.", fault=False
     ),
     "gnss file": Kind("GNSS files that cannot be read", "Correct the file, or remove it. Until then it checks no leg."),
     "gnss unused": Kind("GNSS files that are not used", "Until this is mended, they check no leg."),
-    "gnss spare": Kind("GNSS files that are not needed", "Nothing has to be done.", False),
-    "gnss row": Kind("Odd rows of a GNSS series, left out", "The other rows are used.", False),
+    "gnss spare": Kind("GNSS files that are not needed", "Nothing has to be done.", fault=False),
+    "gnss row": Kind("Odd rows of a GNSS series, left out", "The other rows are used.", fault=False),
     "cggtts line": Kind("Unreadable CGGTTS lines, left out", "Correct the line, or delete it."),
     "cggtts conflict": Kind("Different CGGTTS lines for one track, all left out", "Remove the wrong copy of that day."),
-    "cggtts checksum": Kind("Wrong CGGTTS checksums", "The lines are used, unless they are outliers.", False),
-    "cggtts missing": Kind("CGGTTS lines without a value, left out", "This happens in good files too.", False),
-    "cggtts short": Kind("Short CGGTTS tracks, left out", "This happens in good files too.", False),
-    "cggtts noisy": Kind("Noisy CGGTTS tracks, left out", "This happens in good files too.", False),
-    "cggtts outlier": Kind("CGGTTS outliers, left out", "This happens in good files too.", False),
+    "cggtts checksum": Kind("Wrong CGGTTS checksums", "The lines are used, unless they are outliers.", fault=False),
+    "cggtts missing": Kind("CGGTTS lines without a value, left out", "This happens in good files too.", fault=False),
+    "cggtts short": Kind("Short CGGTTS tracks, left out", "This happens in good files too.", fault=False),
+    "cggtts noisy": Kind("Noisy CGGTTS tracks, left out", "This happens in good files too.", fault=False),
+    "cggtts outlier": Kind("CGGTTS outliers, left out", "This happens in good files too.", fault=False),
 }
 
 
@@ -96,7 +96,7 @@ def gather(kind: str, faults: Iterable[tuple[str, int, str]]) -> list[Problem]:
 
 
 def by_kind(problems: Iterable[Problem]) -> dict[str, list[Problem]]:
-    """The gravest kind first."""
+    """The problems by their kind, the gravest first."""
     groups: dict[str, list[Problem]] = {kind: [] for kind in KINDS}
     for problem in problems:
         groups[problem.kind].append(problem)
@@ -104,7 +104,7 @@ def by_kind(problems: Iterable[Problem]) -> dict[str, list[Problem]]:
 
 
 def extent(problems: list[Problem]) -> str:
-    """Of problems of one kind."""
+    """How much problems of one kind amount to, such as "3 lines in 2 files"."""
     if unit := KINDS[problems[0].kind].unit:
         # Format 1 has a missing CAL line once for each file.
         return count(len({problem.detail for problem in problems}), unit)

@@ -16,7 +16,7 @@ _LAST_HHMM = 2359
 
 
 def without_slips(lines: Lines, stray_days: Mapping[str, Sequence[int]]) -> Lines:
-    """Leave them out, and report them. `stray_days` are by the file's name."""
+    """The lines without the slips, which are added to the problems. `stray_days` are by the file's name."""
     table = lines.table
     stray, hhmm, swapped = _stray(lines, stray_days), _times_as_hhmm(lines), _swapped(lines)
     slips = stray | hhmm | swapped
@@ -45,7 +45,9 @@ def _count_by_file(lines: Lines, marked: Array) -> Array:
 
 
 def _times_as_hhmm(lines: Lines) -> Array:
-    """Leading zeros come and go, so the width does not tell. A file that was cut short after the day's first minutes
+    """For each line, whether its file writes STTIME as hhmm.
+
+    Leading zeros come and go, so the width does not tell. A file that was cut short after the day's first minutes
     differs in that its tracks start on whole minutes, and no link has had time for three of them.
     """
     table = lines.table
@@ -67,7 +69,10 @@ def own_stations(lines: Lines) -> Array:
 
 
 def _swapped(lines: Lines) -> Array:
-    """With S = 6 a line holds the whole link, and may as well give it from the other side."""
+    """For each line, whether its file has LOC and REM swapped throughout.
+
+    With S = 6 a line holds the whole link, and may as well give it from the other side.
+    """
     table, own = lines.table, own_stations(lines)
     of_links = (table["loc"] != table["rem"]) & (table["s"] != 6)
     turned = own[table["file"], table["rem"]] & ~own[table["file"], table["loc"]]
@@ -75,9 +80,9 @@ def _swapped(lines: Lines) -> Array:
 
 
 def two_names(lines: Lines, lone: Array) -> list[Problem]:
-    """Where OP02 reports a track with CH01, and CH01 one at that time with an OP01 that has no line all day.
+    """A problem for each station with two names among the `lone` lines, placed in the first file that shows it.
 
-    That is one problem for each two names, placed in the first file that shows it.
+    So it is where OP02 reports a track with CH01, and CH01 one at that time with an OP01 that has no line all day.
     """
     keys = lone[["loc", "rem", "mjd", "sttime"]].tolist()
     called = defaultdict(list)

@@ -46,7 +46,7 @@ def _texts(content: bytes) -> list[str]:
 
 
 def _check_itu(content: bytes, old: bytes | None, file: Wanted) -> str | None:
-    """Like the two checks below, it returns what the old copy has and this one lacks."""
+    """Each kind's check raises InputError for a wrong file, and returns what the old copy would lose."""
     texts = _texts(content)
     if named := next(filter(None, map(gnss_format, texts)), None):
         table = "cggtts" if named == "CGGTTS" else "series"

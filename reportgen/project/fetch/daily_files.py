@@ -20,7 +20,7 @@ from reportgen.compat.fetched_names import rename_old_downloads, warn_of_sealed_
 from reportgen.project.fetch import checks
 from reportgen.project.fetch.over_ftp import FtpServer
 from reportgen.project.fetch.over_http import HttpServer
-from reportgen.project.fetch.server import NoDownload, Server, netrc_logins
+from reportgen.project.fetch.server import Download, Server, netrc_logins
 from reportgen.project.fetch.wanted import Memory, Wanted, days_between, needed_days, origins, wanted_files
 from reportgen.project.folder import Project
 
@@ -29,15 +29,10 @@ log = logging.getLogger(__name__)
 _CONNECTIONS = 4
 Outcome = Literal["new", "changed", "unchanged", "not there", "failed"]
 _TOLD: tuple[Outcome, ...] = ("new", "changed", "unchanged", "not there")
-_WITHOUT_DOWNLOAD: dict[NoDownload, Outcome] = {
-    NoDownload.ABSENT: "not there",
-    NoDownload.UNCHANGED: "unchanged",
-    NoDownload.NOT_ASKED: "failed",
-}
 
 
 def fetch(project: Project, from_mjd: int | None, to_mjd: int | None) -> str:
-    """Raises ReportgenError at the end if any download failed; all others are kept."""
+    """Download the files, and return a tally. If any fails, the others are kept and ReportgenError is raised."""
     sources = origins(project.settings)
     last_mjd = mjd_of(today()) if to_mjd is None else to_mjd
     with project.locked():
@@ -82,7 +77,7 @@ def _warn_of_exposed_secrets(project: Project, addresses: Sequence[Address]) -> 
 
 
 def _warn_of_silence(files: Sequence[Wanted], outcomes: Sequence[Outcome]) -> None:
-    """A slip in an address looks just like days that are not there."""
+    """Name the laboratories of which no file was there, since a slip in an address looks just like that."""
     heard = {(f.origin.kind, f.lab) for f, outcome in zip(files, outcomes, strict=True) if outcome != "not there"}
     for kind in dict.fromkeys(file.origin.kind for file in files):
         if silent := {f.lab: f for f in files if f.origin.kind == kind and (kind, f.lab) not in heard}:
@@ -144,8 +139,8 @@ class _Fetcher:
         target = self.data / file.name
         old = target.read_bytes() if target.exists() else None
         answer = self._server_of[file.name].get(file.url, self.memory.version_of(file.name, old))
-        if isinstance(answer, NoDownload):
-            return _WITHOUT_DOWNLOAD[answer]
+        if not isinstance(answer, Download):
+            return answer
         if 200 in self.settings.absent and checks.is_web_page(answer.content):
             return "not there"
         if answer.content != old:

@@ -62,11 +62,11 @@ class FtpServer(Server):
         try:
             version = _version(ftp, path)
             if known and version == known:
-                return NoDownload.UNCHANGED
+                return "unchanged"
             return Download(self._retrieve(ftp, path), version if _is_settled(version) else {})
         except ftplib.error_perm as error:
             if self._means_absent(str(error), ftp, path):
-                return NoDownload.ABSENT
+                return "not there"
             raise Refused(f"the server does not give the file ({error})") from None
         except _TROUBLE as error:
             self._hang_up()

@@ -118,9 +118,9 @@ class HttpServer(Server):
         with contextlib.suppress(urllib3.exceptions.HTTPError):
             response.raw.read1(1 << 16)
         if status == 304 and known:
-            return NoDownload.UNCHANGED
+            return "unchanged"
         if status in self.settings.absent:
-            return NoDownload.ABSENT
+            return "not there"
         told = f"the server answered {status} {responses.get(status, '')}".rstrip()
         if status < 500 and status not in (408, 429):
             raise Refused(told + (". Check the login or token" if status in (401, 403) else ""))

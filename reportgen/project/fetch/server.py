@@ -8,8 +8,8 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from enum import Enum, auto
 from pathlib import Path
+from typing import Literal
 
 from urllib3 import Retry
 from urllib3.exceptions import MaxRetryError
@@ -29,6 +29,8 @@ _LONGEST_WAIT_S = 300
 
 # What a server says of a file's version, such as its ETag, to be compared when the file is asked for again.
 Version = Mapping[str, str]
+# Why no file came. One that has "failed" was not asked for, since the run has given up on its server.
+NoDownload = Literal["not there", "unchanged", "failed"]
 
 
 @dataclass(frozen=True)
@@ -37,22 +39,16 @@ class Download:
     version: Version
 
 
-class NoDownload(Enum):
-    ABSENT = auto()
-    UNCHANGED = auto()
-    NOT_ASKED = auto()
-
-
 class Refused(InputError):
-    """Asking again would not help."""
+    """The server does not give this file, and asking again would not help."""
 
 
 class ShutOut(Refused):
-    """Nor would asking for another file."""
+    """The server will give no other file in this run either."""
 
 
 class Interrupted(InputError):
-    """It may work a little later."""
+    """The download failed, but may work a little later."""
 
 
 class Unreachable(Interrupted):
@@ -90,8 +86,8 @@ class Server(ABC):
 
     def get(self, url: str, known: Version) -> Download | NoDownload:
         """`known` is the version of the copy that is here. Raises InputError if all tries fail."""
-        if self.is_given_up:
-            return NoDownload.NOT_ASKED
+        if self._closed.is_set() or self._failures >= _GIVE_UP_AFTER:
+            return "failed"
         try:
             answer = self._get(url, known)
         except InputError as failure:
@@ -113,20 +109,16 @@ class Server(ABC):
                 except MaxRetryError:
                     raise failure from None
             retry.sleep()
-        return NoDownload.NOT_ASKED
-
-    @property
-    def is_given_up(self) -> bool:
-        return self._closed.is_set() or self._failures >= _GIVE_UP_AFTER
+        return "failed"
 
     def _wait(self) -> bool:
-        """Until the server wants to be asked again. False if the run has done with it."""
+        """Wait out a pause that the server asked for. Returns False if the server has been closed meanwhile."""
         while not self._closed.is_set() and (wait_s := self._quiet_until - time.monotonic()) > 0:
             self._closed.wait(wait_s)
         return not self._closed.is_set()
 
     def _keep_quiet(self, seconds: float) -> None:
-        """Holds for all the connections to it."""
+        """Pause all connections to this server. Raises ShutOut if the pause is too long to wait for."""
         if seconds > _LONGEST_WAIT_S:
             raise ShutOut(f"the server asks to be left alone for {seconds / 60:.0f} minutes")
         if seconds > 5 and self._quiet_until < time.monotonic():
