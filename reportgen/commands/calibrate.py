@@ -1,20 +1,6 @@
 """The tables of one calibrated period: `reportgen calibrate`, `reportgen links`, and `closures` in Python."""
 
 import logging
-from collections.abc import Sequence
-from pathlib import Path
-
-from reportgen.basics.errors import InputError
-from reportgen.basics.periods import ALL_TIME, months_of, parse_month, period_of
-from reportgen.basics.wording import listing
-from reportgen.calibration.legs import why_no_legs
-from reportgen.commands.reading import Options, Rows, find_inputs, read_lines
-from reportgen.diagnosis.analysis import Analysis
-from reportgen.formats.itu import problems
-from reportgen.formats.tables.output import calr_rows
-from reportgen.history import judged_alone
-from reportgen.month.analysing import analyse, results_of
-from reportgen.records.results import Results
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -23,12 +9,17 @@ import numpy as np
 from reportgen.basics.errors import InputError
 from reportgen.basics.names import LinkId, direction, parse_pair
 from reportgen.basics.numbers import Array, known
-from reportgen.basics.periods import DAY_S
-from reportgen.calibration.legs import Leg
+from reportgen.basics.periods import ALL_TIME, DAY_S, months_of, parse_month, period_of
+from reportgen.basics.wording import listing
+from reportgen.calibration.legs import Leg, why_no_legs
 from reportgen.calibration.links import Link
 from reportgen.calibration.triangles import Triangle
-from reportgen.commands.reading import Options, Rows
+from reportgen.commands.reading import Options, Rows, find_inputs, read_lines
 from reportgen.diagnosis.analysis import Analysis
+from reportgen.formats.itu import problems
+from reportgen.formats.tables.output import calr_rows
+from reportgen.history import judged_alone
+from reportgen.month.analysing import analyse, results_of
 from reportgen.records.results import LinkResult, Results
 
 log = logging.getLogger(__name__)

@@ -108,7 +108,8 @@ class _Comparison:
     def compare_joined(self, a: _Copy, b: _Copy, in_use: Array) -> None:
         """Note the whole days that one of two files of many days lacks, which `compare` cannot see.
 
-        `in_use` marks the rows at stake. Days beyond the other file's ends are no difference, since a joined file grows.
+        `in_use` marks the rows at stake.
+        Days beyond the other file's ends are no difference, since a joined file grows.
         """
         if len(np.intersect1d(a.keys, b.keys)) < _COPY_SHARE * min(len(a.keys), len(b.keys)):
             return
