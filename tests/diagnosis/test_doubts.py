@@ -165,6 +165,14 @@ def test_mistakes_under_legs_are_reported(tmp_path):
     )
 
 
+def test_a_calr_under_legs_is_not_set_against_files_that_have_none(tmp_path):
+    links = network()
+    links["OP01-PTB04"].declared = []
+    entry = {"link": "OP-PTB", "li": 10, "calr_ns": links["OP01-PTB04"].calr_ns, "u_ns": 1}
+    record = month_record(tmp_path, links, FIVE_DAYS, Method(legs=[entry]))
+    assert [finding.kind for finding in blamed(record)] == ["days"]
+
+
 def test_a_leg_with_too_few_tracks_gives_way_to_another(tmp_path):
     links = network((*FOUR, "IT01"))
     links["IT02-PTB04"].to_mjd = 54558

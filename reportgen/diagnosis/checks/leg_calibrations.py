@@ -84,9 +84,10 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
 
 
 def _override(leg: Leg, analysis: Analysis) -> Iterator[Evidence]:
+    """A CALR in the settings that is far from the one in the files, if they have any."""
     filed_ns = next(link.calr_ns[-1] for link in analysis.network.links if link.id == leg.link.id)
     given_ns = leg.link.calr_ns[-1]
-    if abs(given_ns - filed_ns) <= analysis.limits.outlier_ns:
+    if np.isnan(filed_ns) or abs(given_ns - filed_ns) <= analysis.limits.outlier_ns:
         return
     if abs(given_ns + filed_ns) < abs(filed_ns) / 4:
         yield with_doubts(REVERSED.found([leg.link.id], size_ns=given_ns - filed_ns), analysis.rows)
