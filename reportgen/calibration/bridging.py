@@ -18,7 +18,7 @@ from reportgen.compat.rules import TODAY, Rules
 from reportgen.gnss.series import GnssSeries
 from reportgen.records.results import Bridge, Calibration
 from reportgen.records.series import BridgeSeries
-from reportgen.stats.interpolation import sample
+from reportgen.stats.interpolation import interpolated
 from reportgen.stats.moves import search
 from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, clean, estimate_noise, white_noise_ns
 from reportgen.stats.robust import robust_std
@@ -53,14 +53,14 @@ class Offset:
     def u_mean_ns(self) -> float:
         """How far the mean lies from the long-term level (1σ), wander included."""
         noise = estimate_noise(clean(self.t_s, self.values_ns), usual_wander_ns=usual_wander_ns(self.values_ns))
-        return noise.u_mean_ns(len(self.t_s), float(self.t_s[-1] - self.t_s[0]) / DAY_S)
+        return noise.u_mean_ns(self.t_s)
 
 
 def require_direction(
     channels: Sequence[Link], series: GnssSeries, limits: Thresholds, remedy: str, rules: Rules = TODAY
 ) -> Sign:
     """Refuses a series that runs against a link, on one channel or on two that follow each other."""
-    gnss_ns = [_at_tracks(series, link, limits) for link in channels]
+    gnss_ns = [interpolated(series.t_s, series.ns, link.t_s, limits.max_gap_s) for link in channels]
     if rules.tests_sign_against_noise:
         t_s, tw_ns = (np.concatenate(parts) for parts in zip(*((k.t_s, k.raw_ns) for k in channels), strict=True))
         is_second = np.arange(len(t_s)) >= len(channels[0].t_s)
@@ -83,12 +83,6 @@ def _is_plainly_reversed(link: Link, gnss_ns: Array) -> bool:
     both = ~np.isnan(gnss_ns)
     tw_ns, gnss_ns = link.raw_ns[both], gnss_ns[both]
     return bool(both.any()) and robust_std(tw_ns - gnss_ns) > max(3 * robust_std(tw_ns + gnss_ns), 0.1)
-
-
-def _at_tracks(series: GnssSeries, link: Link, limits: Thresholds) -> Array:
-    """The series is interpolated by the rule for legs, and is NaN where that gives no value."""
-    sampling = sample(series.t_s, link.t_s, limits.max_gap_s)
-    return np.where(sampling.valid, sampling.of(series.ns), np.nan)
 
 
 def doubts(parts: Sequence[Offset], series: GnssSeries, limits: Thresholds) -> list[str]:
@@ -127,9 +121,9 @@ def unsteadiness(t_s: Array, difference_ns: Array, limits: Thresholds) -> str | 
         return None
     series = clean(t_s, difference_ns)
     wander_ns = max(usual_wander_ns(series.ns), _wander_within_a_day_ns(series))
-    changes, _ = search(series, limits.step_ns, limits.significance, wander_ns)
-    if changes:
-        worst = max(changes, key=lambda change: abs(change.size_ns))
+    moves, _ = search(series, limits.step_ns, limits.significance, wander_ns)
+    if moves:
+        worst = max(moves, key=lambda move: abs(move.size_ns))
         if worst.kind == "step":
             return f"TW − GNSS steps by {abs(worst.size_ns):.1f} ns near MJD {worst.at_s / DAY_S:.1f}"
         return f"TW − GNSS drifts by {abs(worst.size_ns):.1f} ns"
@@ -138,8 +132,8 @@ def unsteadiness(t_s: Array, difference_ns: Array, limits: Thresholds) -> str | 
 
 
 def offset(link: Link, tw_ns: Array, series: GnssSeries, limits: Thresholds, part: str = "") -> Offset:
-    """`series` is oriented as the link."""
-    gnss_ns = _at_tracks(series, link, limits)
+    """`tw_ns` minus the series, which is oriented as the link. Raises if too few tracks have both, or agree."""
+    gnss_ns = interpolated(series.t_s, series.ns, link.t_s, limits.max_gap_s)
     valid = ~np.isnan(tw_ns - gnss_ns)
     tw_ns, gnss_ns = tw_ns[valid], gnss_ns[valid]
     name = f"{link.id.label}{part}"
@@ -219,6 +213,7 @@ def bridge(
 
 
 def plotted(result: Bridge, before: Offset, after: Offset) -> BridgeSeries:
+    """Calibrated TW − GNSS on both sides of the change, as the record holds it."""
     mjd = np.concatenate([before.t_s, after.t_s]) / DAY_S
     difference_ns = np.concatenate([before.values_ns, after.values_ns + result.calr_ns])
     return BridgeSeries(mjd.round(4).tolist(), (difference_ns.round(3) + 0.0).tolist())

@@ -10,7 +10,7 @@ import numpy as np
 from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import known, rounded
 from reportgen.basics.periods import epoch_mjd
-from reportgen.basics.settings.method import Method
+from reportgen.basics.settings.method import Method, Thresholds
 from reportgen.calibration import uncertainty
 from reportgen.calibration.legs import Leg, routes
 from reportgen.calibration.links import Link, Network
@@ -32,6 +32,10 @@ class CalibratedNetwork:
     legs: Sequence[Leg]
     triangles: Mapping[LinkId, Triangle]
 
+    @property
+    def limits(self) -> Thresholds:
+        return self.method.thresholds
+
     @cached_property
     def leg_by_id(self) -> dict[LinkId, Leg]:
         return {leg.link.id: leg for leg in self.legs}
@@ -39,8 +43,7 @@ class CalibratedNetwork:
     @cached_property
     def sufficient(self) -> dict[LinkId, Triangle]:
         """By id, the triangles that have enough closures for a value."""
-        least = self.method.thresholds.min_closures
-        return {key: triangle for key, triangle in self.triangles.items() if triangle.n >= least}
+        return {key: triangle for key, triangle in self.triangles.items() if triangle.n >= self.limits.min_closures}
 
     @cached_property
     def bridged_legs(self) -> dict[LinkId, Leg]:
@@ -62,7 +65,7 @@ class CalibratedNetwork:
         return list(map(self._leg_row, self.legs))
 
     def _row(self, link: Link) -> LinkResult:
-        row, limits = _as_reported(link, self.network.is_superseded(link)), self.method.thresholds
+        row = _as_reported(link, self.network.is_superseded(link))
         if link.id in self.bridged_legs:
             bridge = self.bridging.by_id[link.id]
             return replace(
@@ -78,13 +81,13 @@ class CalibratedNetwork:
             return replace(row, n=triangle.n if triangle else 0)
         leg_loc, leg_rem = (leg.link.id if leg else None for leg in triangle.legs)
         return replace(
-            self._with_value(row, link, triangle.calr_ns, triangle.u_ns(limits)),
+            self._with_value(row, link, triangle.calr_ns, triangle.u_ns(self.limits)),
             n=triangle.n,
             std_ns=rounded(triangle.std_ns),
             eps_ns=rounded(triangle.eps_ns),
             leg_loc=leg_loc,
             leg_rem=leg_rem,
-            r=triangle.correlation(limits),
+            r=triangle.correlation(self.limits),
             chain=[leg.link.id for leg, _ in triangle.terms if leg not in triangle.legs],
             terms={side.link.id: side.sign for side in triangle.sides[1:]},
         )
@@ -95,7 +98,7 @@ class CalibratedNetwork:
             calr_ns=rounded(calr_ns),
             calr_reset_ns=rounded(calr_ns + link.esdvar_term_ns[-1]),  # The paper's eq. 2.5a.
             u_ns=known(u_ns),
-            u_b_ns=None if u_ns is None else rounded(uncertainty.stated(u_ns, self.method.thresholds.u_b_step_ns)),
+            u_b_ns=None if u_ns is None else rounded(uncertainty.stated(u_ns, self.limits.u_b_step_ns)),
         )
 
     def _leg_row(self, leg: Leg) -> LegResult:

@@ -14,7 +14,7 @@ import numpy as np
 from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import Array
 from reportgen.basics.settings.method import Thresholds
-from reportgen.stats.interpolation import sample
+from reportgen.stats.interpolation import interpolated
 from reportgen.stats.jumps import breaks
 from reportgen.stats.robust import median
 
@@ -33,14 +33,13 @@ class LinkSeries:
     """A link's values as they enter the triangles, a − b: raw, or for a leg with its CALR."""
 
     id: LinkId
-    ends: tuple[str, str]
     t_s: Array
     ns: Array
 
 
 @dataclass(frozen=True)
 class AdjustedLink:
-    """At each of a link's tracks; NaN where the network says nothing of it.
+    """What the adjustment gives at each of a link's tracks; NaN where the network says nothing of it.
 
     `residual_ns` is the track minus the fit of all links. `redundancy` is the share of an error in the track that shows
     in that residual, and `against_others_ns` = residual / redundancy the track minus what the other links alone give.
@@ -77,10 +76,11 @@ def incidence(ends: Sequence[tuple[str, str]], labs: Mapping[str, str]) -> Array
 
 
 def adjust(links: Sequence[LinkSeries], labs: Mapping[str, str], limits: Thresholds) -> Adjustment:
+    """Settle the constants and weights on some epochs, and then fit the clocks at all of them, a chunk at a time."""
     if not links:
         return Adjustment({}, np.empty((0, 0)))
     sides = [_Side(link, limits) for link in links]
-    design = incidence([link.ends for link in links], labs)
+    design = incidence([link.id.ends for link in links], labs)
     epochs_s = np.unique(np.concatenate([link.t_s for link in links]))
     constants_ns, weights, gauge = _settle(_trial_epochs(sides, design, epochs_s))
     parts: list[list[tuple[Array, Array]]] = [[] for _ in links]
@@ -95,10 +95,10 @@ def adjust(links: Sequence[LinkSeries], labs: Mapping[str, str], limits: Thresho
             leverage = side.in_fit[own] * weights[index] * fit.variance(at, a, b)
             is_joined = fit.epochs.connected[fit.epochs.spell[at], a, b]
             parts[index].append((np.where(is_joined, residual_ns, np.nan), 1 - leverage))
-    adjusted = {
-        side.link.id: AdjustedLink(float(constant_ns), *map(np.concatenate, zip(*own_parts, strict=True)), side.in_fit)  # type: ignore[call-arg]
-        for side, constant_ns, own_parts in zip(sides, constants_ns, parts, strict=True)
-    }
+    adjusted = {}
+    for side, constant_ns, own_parts in zip(sides, constants_ns.tolist(), parts, strict=True):
+        residual_ns, redundancy = np.concatenate(own_parts, axis=1)
+        adjusted[side.link.id] = AdjustedLink(constant_ns, residual_ns, redundancy, side.in_fit)
     return Adjustment(adjusted, gauge)
 
 
@@ -112,9 +112,8 @@ class _Side:
         self.in_fit = (np.bincount(self._run)[self._run] > 2) | ~is_break.any()
 
     def at(self, epochs_s: Array) -> Array:
-        where = sample(self.link.t_s, epochs_s, self._max_gap_s)
-        valid = where.valid & (self._run[where.lower] == self._run[where.upper]) & self.in_fit[where.lower]
-        return np.where(valid, where.of(self.link.ns), np.nan)
+        ns_in_fit = np.where(self.in_fit, self.link.ns, np.nan)
+        return interpolated(self.link.t_s, ns_in_fit, epochs_s, self._max_gap_s, self._run)
 
 
 @dataclass(frozen=True)
@@ -159,6 +158,8 @@ class _Epochs:
 
 
 class _Fit:
+    """The clocks at some epochs by least squares, for these weights of the links."""
+
     def __init__(self, epochs: _Epochs, weights: Array) -> None:
         self.epochs, self.weights = epochs, epochs.present * weights
         # Only differences of clocks are measured. The second term sets the sum of each connected group to zero.
@@ -173,7 +174,7 @@ class _Fit:
         return np.asarray((self.epochs.ns - constants_ns - fitted_ns) * self.epochs.present)
 
     def variance(self, at: Array, a: int, b: int) -> Array:
-        """Of the fitted clock(a) − clock(b)."""
+        """The variance of the fitted clock(a) − clock(b), at the epochs with these indices."""
         return np.asarray(self.inverse[at, a, a] + self.inverse[at, b, b] - 2 * self.inverse[at, a, b])
 
     def normal_of_constants(self) -> Array:

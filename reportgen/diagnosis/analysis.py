@@ -10,7 +10,6 @@ import numpy as np
 from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import Array
 from reportgen.basics.periods import DAY_S
-from reportgen.basics.settings.method import Thresholds
 from reportgen.calibration.legs import confirmed_mjd
 from reportgen.calibration.links import Link
 from reportgen.calibration.results import CalibratedNetwork
@@ -19,7 +18,7 @@ from reportgen.diagnosis.adjustment import LinkSeries
 from reportgen.diagnosis.cross_check import CrossCheck, cross_check
 from reportgen.diagnosis.jumps import LabJump, lab_jumps, logged_jumps
 from reportgen.diagnosis.outlying import OutlyingTrack, outlying_tracks
-from reportgen.diagnosis.steady_network import SteadyNetwork, take_out_moves
+from reportgen.diagnosis.steady_network import Blame, SteadyNetwork, take_out_moves
 from reportgen.diagnosis.tw_minus_gnss import TwMinusGnss, compare_legs
 from reportgen.gnss.series import GnssSeries
 from reportgen.stats.robust import clipped_mean
@@ -31,46 +30,37 @@ class Analysis(CalibratedNetwork):
 
     gnss: Mapping[str, GnssSeries]
 
-    @property
-    def limits(self) -> Thresholds:
-        return self.method.thresholds
-
     @cached_property
     def links(self) -> dict[LinkId, Link]:
-        """Those that have tracks. A leg is as it is used: its calibrated tracks, with any CALR from elsewhere."""
+        """The links that have tracks. A leg is as it is used: its calibrated tracks, with any CALR from elsewhere."""
         with_tracks = {link.id: link for link in self.network.links if len(link.tracks)}
         return with_tracks | {key: leg.link for key, leg in self.leg_by_id.items()}
 
-    @cached_property
-    def series(self) -> dict[LinkId, LinkSeries]:
-        return {
-            key: LinkSeries(key, link.ends, link.t_s, link.raw_ns + self._calr_of_leg_ns(key))
-            for key, link in self.links.items()
-        }
-
-    def _calr_of_leg_ns(self, key: LinkId) -> Array | float:
-        return self.links[key].calr_ns if key in self.leg_by_id else 0.0
+    def added_calr_ns(self, key: LinkId) -> Array:
+        """At each track, the CALR with which a link is adjusted and compared with GNSS: a leg's own, and else 0."""
+        link = self.links[key]
+        return link.calr_ns if key in self.leg_by_id else np.zeros(len(link.tracks))
 
     @cached_property
     def steady(self) -> SteadyNetwork:
-        logged = [
-            blame
-            for key, link in self.links.items()
-            for blame in logged_jumps(self.series[key], link.esdvar_term_ns + self._calr_of_leg_ns(key), self.limits)
-        ]
-        return take_out_moves(list(self.series.values()), logged, self.network.labs, self.limits)
+        series, logged = [], list[Blame]()
+        for key, link in self.links.items():
+            calr_ns = self.added_calr_ns(key)
+            series.append(LinkSeries(key, link.t_s, link.raw_ns + calr_ns))
+            logged += logged_jumps(series[-1], link.esdvar_term_ns + calr_ns, self.limits)
+        return take_out_moves(series, logged, self.network.labs, self.limits)
 
     @cached_property
     def outlying(self) -> list[OutlyingTrack]:
-        return outlying_tracks(self.steady, self.network.labs, self.limits)
+        return outlying_tracks(self.steady)
 
     @cached_property
     def lab_jumps(self) -> list[LabJump]:
-        return lab_jumps(list(self.steady.links.values()), self.network.labs, self.limits)
+        return lab_jumps(self.steady)
 
     @cached_property
     def cross_check(self) -> CrossCheck:
-        return cross_check(self.links, self.leg_by_id, self.steady, self.network.labs, self.limits)
+        return cross_check(self.links, self.leg_by_id, self.steady)
 
     @cached_property
     def tw_minus_gnss(self) -> dict[LinkId, TwMinusGnss]:
@@ -84,9 +74,14 @@ class Analysis(CalibratedNetwork):
         return sum(parts, np.zeros(len(triangle.t_s)))
 
     @cached_property
+    def steady_closures_ns(self) -> dict[LinkId, Array]:
+        """By id, the closures without their sides' steps and drifts."""
+        return {key: triangle.x_ns - self.moved_ns(triangle) for key, triangle in self.sufficient.items()}
+
+    @cached_property
     def calr_at_end_ns(self) -> dict[LinkId, float]:
         """By id, the CALR that closure gives at the end of the period: without steps, drift and bad tracks."""
-        closed = {key: clipped_mean(t.x_ns - self.moved_ns(t)) for key, t in self.sufficient.items()}
+        closed = {key: clipped_mean(closures_ns) for key, closures_ns in self.steady_closures_ns.items()}
         return closed | {key: self.bridging.by_id[key].calr_ns for key in self.bridged_legs}
 
     def u_wander_ns(self, *links: LinkId) -> float:

@@ -33,21 +33,15 @@ class CrossCheck:
     odd: list[list[Suspect]]
 
 
-def cross_check(
-    links: Mapping[LinkId, Link],
-    legs: Collection[LinkId],
-    steady: SteadyNetwork,
-    labs: Mapping[str, str],
-    limits: Thresholds,
-) -> CrossCheck:
-    offsets = list(_offsets(links, legs, steady, limits))
+def cross_check(links: Mapping[LinkId, Link], legs: Collection[LinkId], steady: SteadyNetwork) -> CrossCheck:
+    offsets, limits = list(_offsets(links, legs, steady)), steady.limits
     place = {key: row for row, key in enumerate(steady.adjustment.links)}
     usual_u_ns = median(np.array([offset.u_ns for offset in offsets])) if offsets else 0
     checks: dict[LinkId, InForceCheck] = {}
     odd: list[list[Suspect]] = []
     while True:
         gauge = steady.adjustment.gauge[[place[offset.link] for offset in offsets]]
-        tested = suspects(offsets, labs, gauge, station_u_ns=usual_u_ns)
+        tested = suspects(offsets, steady.labs, gauge, station_u_ns=usual_u_ns)
         failing = [suspect for suspect in tested if abs(suspect.size_ns) > limit_of(suspect, limits)]
         rivals = simplest(equally_likely(max(failing, key=lambda s: s.sigmas), failing)) if failing else []
         for suspect in rivals or [suspect for suspect in tested if suspect.station is None]:
@@ -63,15 +57,13 @@ def limit_of(suspect: Suspect, limits: Thresholds) -> float:
     return rounded(max(limits.calibration_sigmas * suspect.u_ns, limits.step_ns))
 
 
-def _offsets(
-    links: Mapping[LinkId, Link], legs: Collection[LinkId], steady: SteadyNetwork, limits: Thresholds
-) -> Iterator[Offset]:
+def _offsets(links: Mapping[LinkId, Link], legs: Collection[LinkId], steady: SteadyNetwork) -> Iterator[Offset]:
     for key, residuals in steady.residuals.items():
         calr_ns, calibration = in_force(links[key])
         if calr_ns is None or calibration is None or not is_direct(calibration):
             continue
-        if len(residuals.series.t_s) >= limits.min_closures:
+        if len(residuals.series.t_s) >= steady.limits.min_closures:
             # A leg is in the adjustment with its CALR.
             offset_ns = steady.level_ns(key) + (0 if key in legs else calr_ns)
             u_ns = UNSTATED_U_NS if calibration.u_ns is None else calibration.u_ns
-            yield Offset(key, links[key].ends, offset_ns, math.hypot(u_ns, residuals.u_mean_ns))
+            yield Offset(key, key.ends, offset_ns, math.hypot(u_ns, residuals.u_mean_ns))

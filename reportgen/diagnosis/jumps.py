@@ -1,6 +1,6 @@
 """Jumps in the links' own series, which closure cannot see when all of a laboratory's links share them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +9,7 @@ from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import Array
 from reportgen.basics.settings.method import Thresholds
 from reportgen.diagnosis.adjustment import LinkSeries
-from reportgen.diagnosis.steady_network import Blame
+from reportgen.diagnosis.steady_network import Blame, SteadyNetwork
 from reportgen.stats.jumps import breaks, jump_at, jump_within, surprises_ns
 from reportgen.stats.moves import Move
 from reportgen.stats.robust import shared_by_most
@@ -46,27 +46,27 @@ def logged_jumps(link: LinkSeries, logged_ns: Array, limits: Thresholds) -> Iter
             yield Blame(_step(link, track, size_ns, jump.u_ns), [{link.id: size_ns}], [], logged=True)
 
 
-def lab_jumps(links: Sequence[LinkSeries], labs: Mapping[str, str], limits: Thresholds) -> list[LabJump]:
-    """Where one link jumps, a laboratory at its end did if most of its links agree."""
+def lab_jumps(steady: SteadyNetwork) -> list[LabJump]:
+    """The jumps of whole laboratories. Where one link jumps, a laboratory at its end did if most of its links agree."""
     found: list[LabJump] = []
-    seen = [(link, jump) for link in links for jump in _lasting_jumps(link, limits)]
+    seen = [(link, jump) for link in steady.links.values() for jump in _lasting_jumps(link, steady.limits)]
     for link, jump in sorted(seen, key=lambda item: -item[1].sigmas):
-        ends = [labs[end] for end in link.ends]
-        if any(known.lab in ends and known.move.overlaps(jump, limits.max_gap_s) for known in found):
+        ends = steady.labs_of(link.id)
+        if any(known.lab in ends and known.move.overlaps(jump, steady.limits.max_gap_s) for known in found):
             continue
         for lab, sign in zip(ends, (1, -1), strict=True):
-            shared = shared_by_most(_seen_from(lab, jump, links, labs))
+            shared = shared_by_most(_seen_from(lab, jump, steady))
             if shared and abs(shared.ns - sign * jump.size_ns) < abs(jump.size_ns) / 2:
                 found.append(LabJump(lab, replace(jump, size_ns=shared.ns)))
                 break
     return sorted(found, key=lambda jump: jump.move.from_s)
 
 
-def _seen_from(lab: str, step: Move, links: Sequence[LinkSeries], labs: Mapping[str, str]) -> dict[LinkId, float]:
+def _seen_from(lab: str, step: Move, steady: SteadyNetwork) -> dict[LinkId, float]:
     """The jump at that time in each of the laboratory's links that is quiet enough to show it."""
     sizes_ns = {}
-    for link in links:
-        sign = link.id.sign_from_lab(lab, labs)
+    for link in steady.links.values():
+        sign = link.id.sign_from_lab(lab, steady.labs)
         jump = jump_within(link.t_s, link.ns, step.from_s, step.to_s) if sign else None
         if jump and jump.u_ns < abs(step.size_ns) / 2:
             sizes_ns[link.id] = sign * jump.size_ns

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import known, rounded
@@ -80,30 +80,13 @@ class Kind:
             facts={name: str(fact) for name, fact in facts.items()},
         )
 
-    def against(
-        self,
-        errors_ns: Mapping[LinkId, float],
-        *,
-        severity: Severity = "warning",
-        stations: Sequence[str] = (),
-        undecided: bool = False,
-        limit_ns: float | None = None,
-        from_mjd: float | None = None,
-        **facts: str | int,
-    ) -> Evidence:
-        """Evidence against links whose errors are known, as a − b. Its size is that of the first."""
+    def against(self, errors_ns: Mapping[LinkId, float], **details: Any) -> Evidence:
+        """Evidence against links whose errors are known, as a − b, with the details that `found` takes.
+
+        Its size is the error of the first link.
+        """
         sizes_ns = list(map(rounded, errors_ns.values()))
-        evidence = self.found(
-            list(errors_ns),
-            severity=severity,
-            stations=stations,
-            undecided=undecided,
-            size_ns=sizes_ns[0],
-            limit_ns=limit_ns,
-            from_mjd=from_mjd,
-            **facts,
-        )
-        return replace(evidence, errors_ns=sizes_ns)
+        return replace(self.found(list(errors_ns), size_ns=sizes_ns[0], **details), errors_ns=sizes_ns)
 
     def among(self, found: Sequence[Evidence]) -> list[Evidence]:
         """The evidence that is of this kind."""

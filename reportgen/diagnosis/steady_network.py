@@ -3,18 +3,18 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import Array
-from reportgen.basics.periods import DAY_S
 from reportgen.basics.settings.method import Thresholds
 from reportgen.diagnosis.adjustment import Adjustment, LinkSeries, adjust
 from reportgen.diagnosis.attribution import RIVAL_CHI2, Offset, Suspect, equally_likely, simplest, suspects
 from reportgen.stats.jumps import jump_within
-from reportgen.stats.moves import Bins, Model, Move, search
-from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, Noise, clean, estimate_noise
+from reportgen.stats.moves import Model, Move, search
+from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, clean, estimate_noise
 from reportgen.stats.robust import clipped_mean, median
 
 _MOST_ROUNDS = 6
@@ -39,15 +39,19 @@ class Residuals:
 
     checked: Array
     series: Cleaned
-    noise: Noise
+    model: Model
     moves: list[Move]
     redundancy: float
 
     @property
+    def sound(self) -> Array:
+        """The indices of the link's tracks that are in `series`."""
+        return np.asarray(np.flatnonzero(self.checked)[self.series.kept])
+
+    @cached_property
     def u_mean_ns(self) -> float:
         """How far its own wander may have moved the link's mean. A share r of the variance here is its own."""
-        t_s = self.series.t_s
-        return self.noise.u_mean_ns(len(t_s), float(t_s[-1] - t_s[0]) / DAY_S) * math.sqrt(self.redundancy)
+        return self.model.noise.u_mean_ns(self.series.t_s) * math.sqrt(self.redundancy)
 
 
 @dataclass(frozen=True)
@@ -61,31 +65,35 @@ class SteadyNetwork:
     links: dict[LinkId, LinkSeries]
     adjustment: Adjustment
     residuals: dict[LinkId, Residuals]
+    labs: Mapping[str, str]
+    limits: Thresholds
+
+    def labs_of(self, link: LinkId) -> list[str]:
+        return [self.labs[end] for end in link.ends]
 
     def moved_ns(self, link: LinkId, t_s: Array) -> Array:
         """What the moves add to a link at these epochs, counted from where it ends."""
         return _moved_ns(self.blames, link, t_s)
 
-    def level_ns(self, link: LinkId, from_s: float = 0, to_s: float = math.inf) -> float:
-        """The link's constant in the adjustment, from its sound tracks between two instants."""
-        residuals, adjusted = self.residuals[link], self.adjustment.links[link]
-        residual_ns = adjusted.residual_ns[residuals.checked][residuals.series.kept]
-        within = (residuals.series.t_s >= from_s) & (residuals.series.t_s <= to_s)
-        return adjusted.constant_ns + clipped_mean(residual_ns[within])
+    def level_ns(self, link: LinkId) -> float:
+        """The link's constant in the adjustment, from its sound tracks alone."""
+        adjusted = self.adjustment.links[link]
+        return adjusted.constant_ns + clipped_mean(adjusted.residual_ns[self.residuals[link].sound])
 
 
 def take_out_moves(
     links: Sequence[LinkSeries], logged: Sequence[Blame], labs: Mapping[str, str], limits: Thresholds
 ) -> SteadyNetwork:
-    """`logged` are the moves that are known beforehand. Those from half the limit on are sought, for the notes."""
+    """`logged` are the moves that are known beforehand. Others are sought from half the limit on, for the notes."""
     blames = list(logged)
     for rounds_left in range(_MOST_ROUNDS, -1, -1):
         steady_links = {link.id: replace(link, ns=link.ns - _moved_ns(blames, link.id, link.t_s)) for link in links}
         adjustment = adjust(list(steady_links.values()), labs, limits)
-        steady = SteadyNetwork(blames, steady_links, adjustment, _residuals(steady_links, adjustment, limits))
-        if not (rounds_left and (found := _clearest_blames(steady, labs, limits))):
+        residuals = _residuals(steady_links, adjustment, limits)
+        steady = SteadyNetwork(blames, steady_links, adjustment, residuals, labs, limits)
+        if not (rounds_left and (found := _clearest_blames(steady))):
             break
-        blames = _merged([*blames, *found], limits)
+        blames = _merged([*blames, *found])
     return steady
 
 
@@ -107,30 +115,28 @@ def _residuals(
     for key, (checked, series) in cleaned.items():
         # In a small network one fault is in most links' residuals, so that their median is no guide.
         usual_ns = min(median(wanders_ns), limits.step_ns / 2)
-        moves, noise = search(series, limits.step_ns / 2, limits.significance, usual_ns)
-        found[key] = Residuals(checked, series, noise, moves, median(adjustment.links[key].redundancy[checked]))
+        moves, model = search(series, limits.step_ns / 2, limits.significance, usual_ns)
+        found[key] = Residuals(checked, series, model, moves, median(adjustment.links[key].redundancy[checked]))
     return found
 
 
-def _clearest_blames(steady: SteadyNetwork, labs: Mapping[str, str], limits: Thresholds) -> list[Blame]:
-    """One fault can show in its neighbours too. So a round takes the moves of one link a laboratory at most."""
+def _clearest_blames(steady: SteadyNetwork) -> list[Blame]:
+    """One round's blames: of one link a laboratory at most, since a fault can show in its neighbours too."""
     flagged = {key: residuals.moves for key, residuals in steady.residuals.items() if residuals.moves}
     blames: list[Blame] = []
     busy: set[str] = set()
     for key in sorted(flagged, key=lambda key: -max(move.sigmas for move in flagged[key])):
-        if busy.isdisjoint(labs[end] for end in steady.links[key].ends):
-            own = [blame for move in flagged[key] if (blame := _attribute(key, move, steady, labs, limits))]
+        if busy.isdisjoint(steady.labs_of(key)):
+            own = [blame for move in flagged[key] if (blame := _attribute(key, move, steady))]
             blamed = {key, *(link for blame in own for errors_ns in blame.errors_ns for link in errors_ns)}
-            busy |= {labs[end] for link in blamed for end in steady.links[link].ends}
+            busy |= {lab for link in blamed for lab in steady.labs_of(link)}
             blames += own
     return blames
 
 
-def _attribute(
-    key: LinkId, move: Move, steady: SteadyNetwork, labs: Mapping[str, str], limits: Thresholds
-) -> Blame | None:
+def _attribute(key: LinkId, move: Move, steady: SteadyNetwork) -> Blame | None:
     """Measure a move that shows in one link on all links, and see which link or station explains it."""
-    everyone = suspects([_measure(link, move, steady, limits) for link in steady.residuals], labs)
+    everyone = suspects([_measure(link, move, steady) for link in steady.residuals], steady.labs)
     own = next((s for s in everyone if s.station is None and key in s.pattern), None)
     if own is None:
         return None
@@ -148,19 +154,16 @@ def _attribute(
     return Blame(sized, errors_ns, [suspect.station for suspect in rivals if suspect.station])
 
 
-def _measure(key: LinkId, move: Move, steady: SteadyNetwork, limits: Thresholds) -> Offset:
-    """The size of a move in one link's residuals. Where the link shows it too, its own place for it is used."""
-    residuals, link = steady.residuals[key], steady.links[key]
-    same = next((own for own in residuals.moves if own.overlaps(move, limits.max_gap_s)), None)
-    others = [own for own in residuals.moves if own is not same]
-    model = Model(Bins(residuals.series.t_s, residuals.series.ns), residuals.noise)
-    fitted = model.fit([*others, same if same and move.kind == "step" else move])[-1]
+def _measure(key: LinkId, move: Move, steady: SteadyNetwork) -> Offset:
+    """The size of a move in one link's residuals."""
+    residuals = steady.residuals[key]
+    fitted = residuals.model.measure(move, residuals.moves, steady.limits.max_gap_s)
     # Of an error in this link, only its redundancy is in the residual that all links have a part in.
-    return Offset(key, link.ends, fitted.size_ns * residuals.redundancy, fitted.u_ns)
+    return Offset(key, key.ends, fitted.size_ns * residuals.redundancy, fitted.u_ns)
 
 
 def _seen_to_jump(rivals: Sequence[Suspect], step: Move, links: Mapping[LinkId, LinkSeries]) -> list[Suspect]:
-    """Clocks are smooth, so of suspects that close equally well, the one whose own series jumps is at fault."""
+    """Of suspects that close equally well, those whose own series jumps. Clocks are smooth, so they are at fault."""
     support = []
     for suspect in rivals:
         jumps = [
@@ -174,8 +177,8 @@ def _seen_to_jump(rivals: Sequence[Suspect], step: Move, links: Mapping[LinkId, 
     return [s for s, chi2 in zip(rivals, support, strict=True) if chi2 >= min(max(support) - RIVAL_CHI2, 0)]
 
 
-def _merged(blames: Sequence[Blame], limits: Thresholds) -> list[Blame]:
-    """What a later round finds at the same place and time is the rest of an earlier step."""
+def _merged(blames: Sequence[Blame]) -> list[Blame]:
+    """One blame for each step. What a later round finds at the same place and time is the rest of an earlier one."""
     kept: list[Blame] = []
     for blame in blames:
         alike = (

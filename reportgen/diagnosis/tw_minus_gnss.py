@@ -15,10 +15,10 @@ from reportgen.calibration.legs import Leg
 from reportgen.diagnosis.steady_network import SteadyNetwork
 from reportgen.gnss.series import GnssSeries
 from reportgen.records.gnss_check import MOST_BREAKS, RECENT_DAYS, GnssCheck
-from reportgen.stats.interpolation import sample
+from reportgen.stats.interpolation import interpolated
 from reportgen.stats.jumps import breaks
-from reportgen.stats.moves import Bins, Model, Move, search, total_ns
-from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, Noise, clean
+from reportgen.stats.moves import Model, Move, search, total_ns
+from reportgen.stats.noise import SHORTEST_LEVEL, Cleaned, clean
 from reportgen.stats.robust import median
 from reportgen.stats.signs import sign_test
 
@@ -45,7 +45,7 @@ class TwMinusGnss:
 
     @property
     def ns(self) -> Array:
-        """As measured, with all steps and drifts."""
+        """TW − GNSS as it was measured, with all steps and drifts."""
         return np.asarray(self.tw_ns + self.moved_ns - self.gnss_ns)
 
     @property
@@ -59,7 +59,7 @@ class TwMinusGnss:
 
     @cached_property
     def is_reversed(self) -> bool:
-        """A station's drift can run against quiet clocks too, but it cannot turn their whole offset round."""
+        """Whether the series has the wrong sign. A drift can run against quiet clocks, but not turn their offset."""
         with_ns, against_ns = (abs(median(self.tw_ns + sign * self.gnss_ns)) for sign in (-1, 1))
         return self.runs_against and with_ns > max(_LARGEST_GNSS_ERROR_NS, 3 * against_ns)
 
@@ -68,7 +68,7 @@ class TwMinusGnss:
         return clean(self.t_s, self.tw_ns - self.gnss_ns)
 
     @cached_property
-    def _searched(self) -> tuple[list[Move], Noise]:
+    def _searched(self) -> tuple[list[Move], Model]:
         return search(self.series, self.limits.step_ns, self.limits.significance, usual_wander_ns(self.series.ns))
 
     @property
@@ -76,19 +76,19 @@ class TwMinusGnss:
         return self._searched[0]
 
     @property
-    def noise(self) -> Noise:
+    def model(self) -> Model:
         return self._searched[1]
 
     @cached_property
     def scatter_ns(self) -> float:
         """How far the daily means stray, apart from what is there to be found: drift, and the two largest steps."""
         t_s = self.series.t_s
-        steps = sorted((c for c in self.moves if c.kind == "step"), key=lambda step: -abs(step.size_ns))
-        explained = [c for c in self.moves if c not in steps[MOST_BREAKS:]]
+        steps = sorted((move for move in self.moves if move.kind == "step"), key=lambda step: -abs(step.size_ns))
+        explained = [move for move in self.moves if move not in steps[MOST_BREAKS:]]
         days, day, n = np.unique(t_s // DAY_S, return_inverse=True, return_counts=True)
         means_ns = np.bincount(day, self.series.ns - total_ns(explained, t_s)) / n
         # A few days can lie on a line by chance.
-        least_ns = self.noise.u_edge_ns(int(median(n)))
+        least_ns = self.model.noise.u_edge_ns(int(median(n)))
         if len(days) < 3:
             return least_ns
         off_ns = means_ns - np.polyval(np.polyfit(days - days[0], means_ns, 1), days - days[0])
@@ -103,7 +103,7 @@ class TwMinusGnss:
             source=self.gnss.source,
             n=len(t_s),
             mean_ns=rounded(self.sound_ns.mean()),
-            u_ns=rounded(self.noise.u_mean_ns(len(t_s), float(t_s[-1] - t_s[0]) / DAY_S)),
+            u_ns=rounded(self.model.noise.u_mean_ns(t_s)),
             std_ns=rounded(self.sound_ns.std()),
             is_quiet=is_small and len(self.gnss.seams_s) <= MOST_BREAKS,
             seams_mjd=[rounded(seam_s / DAY_S, 5) for seam_s in self.gnss.seams_s],
@@ -119,19 +119,14 @@ class TwMinusGnss:
         return not self.is_reversed and not self.check.shortfalls(len(self.leg.link.t_s))
 
     def measure(self, move: Move) -> Move:
-        """A change that was seen elsewhere, with the size that it has here."""
-        same = next((own for own in self.moves if own.overlaps(move, self.limits.max_gap_s)), None)
-        if same and move.kind == "step":
-            return same
-        others = [own for own in self.moves if own is not same]
-        return Model(Bins(self.series.t_s, self.series.ns), self.noise).fit([*others, move])[-1]
+        """A move that was seen elsewhere, with the size that it has here."""
+        return self.model.measure(move, self.moves, self.limits.max_gap_s)
 
     def is_sudden(self, step: Move) -> bool:
         """Whether the step stands even beside a drift over the whole period, which can pass for one in noise."""
         drift = Move("drift", float(self.t_s[0]), float(self.t_s[-1]))
         others = [own for own in self.moves if own != step and own.kind == "step"]
-        fitted = Model(Bins(self.series.t_s, self.series.ns), self.noise).fit([*others, drift, step])[-1]
-        return fitted.sigmas >= self.limits.significance
+        return self.model.fit([*others, drift, step])[-1].sigmas >= self.limits.significance
 
 
 def compare_legs(
@@ -154,7 +149,6 @@ def compare_legs(
 
 
 def _at(series: GnssSeries, epochs_s: Array, limits: Thresholds) -> Array:
-    """Never across a jump, which would make two steps of one."""
-    where = sample(series.t_s, epochs_s, limits.max_gap_s)
-    run = np.concatenate([[0], np.cumsum(breaks(series.t_s, series.ns, limits.step_ns))])
-    return np.where(where.valid & (run[where.lower] == run[where.upper]), where.of(series.ns), np.nan)
+    """The series at these epochs, but never across a jump, which would make two steps of one."""
+    runs = np.concatenate([[0], np.cumsum(breaks(series.t_s, series.ns, limits.step_ns))])
+    return interpolated(series.t_s, series.ns, epochs_s, limits.max_gap_s, runs)

@@ -20,7 +20,7 @@ def describe(triangle: Triangle, analysis: Analysis) -> tuple[Closure, TriangleS
     closure_ns = triangle.x_ns - triangle.calr_ns
     kept_ns = closure_ns[kept]
     # After a step, a whole level may be marked. Those closures are no outliers to a fit.
-    steps, steady_ns = _steps(triangle, analysis), triangle.x_ns - analysis.moved_ns(triangle)
+    steps, steady_ns = _steps(triangle, analysis), analysis.steady_closures_ns[triangle.link.id]
     on_a_level = np.abs(steady_ns - median(steady_ns)) < 4 * robust_std(steady_ns)
     plain = kept & (~triangle.marked | (on_a_level & bool(steps)))
     fitted = periodic.fit_periodic(t_s, closure_ns, plain)

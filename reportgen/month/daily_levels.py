@@ -3,7 +3,7 @@
 import numpy as np
 
 from reportgen.basics.names import LinkId
-from reportgen.basics.numbers import Array, daily_means_ns, in_daily_ps, known, rounded
+from reportgen.basics.numbers import Array, daily_means_ns, in_daily_ps, known, rounded, run_starts
 from reportgen.basics.periods import DAY_S
 from reportgen.calibration.links import Link
 from reportgen.diagnosis.analysis import Analysis
@@ -29,12 +29,11 @@ def _days(link: Link, gauge_ns: float, analysis: Analysis) -> Days:
     steady, leg = analysis.steady, analysis.leg_by_id.get(link.id)
     mjds = range(int(link.t_s[0] // DAY_S), int(link.t_s[-1] // DAY_S) + 1)
     moved_ns = steady.moved_ns(link.id, link.t_s)
-    # A leg is in the adjustment, and is compared with GNSS, with its CALR.
-    calr_ns = link.calr_ns if leg else np.zeros(len(link.t_s))
+    calr_ns = analysis.added_calr_ns(link.id)
     adjusted = steady.adjustment.links[link.id]
     network_ns = adjusted.constant_ns - gauge_ns + adjusted.residual_ns + moved_ns - calr_ns
     residuals = steady.residuals.get(link.id)
-    sound = np.flatnonzero(residuals.checked)[residuals.series.kept] if residuals else np.empty(0, int)
+    sound = residuals.sound if residuals else np.empty(0, int)
     gnss_ps, gnss_readings = [], []
     compared = analysis.tw_minus_gnss.get(link.id)
     if compared and not compared.is_reversed and compared.check.is_quiet:
@@ -59,11 +58,13 @@ def _stated(link: Link, *, by_settings: bool, least_ns: float) -> list[Stated]:
     A CALR counts only where both sides agree on it. An ESDVAR that is measured for every track moves by little.
     """
     mjds = (link.t_s // DAY_S).astype(int)
-    last_of_each_day = np.flatnonzero(np.diff(mjds, append=0))
-    agreed = np.flatnonzero(~np.isnan(link.calr_ns) & (link.tracks["calr_mismatch_ns"] < least_ns))
+    is_agreed = ~np.isnan(link.calr_ns) & (link.tracks["calr_mismatch_ns"] < least_ns)
+    agreed = np.flatnonzero(is_agreed)
     esdvar_ns = np.nan_to_num([link.tracks[name] for name in ("esdvar_a_ns", "esdvar_b_ns", "esdvar_term_ns")])
+    edits = [*run_starts(*esdvar_ns, link.calr_ns, is_agreed), *(first for first, _ in link.calibrations)]
+    ends_of_edited_days = np.searchsorted(mjds, mjds[edits], "right") - 1
     entries: list[Stated] = []
-    for track in (0, *last_of_each_day.tolist()):
+    for track in sorted({0, *ends_of_edited_days.tolist(), len(mjds) - 1}):
         n_agreed = int(np.searchsorted(agreed, track, "right"))
         calr_ns = known(link.calr_ns[agreed[n_agreed - 1]]) if n_agreed else None
         calibration = link.calibration_at(int(agreed[n_agreed - 1])) if n_agreed else None

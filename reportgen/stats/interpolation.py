@@ -24,10 +24,17 @@ class Sampling(NamedTuple):
 
 
 def sample(t_s: Array, epochs_s: Array, max_gap_s: float) -> Sampling:
-    """`t_s` ascends and is not empty."""
+    """Where each epoch lies between the tracks at `t_s`, which ascends and is not empty."""
     lower = np.maximum(np.searchsorted(t_s, epochs_s, side="right") - 1, 0)
     since_s = epochs_s - t_s[lower]
     upper = np.minimum(lower + (since_s > 0), len(t_s) - 1)
     gap_s = t_s[upper] - t_s[lower]
     valid = (since_s == 0) | ((gap_s > 0) & (gap_s <= max_gap_s))
     return Sampling(lower, upper, np.where(gap_s > 0, since_s / np.maximum(gap_s, 1e-9), 0), valid)
+
+
+def interpolated(t_s: Array, values: Array, epochs_s: Array, max_gap_s: float, runs: Array | None = None) -> Array:
+    """The values at these epochs, or NaN. `runs` numbers the parts of the series, between which there is no value."""
+    where = sample(t_s, epochs_s, max_gap_s)
+    valid = where.valid if runs is None else where.valid & (runs[where.lower] == runs[where.upper])
+    return np.where(valid, where.of(values), np.nan)

@@ -54,13 +54,13 @@ class Move:
         return self.kind == other.kind and max(self.from_s, other.from_s) <= min(self.to_s, other.to_s) + slack_s
 
 
-def search(series: Cleaned, least_ns: float, sigmas: float, usual_wander_ns: float = 0) -> tuple[list[Move], Noise]:
-    """The moves of at least `least_ns` and `sigmas`, and the noise that is left beside them.
+def search(series: Cleaned, least_ns: float, sigmas: float, usual_wander_ns: float = 0) -> tuple[list[Move], "Model"]:
+    """The moves of at least `least_ns` and `sigmas`, and the model with the noise that is left beside them.
 
     The likeliest move is added until one fails. Each is tested against the noise without it, which it would
     otherwise raise in a short series.
     """
-    bins = Bins(series.t_s, series.ns)
+    bins = _Bins(series.t_s, series.ns)
     found: list[Move] = []
     model = Model(bins, estimate_noise(series, usual_wander_ns=usual_wander_ns))
     while len(found) < _MOST_MOVES:
@@ -77,7 +77,7 @@ def search(series: Cleaned, least_ns: float, sigmas: float, usual_wander_ns: flo
     while needless := [move for move in found if move.sigmas < sigmas or abs(move.size_ns) < least_ns]:
         weakest = min(needless, key=lambda move: move.sigmas)
         found = model.fit([move for move in found if move is not weakest])
-    return sorted(found, key=lambda move: move.from_s), model.noise
+    return sorted(found, key=lambda move: move.from_s), model
 
 
 def _proposals(model: "Model", found: list[Move], least_ns: float, sigmas: float) -> Iterator[list[Move]]:
@@ -107,7 +107,7 @@ def one_drift(moves: Sequence[Move]) -> Move | None:
     return Move("drift", from_s, to_s, size_ns=size_ns, u_ns=u_ns)
 
 
-class Bins:
+class _Bins:
     """A series, and its means over equal spans of time."""
 
     def __init__(self, t_s: Array, y_ns: Array) -> None:
@@ -125,7 +125,7 @@ class Bins:
 class Model:
     """A series as a constant, some moves, and this noise."""
 
-    bins: Bins
+    bins: _Bins
     noise: Noise
 
     @cached_property
@@ -147,6 +147,13 @@ class Model:
             replace(move, size_ns=float(size), u_ns=math.hypot(u, self._u_of_the_wave_ns(move)))
             for move, size, u in zip(moves, sizes_ns[1:], u_ns[1:], strict=True)
         ]
+
+    def measure(self, move: Move, own_moves: Sequence[Move], slack_s: float) -> Move:
+        """A move that was seen elsewhere, with its size in this series. A step that is here too keeps its place."""
+        same = next((own for own in own_moves if own.overlaps(move, slack_s)), None)
+        if same and move.kind == "step":
+            return same
+        return self.fit([*(own for own in own_moves if own is not same), move])[-1]
 
     def _u_of_the_wave_ns(self, move: Move) -> float:
         """With less than a day of tracks on one side of a step, today's daily wave is not known, and stays in it."""

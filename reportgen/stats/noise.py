@@ -15,6 +15,7 @@ from reportgen.stats.robust import LEAST_STD_NS, median, robust_std
 SHORTEST_LEVEL = 6
 # Wander is taken to be flicker noise between these two times, which take in all that a month can show.
 _FASTEST_DAYS, _SLOWEST_DAYS = 0.1, 100.0
+_LOG_OF_THE_RANGE = math.log1p(_SLOWEST_DAYS / _FASTEST_DAYS)
 # With that correlation, the means of two days in a row differ with this share of the wander's variance.
 _DAY_TO_DAY_SHARE = 0.3
 # A few days of data can be quiet by chance, and no two-way link is steadier than this for long.
@@ -45,9 +46,7 @@ class Noise:
         """
         # Two tracks within one mean are a third of its width apart on average.
         lag_days = np.maximum(np.abs(t_s[:, None] - t_s), width_s / 3) / DAY_S
-        flicker = 1 - np.log1p(np.minimum(lag_days, _SLOWEST_DAYS) / _FASTEST_DAYS) / math.log1p(
-            _SLOWEST_DAYS / _FASTEST_DAYS
-        )
+        flicker = 1 - np.log1p(np.minimum(lag_days, _SLOWEST_DAYS) / _FASTEST_DAYS) / _LOG_OF_THE_RANGE
         turn = np.exp(2j * np.pi * t_s / DAY_S)
         wave = np.outer(turn, turn.conj()).real * np.exp(-lag_days / _WAVE_MEMORY_DAYS)
         changing_ns = _WAVE_CHANGE * self.wave_ns * np.sinc(width_s / DAY_S)
@@ -55,12 +54,13 @@ class Noise:
         own_ns2 = self.white_ns**2 / counts + self.wander_ns**2 / 100
         return np.asarray(self.wander_ns**2 * flicker + changing_ns**2 / 2 * wave + np.diag(own_ns2))
 
-    def u_mean_ns(self, n: int, days: float) -> float:
-        """How far the mean of n tracks over so many days lies from the long-term level (1σ).
+    def u_mean_ns(self, t_s: Array) -> float:
+        """How far the mean of the n tracks at these epochs lies from the long-term level (1σ).
 
         u² = white²/n + wander² × the mean correlation within the span, which is that at a lag of 0.22 × the span.
         """
-        lost = math.log1p(0.22 * days / _FASTEST_DAYS) / math.log1p(_SLOWEST_DAYS / _FASTEST_DAYS)
+        n, days = len(t_s), float(t_s[-1] - t_s[0]) / DAY_S
+        lost = math.log1p(0.22 * days / _FASTEST_DAYS) / _LOG_OF_THE_RANGE
         return math.sqrt(self.white_ns**2 / n + self.wander_ns**2 * max(1 - lost, 0.2))
 
     def u_wave_ns(self, days: float) -> float:
@@ -68,7 +68,7 @@ class Noise:
         return _WAVE_OF_A_DAY * max(self.wave_ns, _USUAL_WAVE_NS) * float(np.interp(days, _PART_OF_A_DAY, (1, 0)))
 
     def u_edge_ns(self, n: int) -> float:
-        """The part that the mean of a series' n first or last tracks has in the uncertainty of a step just beyond."""
+        """The uncertainty of the mean of n tracks in a row, as one side of a step: white noise and a day's wander."""
         return math.sqrt(self.white_ns**2 / n + _DAY_TO_DAY_SHARE * 2 / 3 * self.wander_ns**2)
 
 
@@ -83,7 +83,7 @@ class Cleaned:
 
 
 def clean(t_s: Array, y_ns: Array) -> Cleaned:
-    """Steps and drift stay as they are."""
+    """The series without its spikes and its daily wave. Steps and drift stay as they are."""
     wave_ns, amplitude_ns = daily_wave(t_s, y_ns)
     y_ns = y_ns - wave_ns
     off_ns = y_ns - _running_median(y_ns)
@@ -106,11 +106,6 @@ def estimate_noise(series: Cleaned, explained_ns: Array | float = 0.0, usual_wan
     own_ns2 = max(robust_std(differences_ns) ** 2 - 2 * white_ns**2 / n_a_day, 0) / _DAY_TO_DAY_SHARE
     wander_ns2 = max(own_ns2, (own_ns2 + usual_wander_ns**2) / 2, LEAST_WANDER_NS**2)
     return Noise(white_ns, math.sqrt(wander_ns2), series.wave_ns)
-
-
-def u_mean_ns(t_s: Array, y_ns: Array) -> float:
-    """The standard uncertainty of a series' mean, wander included."""
-    return estimate_noise(clean(t_s, y_ns)).u_mean_ns(len(t_s), float(t_s[-1] - t_s[0]) / DAY_S)
 
 
 def white_noise_ns(y_ns: Array) -> float:

@@ -6,7 +6,7 @@ import pytest
 from reportgen.basics.settings.method import Thresholds
 from reportgen.demo.noise import Noise
 from reportgen.stats.moves import search
-from reportgen.stats.noise import clean, u_mean_ns
+from reportgen.stats.noise import clean, estimate_noise
 
 T_S = 54557 * 86400 + np.arange(360) * 7200.0
 DAYS = (T_S - T_S[0]) / 86400
@@ -99,5 +99,5 @@ def test_a_step_within_an_outage_is_a_step():
 
 def test_the_uncertainty_of_a_mean_allows_for_wander():
     series = [wandering(seed) for seed in range(200)]
-    stated_ns = np.sqrt(np.mean([u_mean_ns(T_S, x) ** 2 for x in series]))
+    stated_ns = np.sqrt(np.mean([estimate_noise(clean(T_S, x)).u_mean_ns(T_S) ** 2 for x in series]))
     assert stated_ns == pytest.approx(np.std([x.mean() for x in series]), rel=0.3)

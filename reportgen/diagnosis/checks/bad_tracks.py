@@ -101,7 +101,7 @@ def _spoilt_means(analysis: Analysis) -> Iterator[Evidence]:
 def _fault(triangle: Triangle, analysis: Analysis) -> tuple[Kind, float, float] | None:
     """(kind, size, limit). What a step or drift does to the mean is left to its own evidence."""
     limits = analysis.limits
-    steady_ns = triangle.x_ns - analysis.moved_ns(triangle) - analysis.calr_at_end_ns[triangle.link.id]
+    steady_ns = analysis.steady_closures_ns[triangle.link.id] - analysis.calr_at_end_ns[triangle.link.id]
     left_out = float(np.mean(~triangle.kept & (np.abs(steady_ns) > limits.step_ns)))
     if left_out > limits.max_left_out:
         return LEFT_OUT, left_out, limits.max_left_out

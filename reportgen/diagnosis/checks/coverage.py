@@ -163,7 +163,7 @@ def _few_hours(analysis: Analysis) -> Iterator[Evidence]:
     Such tracks cannot show their own wave, so A is `wave_ns`, or the largest in the network if that is more.
     """
     limits = analysis.limits
-    wave_ns = max([limits.wave_ns, *(residuals.noise.wave_ns for residuals in analysis.steady.residuals.values())])
+    wave_ns = max([limits.wave_ns, *(own.series.wave_ns for own in analysis.steady.residuals.values())])
     for key, triangle in analysis.sufficient.items():
         t_s = triangle.t_s[triangle.kept]
         bunching = abs(np.exp(2j * math.pi * t_s / DAY_S).mean())

@@ -47,7 +47,7 @@ def own_noise_ns(analysis: Analysis) -> dict[LinkId, float]:
     same loops cannot be told apart, and are left out.
     """
     steady = analysis.steady
-    offsets = [Offset(key, steady.links[key].ends, 0, 1) for key in steady.residuals]
+    offsets = [Offset(key, key.ends, ns=0, u_ns=1) for key in steady.residuals]
     tested = [suspect for suspect in suspects(offsets, analysis.network.labs) if suspect.station is None]
     directions = np.array([suspect.direction for suspect in tested]).reshape(len(tested), len(offsets))
     noise_ns = {}
