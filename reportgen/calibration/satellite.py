@@ -60,7 +60,7 @@ def changes_up_to(period: Period, method: Method) -> list[SatelliteChange]:
 
 
 def predates(calibration: Calibration | None, change: SatelliteChange) -> bool:
-    """Whether this may not be a calibration of the new channel, for all that its CAL line says."""
+    """Whether the calibration is missing, undated or older than the change, and so perhaps of the old channel."""
     return calibration is None or (calibration.mjd or 0) < math.floor(change.mjd)
 
 
@@ -119,11 +119,12 @@ class _Window:
 
     @property
     def is_blind(self) -> bool:
+        """Whether the files before the change are missing."""
         return not (self.network.tracks.table["t_s"] < self.change.mjd * DAY_S).any()
 
     @property
     def is_idle(self) -> bool:
-        """A change that is entered ahead of time is not idle until there is a day of tracks after it."""
+        """Whether no link has moved, although there is a day of tracks after the change."""
         has_passed = (self.network.tracks.table["t_s"] > (self.change.mjd + 1) * DAY_S).any()
         return bool(has_passed) and not any(map(self.network.predecessor, self.network.links))
 
@@ -199,7 +200,7 @@ def _bridge_link(link: Link, old: Link, new: Link, window: _Window, gnss: GnssSu
 
 
 def _with_calr(link: Link, old: Link, calr_ns: float, calibration: Calibration | None) -> Link:
-    """A CALR that is left over from the old satellite goes in any case."""
+    """The link with this CALR at each track that has none, or still that of the old satellite."""
     stale = link.left_over(old)
     calibrations = [calibration if is_stale else cal for is_stale, cal in zip(stale, link.per_track(), strict=True)]
     return link.recalibrated(np.where(stale, calr_ns, link.calr_ns), calibrations)

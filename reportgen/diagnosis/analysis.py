@@ -66,6 +66,11 @@ class Analysis(CalibratedNetwork):
     def tw_minus_gnss(self) -> dict[LinkId, TwMinusGnss]:
         return compare_legs(self.legs, self.steady, self.gnss, self.method)
 
+    @cached_property
+    def usable_gnss(self) -> dict[LinkId, TwMinusGnss]:
+        """The same without the GNSS links that have the wrong sign."""
+        return {key: each for key, each in self.tw_minus_gnss.items() if not each.is_reversed}
+
     def moved_ns(self, triangle: Triangle) -> Array:
         """What steps and drifts add to each closure, counted from the end of the period."""
         parts = (

@@ -89,5 +89,5 @@ def equally_likely(best: Suspect, others: Sequence[Suspect]) -> list[Suspect]:
 
 
 def simplest(rivals: Sequence[Suspect]) -> list[Suspect]:
-    """A whole station is named only if no single link will do."""
+    """The single links among these, or the whole stations if there are none."""
     return [suspect for suspect in rivals if suspect.station is None] or list(rivals)

@@ -14,7 +14,7 @@ from reportgen.calibration.bridging import usual_wander_ns
 from reportgen.calibration.legs import Leg
 from reportgen.diagnosis.steady_network import SteadyNetwork
 from reportgen.gnss.series import GnssSeries
-from reportgen.records.gnss_check import MOST_BREAKS, RECENT_DAYS, GnssCheck
+from reportgen.records.results import MOST_BREAKS, RECENT_DAYS, GnssCheck
 from reportgen.stats.interpolation import interpolated
 from reportgen.stats.jumps import breaks
 from reportgen.stats.moves import Model, Move, search, total_ns
@@ -30,7 +30,7 @@ _SCATTERS_TO_SHOW = 2.0
 
 @dataclass(frozen=True)
 class TwMinusGnss:
-    """At the leg's tracks that have a GNSS value, from the side of the leg's laboratory.
+    """A leg and its GNSS link, at the tracks that have both, from the side of the leg's laboratory.
 
     `tw_ns` is without the leg's own steps and drifts, which the network has shown already. `moved_ns` is those.
     """
@@ -116,7 +116,7 @@ class TwMinusGnss:
     @property
     def watches(self) -> bool:
         """Whether a fault of the leg's station would have shown."""
-        return not self.is_reversed and not self.check.shortfalls(len(self.leg.link.t_s))
+        return not self.check.shortfalls(len(self.leg.link.t_s))
 
     def measure(self, move: Move) -> Move:
         """A move that was seen elsewhere, with the size that it has here."""

@@ -6,23 +6,22 @@ from itertools import combinations
 from reportgen.basics.numbers import known, rounded
 from reportgen.basics.periods import Period
 from reportgen.basics.settings.method import Method
-from reportgen.calibration.edits import disagreement, edits_of
 from reportgen.calibration.legs import chain_legs, find_legs
 from reportgen.calibration.links import Network
+from reportgen.calibration.results import disagreement, edits_of
 from reportgen.calibration.triangles import close_all, common_epochs
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.checks import gather_evidence
 from reportgen.diagnosis.checks.calr_in_force import in_force_checks
 from reportgen.diagnosis.checks.noise import own_noise_ns
-from reportgen.diagnosis.tw_minus_gnss import TwMinusGnss
 from reportgen.formats.itu.reader import Lines
 from reportgen.month.daily_levels import days_of
 from reportgen.month.inputs import Inputs
-from reportgen.records.gnss_check import GnssCheck
 from reportgen.records.results import FORMAT, Results
 
 
 def analyse(inputs: Inputs, network: Network, period: Period, method: Method) -> Analysis:
+    """The network with its bridges made, its legs chosen and its triangles closed."""
     bridging = inputs.bridges(network, period, method)
     legs = find_legs(network, method, bridging.legs)
     if inputs.rules.chains_legs:
@@ -46,13 +45,13 @@ def results_of(analysis: Analysis, lines: Lines, period: Period, month: str = ""
         )
         for row in analysis.rows
     ]
-    direct = analysis.cross_check.checks
+    direct, by_gnss = analysis.cross_check.checks, analysis.usable_gnss
     legs = [
         replace(
             leg,
             check=direct[leg.id].times(leg.sign) if leg.id in direct else None,
             noise_ns=known(noise_ns.get(leg.id)),
-            gnss=_gnss_check(analysis.tw_minus_gnss.get(leg.id)),
+            gnss=by_gnss[leg.id].check if leg.id in by_gnss else None,
         )
         for leg in analysis.leg_rows
     ]
@@ -79,11 +78,7 @@ def results_of(analysis: Analysis, lines: Lines, period: Period, month: str = ""
     )
 
 
-def _gnss_check(compared: TwMinusGnss | None) -> GnssCheck | None:
-    return None if compared is None or compared.is_reversed else compared.check
-
-
 def _n_triangles(analysis: Analysis) -> int:
-    pairs = {analysis.links[key].ends for key in analysis.steady.residuals}
+    pairs = {key.ends for key in analysis.steady.residuals}
     stations = sorted({end for pair in pairs for end in pair})
     return sum({(a, b), (a, c), (b, c)} <= pairs for a, b, c in combinations(stations, 3))

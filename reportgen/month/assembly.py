@@ -13,10 +13,8 @@ from reportgen.basics.settings.method import Method
 from reportgen.calibration import uncertainty
 from reportgen.calibration.bridging import plotted
 from reportgen.calibration.comparison import compare, without_mirrors
-from reportgen.calibration.edits import coverage
 from reportgen.calibration.legs import is_direct
-from reportgen.calibration.links import Network
-from reportgen.calibration.satellite import Bridging
+from reportgen.calibration.results import coverage
 from reportgen.diagnosis.analysis import Analysis
 from reportgen.diagnosis.checks.leg_calibrations import UNUSED_EPOCHS
 from reportgen.diagnosis.remarks import remarks
@@ -29,8 +27,8 @@ from reportgen.month.inputs import Inputs
 from reportgen.records import Record
 from reportgen.records.provenance import BadTrack, Input, Provenance
 from reportgen.records.renaming import renamed_reference
-from reportgen.records.results import Comparison, LinkResult, Reference
-from reportgen.records.series import Series, Trace
+from reportgen.records.results import Comparison, Reference
+from reportgen.records.series import Series, Trace, TriangleSeries
 from reportgen.stats.robust import clipped_mean
 
 
@@ -52,21 +50,26 @@ def assemble(month: str, inputs: Inputs, method: Method, references: list[Refere
         analysis, without_mirrors(compared) if inputs.rules.merges_mirrored_references else compared
     )
     results = replace(results, links=links, comparisons=comparisons, unmatched=unmatched)
-    series = Series(
-        {key: series for key, (_, series) in described.items()},
-        [plotted(bridge, *analysis.bridging.offsets[key]) for key, bridge in analysis.bridging.by_id.items()],
-        *_covariance(analysis, links),
-        residuals={key: _residuals(key, analysis) for key in analysis.steady.residuals},
-        tw_minus_gnss={key: _trace(c.t_s, c.ns) for key, c in analysis.tw_minus_gnss.items() if not c.is_reversed},
-    )
-    bad_tracks = _bad_tracks(analysis, lines)
-    provenance = provenance_of(inputs, lines, network, analysis.bridging, period, method, references, bad_tracks)
+    series = _series(analysis, {key: series for key, (_, series) in described.items()})
+    provenance = _provenance(inputs, lines, analysis, period, method, references)
     evidence = [*results.evidence, *unused, *remarks(results, provenance)]
     return Record(judged(replace(results, evidence=evidence)), provenance, series)
 
 
+def _series(analysis: Analysis, triangles: dict[LinkId, TriangleSeries]) -> Series:
+    with_calr = [row.id for row in analysis.rows if row.calr_ns is not None]
+    return Series(
+        triangles=triangles,
+        bridges=[plotted(bridge, *analysis.bridging.offsets[key]) for key, bridge in analysis.bridging.by_id.items()],
+        covariance_links=with_calr,
+        covariance_ns2=_covariance_ns2(with_calr, analysis),
+        residuals={key: _residuals(key, analysis) for key in analysis.steady.residuals},
+        tw_minus_gnss={key: _trace(each.t_s, each.ns) for key, each in analysis.usable_gnss.items()},
+    )
+
+
 def _residuals(key: LinkId, analysis: Analysis) -> Trace:
-    """With the link's own steps and drifts put back."""
+    """The link against the others, about its mean, with its own steps and drifts put back."""
     steady = analysis.steady
     checked = steady.residuals[key].checked
     t_s = steady.links[key].t_s[checked]
@@ -79,7 +82,7 @@ def _trace(t_s: Array, values_ns: Array) -> Trace:
 
 
 def _compare(analysis: Analysis, references: list[Reference]) -> tuple[list[Comparison], list[str]]:
-    """Besides the user's references: direct calibrations in the files, and links that were bridged directly."""
+    """The new values against the user's references, the files' direct calibrations, and links that were bridged."""
     values, own = [], []
     for link in analysis.rows:
         if link.id not in analysis.sufficient or link.calr_ns is None:
@@ -96,15 +99,14 @@ def _compare(analysis: Analysis, references: list[Reference]) -> tuple[list[Comp
     return compare(references + own, values, analysis.method.aliases)
 
 
-def _covariance(analysis: Analysis, links: list[LinkResult]) -> tuple[list[LinkId], list[list[float | None]]]:
-    """The lower triangle, for every link that has a CALR."""
-    given = [link.id for link in links if link.calr_ns is not None]
+def _covariance_ns2(given: list[LinkId], analysis: Analysis) -> list[list[float | None]]:
+    """The lower triangle of the covariance of these links' CALR values."""
     triangles, bridged = analysis.sufficient, analysis.bridged_legs
     terms = [triangles[key].terms if key in triangles else [(bridged[key], bridged[key].sign)] for key in given]
-    eps_ns = [triangles[key].own_u_ns(analysis.method.thresholds) if key in triangles else 0.0 for key in given]
-    matrix = uncertainty.covariance(terms, eps_ns, analysis.method.thresholds.gnss_correlation).round(6) + 0.0
+    eps_ns = [triangles[key].own_u_ns(analysis.limits) if key in triangles else 0.0 for key in given]
+    matrix = uncertainty.covariance(terms, eps_ns, analysis.limits.gnss_correlation).round(6) + 0.0
     cells = np.where(np.isnan(matrix), np.array(None), matrix)
-    return given, [row[: index + 1].tolist() for index, row in enumerate(cells)]
+    return [row[: index + 1].tolist() for index, row in enumerate(cells)]
 
 
 def _bad_tracks(analysis: Analysis, lines: Lines) -> list[BadTrack]:
@@ -117,16 +119,10 @@ def _bad_tracks(analysis: Analysis, lines: Lines) -> list[BadTrack]:
     return bad_tracks
 
 
-def provenance_of(
-    inputs: Inputs,
-    lines: Lines,
-    network: Network,
-    bridging: Bridging,
-    period: Period,
-    method: Method,
-    references: list[Reference],
-    bad_tracks: list[BadTrack],
+def _provenance(
+    inputs: Inputs, lines: Lines, analysis: Analysis, period: Period, method: Method, references: list[Reference]
 ) -> Provenance:
+    network, bridging = analysis.network, analysis.bridging
     spans = [period, *bridging.windows]
     files = [Input(entry.name, entry.sha256, size=entry.size) for entry in inputs.catalog.within(*spans)]
     if references:
@@ -145,6 +141,6 @@ def provenance_of(
         n_ranging=network.tracks.n_ranging,
         n_repeated=network.tracks.n_repeated,
         problems=network.problems + around_changes + inputs.gnss_problems(),
-        bad_tracks=bad_tracks,
+        bad_tracks=_bad_tracks(analysis, lines),
         coverage={link.id: coverage(link, period) for link in network.links},
     )

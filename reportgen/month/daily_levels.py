@@ -35,8 +35,8 @@ def _days(link: Link, gauge_ns: float, analysis: Analysis) -> Days:
     residuals = steady.residuals.get(link.id)
     sound = residuals.sound if residuals else np.empty(0, int)
     gnss_ps, gnss_readings = [], []
-    compared = analysis.tw_minus_gnss.get(link.id)
-    if compared and not compared.is_reversed and compared.check.is_quiet:
+    compared = analysis.usable_gnss.get(link.id)
+    if compared and compared.check.is_quiet:
         t_s = compared.series.t_s
         gnss_ns = compared.leg.sign * compared.sound_ns - calr_ns[np.searchsorted(link.t_s, t_s)]
         gnss_ps = in_daily_ps(daily_means_ns(t_s, gnss_ns, mjds))
@@ -83,7 +83,7 @@ def _differs(new: Stated, old: Stated, least_edit_ns: float) -> bool:
 
 
 def _readings(t_s: Array, y_ns: Array, moved_ns: Array) -> list[Reading]:
-    """At the first and the last tracks, where the period's steps and drifts add `moved_ns`.
+    """The readings at the first and the last tracks, where the period's steps and drifts add `moved_ns`.
 
     The outermost track is left out, so that a jump which has too few tracks beyond it for the month lies outside.
     """

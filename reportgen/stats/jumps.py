@@ -35,7 +35,7 @@ def reading(t_s: Array, y_ns: Array, end: End) -> Reading:
 
 
 def _without_wave(t_s: Array, y_ns: Array, around_s: float) -> Array:
-    """Right only within some days of that instant. The wave alone can move a link by 1 ns within three tracks."""
+    """The series without its daily wave in the days around an instant. A wave can move it 1 ns in three tracks."""
     near = np.abs(t_s - around_s) <= _DAYS_FOR_THE_WAVE * DAY_S
     if near.sum() < 2:
         return y_ns
@@ -46,7 +46,7 @@ def _without_wave(t_s: Array, y_ns: Array, around_s: float) -> Array:
 
 
 def _reading(t_s: Array, y_ns: Array, end: End) -> Reading:
-    """The rate is the median change over one day, within the four days at that end.
+    """The level at one end, and the rate, which is the median change over one day within the four days there.
 
     Fewer than six tracks give no rate, and so have a `roam_ns` that is vast.
     """

@@ -82,11 +82,16 @@ def test_antisymmetry_and_no_dependence_on_a_clock(tmp_path_factory, seed, offse
         assert (row["calr_ns"], row["calr_reset_ns"]) == tuple(-after.loc[(rem, loc), ["calr_ns", "calr_reset_ns"]])
 
 
+@pytest.fixture(scope="module")
+def in_order(tmp_path_factory):
+    return calibrate(write(tmp_path_factory.mktemp("in order"), network(noise_ns=0.3)))
+
+
 @settings(max_examples=10)
 @given(st.integers())
-def test_no_dependence_on_the_order_of_files_and_lines(tmp_path_factory, seed):
+def test_no_dependence_on_the_order_of_files_and_lines(tmp_path_factory, in_order, seed):
     folder, shuffle = write(tmp_path_factory.mktemp("order"), network(noise_ns=0.3)), random.Random(seed)
-    before, paths = calibrate(folder), sorted(folder.glob("*/*"))
+    paths = sorted(folder.glob("*/*"))
     shuffle.shuffle(paths)
     for number, path in enumerate(paths):
         lines = path.read_text().splitlines()
@@ -94,7 +99,7 @@ def test_no_dependence_on_the_order_of_files_and_lines(tmp_path_factory, seed):
         shuffle.shuffle(lines)
         paths[number] = path.rename(folder / str(number))
         paths[number].write_text("\n".join(lines))
-    assert calibrate(paths).equals(before)
+    assert calibrate(paths).equals(in_order)
 
 
 def test_interpolation_keeps_to_the_gap_and_never_extrapolates():

@@ -5,10 +5,9 @@ from support import line, parse
 
 from reportgen.basics.periods import ALL_TIME, Period
 from reportgen.basics.settings.method import Method, SatelliteChange
-from reportgen.calibration.edits import disagreement, edits_of
 from reportgen.calibration.legs import chain_legs, confirmed_mjd, find_legs
 from reportgen.calibration.links import form_network
-from reportgen.calibration.results import CalibratedNetwork, in_force
+from reportgen.calibration.results import CalibratedNetwork, disagreement, edits_of, in_force
 from reportgen.calibration.satellite import Bridging, predates
 from reportgen.calibration.triangles import close_all
 from reportgen.formats.itu import reader

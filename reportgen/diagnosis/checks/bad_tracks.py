@@ -99,7 +99,7 @@ def _spoilt_means(analysis: Analysis) -> Iterator[Evidence]:
 
 
 def _fault(triangle: Triangle, analysis: Analysis) -> tuple[Kind, float, float] | None:
-    """(kind, size, limit). What a step or drift does to the mean is left to its own evidence."""
+    """(kind, size, limit) if bad tracks have spoilt its mean. What a move does to it is left to its own evidence."""
     limits = analysis.limits
     steady_ns = analysis.steady_closures_ns[triangle.link.id] - analysis.calr_at_end_ns[triangle.link.id]
     left_out = float(np.mean(~triangle.kept & (np.abs(steady_ns) > limits.step_ns)))

@@ -64,9 +64,10 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
 
 
 def _against_closure(analysis: Analysis) -> dict[LinkId, InForceCheck]:
-    """The limit is the largest of the stated uncertainty, `step_ns`, and what wander explains.
+    """By id, the CALR in force minus the new one, for the links that no other direct calibrations test.
 
-    That is `calibration_sigmas` × √2 × the wander of the triangle's mean, since the older value had its wander too.
+    The limit is the largest of the stated uncertainty, `step_ns`, and what wander explains. That is
+    `calibration_sigmas` × √2 × the wander of the triangle's mean, since the older value had its wander too.
     """
     limits, direct, checks = analysis.limits, analysis.cross_check.checks, {}
     for row in analysis.rows:
@@ -85,7 +86,7 @@ def _against_closure(analysis: Analysis) -> dict[LinkId, InForceCheck]:
 
 
 def _is_off(row: LinkResult, result: InForceCheck, analysis: Analysis) -> bool:
-    """A CALR that held until a step or drift of this period is left to the evidence of that."""
+    """Whether the CALR is beyond its limit. One that held until a move of this period is left to its evidence."""
     if abs(result.offset_ns) <= result.limit_ns:
         return False
     triangle = analysis.sufficient.get(row.id)

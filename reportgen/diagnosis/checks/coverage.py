@@ -107,7 +107,7 @@ def _reached(analysis: Analysis) -> set[str]:
 
 
 def _no_route(lab: str, links: list[LinkId], analysis: Analysis) -> Evidence:
-    """`stations` are the ends of the link that comes nearest to being a leg."""
+    """Evidence that a laboratory has no leg. Its `stations` are the ends of the link that comes nearest to one."""
     labs, reached = analysis.network.labs, _reached(analysis)
     candidates = [
         link
@@ -178,7 +178,7 @@ def _few_hours(analysis: Analysis) -> Iterator[Evidence]:
 
 
 def _unchecked_ends(analysis: Analysis) -> Iterator[Evidence]:
-    """Where a link goes on after its legs have ended, other links may still check it. These have none that do."""
+    """Links that go on after their legs have ended, with no other links to check them."""
     ends_s = {}
     for key, triangle in analysis.sufficient.items():
         residuals = analysis.steady.residuals.get(key)

@@ -64,9 +64,8 @@ def _is_a_known_move(rivals: list[Suspect], analysis: Analysis) -> bool:
         key, error_ns = next(iter(suspect.errors_ns.items()))
         t_s = analysis.links[key].t_s
         moved_ns = -float(analysis.steady.moved_ns(key, t_s[:1])[0])
-        explains = abs(moved_ns) >= analysis.limits.step_ns and abs(error_ns - moved_ns) <= limit_of(
-            suspect, analysis.limits
-        )
+        is_large = abs(moved_ns) >= analysis.limits.step_ns
+        explains = is_large and abs(error_ns - moved_ns) <= limit_of(suspect, analysis.limits)
         if explains and not analysis.is_recalibrated(key, t_s[0]):
             return True
     return False

@@ -114,14 +114,14 @@ class _Culprit(NamedTuple):
 
 
 def check(analysis: Analysis) -> Iterator[Evidence]:
-    usable = {key: each for key, each in analysis.tw_minus_gnss.items() if not each.is_reversed}
+    usable = analysis.usable_gnss
     for key, each in analysis.tw_minus_gnss.items():
         if each.runs_against:
             yield GNSS_REVERSED.found([key], undecided=key in usable, series=each.gnss.name)
-    found = list(_moves(usable, analysis))
+    found = list(_moves(analysis))
     for jump in analysis.lab_jumps:
         if not any(told.lab == jump.lab and told.move.overlaps(jump.move, DAY_S / 2) for told, _ in found):
-            found.append(_of_a_jump(jump, usable, analysis))
+            found.append(_of_a_jump(jump, analysis))
     harmful = [(culprit, evidence) for culprit, evidence in found if evidence.kind not in (RECEIVER.name, CLOCK.name)]
     for culprit, evidence in found:
         net_ns = sum(other.move.size_ns for other, _ in harmful if other.stations == culprit.stations)
@@ -134,12 +134,12 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
         yield GNSS_OFFSET.found(list(unmoved), severity="note", size_ns=largest_ns, legs=count(len(unmoved), "leg"))
 
 
-def _of_a_jump(jump: LabJump, usable: Mapping[LinkId, TwMinusGnss], analysis: Analysis) -> tuple[_Culprit, Evidence]:
-    """TW − GNSS is measured at the track where all of a laboratory's links jump, and needs no search there."""
+def _of_a_jump(jump: LabJump, analysis: Analysis) -> tuple[_Culprit, Evidence]:
+    """Whether a jump of all of a laboratory's links is its clock or its station, by TW − GNSS at that track."""
     size_ns, kind, undecided = jump.move.size_ns, CLOCK, True
     measured = [
         (each.measure(jump.move), 1 if each.leg.labs[0] == jump.lab else -1)
-        for each in usable.values()
+        for each in analysis.usable_gnss.values()
         if jump.lab in each.leg.labs
     ]
     if measured:
@@ -182,16 +182,16 @@ def where_it_stepped(step_ns: float, in_tw: Jump | None, in_gnss: Jump | None) -
     return (RECEIVER, False) if abs(share) < 1 / 3 else (GNSS_STEP, abs(share - 1) > 1 / 3)
 
 
-def _moves(usable: Mapping[LinkId, TwMinusGnss], analysis: Analysis) -> Iterator[tuple[_Culprit, Evidence]]:
+def _moves(analysis: Analysis) -> Iterator[tuple[_Culprit, Evidence]]:
     """The steps and drifts in TW − GNSS, the clearest first, and each once."""
     limits, labs, named = analysis.limits, analysis.network.labs, list[_Culprit]()
-    seen = [(each, c) for each in usable.values() for c in each.moves if c.kind == "step"]
-    seen += [(each, drift) for each in usable.values() if (drift := one_drift(each.moves))]
+    seen = [(each, move) for each in analysis.usable_gnss.values() for move in each.moves if move.kind == "step"]
+    seen += [(each, drift) for each in analysis.usable_gnss.values() if (drift := one_drift(each.moves))]
     for each, move in sorted(seen, key=lambda item: -item[1].sigmas):
         if any(_is_same(each.leg, move, culprit) for culprit in named):
             continue
         lab = each.leg.labs[0]
-        culprit = _at_the_far_end(each, move, usable, analysis) or _Culprit(lab, stations_of(lab, labs), move)
+        culprit = _at_the_far_end(each, move, analysis) or _Culprit(lab, stations_of(lab, labs), move)
         kind, undecided = _kind(each, move, analysis)
         links = [each.leg.link.id, *analysis.links]
         evidence = of_stations(kind, culprit.stations, culprit.move.size_ns, labs, links, undecided=undecided)
@@ -199,14 +199,12 @@ def _moves(usable: Mapping[LinkId, TwMinusGnss], analysis: Analysis) -> Iterator
         yield culprit, timed(evidence, move, max(limits.step_ns, limits.significance * move.u_ns))
 
 
-def _at_the_far_end(
-    each: TwMinusGnss, move: Move, usable: Mapping[LinkId, TwMinusGnss], analysis: Analysis
-) -> _Culprit | None:
+def _at_the_far_end(each: TwMinusGnss, move: Move, analysis: Analysis) -> _Culprit | None:
     """The leg's far laboratory, or those of its stations, to which most legs show the same."""
     far_lab, far_stations = each.leg.labs[1], stations_of(each.leg.labs[1], analysis.network.labs)
     measured = {
         other.leg: other.measure(move)
-        for other in usable.values()
+        for other in analysis.usable_gnss.values()
         if other.leg.labs[1] == far_lab and other.leg.labs != each.leg.labs
     }
     sizes_ns = {leg: own.size_ns for leg, own in measured.items() if own.u_ns < abs(move.size_ns)}
@@ -226,6 +224,7 @@ def _at_the_far_end(
 
 
 def _is_same(leg: Leg, move: Move, culprit: _Culprit) -> bool:
+    """Whether this move of a leg is the one that was already laid at the culprit."""
     sign = (leg.station in culprit.stations) - (leg.next_station in culprit.stations)
     known = culprit.move
     is_near = max(move.from_s, known.from_s) <= min(move.to_s, known.to_s) + DAY_S / 2
@@ -233,6 +232,7 @@ def _is_same(leg: Leg, move: Move, culprit: _Culprit) -> bool:
 
 
 def _kind(each: TwMinusGnss, move: Move, analysis: Analysis) -> tuple[Kind, bool]:
+    """(kind, undecided) of a move in TW − GNSS."""
     if move.kind == "drift":
         return GNSS_DRIFT, True
     link = analysis.steady.links[each.leg.link.id]

@@ -74,6 +74,7 @@ def check(analysis: Analysis) -> Iterator[Evidence]:
 
 
 def timed(evidence: Evidence, move: Move, limit_ns: float) -> Evidence:
+    """The evidence with the move's uncertainty, and its interval widened to hundredths of a day."""
     from_mjd, to_mjd = np.floor(move.from_s / DAY_S * 100) / 100, np.ceil(move.to_s / DAY_S * 100) / 100
     return replace(
         evidence, u_ns=rounded(move.u_ns), limit_ns=rounded(limit_ns), from_mjd=float(from_mjd), to_mjd=float(to_mjd)
@@ -81,11 +82,11 @@ def timed(evidence: Evidence, move: Move, limit_ns: float) -> Evidence:
 
 
 def _of_one_culprit(blames: Sequence[Blame], analysis: Analysis) -> Iterator[Evidence]:
-    """Its moves count if they leave it `step_ns` from where it began, or `pull_ns` from its mean."""
+    """One culprit's moves. They count if they leave it `step_ns` from where it began, or `pull_ns` from its mean."""
     limits, key = analysis.limits, next(iter(blames[0].errors_ns[0]))
     moves = [replace(blame.move, size_ns=next(e[key] for e in blame.errors_ns if key in e)) for blame in blames]
     net_ns = sum(move.size_ns for move in moves)
-    pull_ns = sum(c.size_ns * (1 - c.shape(analysis.links[key].t_s).mean()) for c in moves)
+    pull_ns = sum(move.size_ns * (1 - move.shape(analysis.links[key].t_s).mean()) for move in moves)
     is_large = max(abs(net_ns), *(abs(move.size_ns) for move in moves)) >= limits.step_ns
     counts = abs(net_ns) >= limits.step_ns or (is_large and abs(pull_ns) >= limits.pull_ns)
     severity: Severity = "action" if counts else "warning" if is_large else "note"
@@ -156,7 +157,7 @@ def _is_simultaneous(first: Evidence, second: Evidence, slack_days: float) -> bo
 
 
 def _with_its_doubts(evidence: Evidence, analysis: Analysis) -> Evidence:
-    """The mean is spoilt in any case. A CALR that was put in force since may hold, which its own check decides."""
+    """The evidence, doubting every new value that it reaches. A CALR put in force since is left to its own check."""
     since_s = (evidence.from_mjd or 0) * DAY_S
     unmended = {key for key in evidence.links if not analysis.is_recalibrated(key, since_s)}
     legs = unmended & analysis.leg_by_id.keys()

@@ -3,8 +3,7 @@
 from typing import Any, Literal
 
 from reportgen.basics.wording import listing, printable, ranges
-from reportgen.records.gnss_check import RECENT_DAYS
-from reportgen.records.results import LegResult, Results
+from reportgen.records.results import RECENT_DAYS, LegResult, Results
 
 LegState = Literal["in doubt", "checked", "unchecked"]
 
