@@ -64,16 +64,7 @@ def _encode(part: object) -> bytes:
 
 def save(record: Record, folder: Path, durable: bool = False) -> Stored:
     """Write a record into a folder that does not exist yet. It appears whole or not at all."""
-    return _save(record.results, record.provenance, _encode(record.series), folder, durable)
-
-
-def save_again(draft: Stored, results: Results, provenance: Provenance, folder: Path) -> Stored:
-    """The same for a stored draft's series with other results, without reading the series in."""
-    return _save(results, provenance, _read(draft.folder / "series.json"), folder, durable=False)
-
-
-def _save(results: Results, provenance: Provenance, series: bytes, folder: Path, durable: bool) -> Stored:
-    files = dict(zip(_PARTS, (_encode(results), _encode(provenance), series), strict=True))
+    files = dict(zip(_PARTS, map(_encode, (record.results, record.provenance, record.series)), strict=True))
     files[SUMS] = "".join(f"{_sha256(content)}  {name}\n" for name, content in files.items()).encode()
     partial = folder.with_name(f".{folder.name}.partial")
     storage.remove_folder(partial)
@@ -88,7 +79,7 @@ def _save(results: Results, provenance: Provenance, series: bytes, folder: Path,
         storage.remove_folder(partial)
     if durable:
         storage.sync_folder(folder.parent)
-    return Stored(folder, _sha256(files[SUMS]), results)
+    return Stored(folder, _sha256(files[SUMS]), record.results)
 
 
 def load(folder: Path) -> Stored:

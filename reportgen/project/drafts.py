@@ -19,9 +19,23 @@ from reportgen.month.inputs import Inputs
 from reportgen.project.folder import Project
 from reportgen.project.workers import Workers
 from reportgen.records import Record
-from reportgen.records.provenance import Problem
+from reportgen.records.provenance import Problem, Provenance
 from reportgen.records.renaming import under_new_names
 from reportgen.records.results import Reference, Results
+
+
+@dataclass(frozen=True)
+class _Draft(Stored):
+    """A month with what the history adds. Its folder holds it as it was computed from its own files alone."""
+
+    carried: Carried
+
+    @classmethod
+    def of(cls, alone: Stored, carried: Carried) -> "_Draft":
+        return cls(alone.folder, _digest(alone.sha256, carried), with_carried(alone.results, carried), carried)
+
+    def provenance(self) -> Provenance:
+        return self.carried.sealed_in(super().provenance())
 
 
 @dataclass
@@ -46,7 +60,7 @@ class Drafts:
         # Months are computed side by side, each from its own files. What earlier months add takes little time.
         alone = self._compute(months, meanwhile)
         carried = self._carried([stored.results for stored in alone.values()], issued)
-        return {month: self._with_carried(alone[month], carried[month]) for month in sorted(alone)}
+        return {month: _Draft.of(alone[month], carried[month]) for month in sorted(alone)}
 
     def after_earlier_months(self, draft: Record) -> Record:
         """A month that was computed by itself, with what the months before it have to add."""
@@ -77,25 +91,12 @@ class Drafts:
         self.levels = levels
         return carried
 
-    def _place(self, month: str, *inputs: object) -> Path:
-        key = hashlib.sha256(repr((*inputs, code_digest())).encode()).hexdigest()
-        self._used.add(place := self.project.cache / f"drafts/{month}-{key[:16]}")
-        return place
-
-    def _with_carried(self, alone: Stored, carried: Carried) -> Stored:
-        place = self._place(alone.results.month, alone.sha256, carried)
-        try:
-            return store.load(place)
-        except ArchiveError:
-            storage.remove_folder(place)
-            results, provenance = with_carried(alone.results, carried), carried.sealed_in(alone.provenance())
-            return store.save_again(alone, results, provenance, place)
-
     def _compute(self, months: Sequence[str], meanwhile: Callable[[], object] | None) -> dict[str, Stored]:
         method, inputs = self.project.settings.method, self.inputs
         drafts, calls = {}, []
         for month in months:
-            place = self._place(month, inputs.fingerprint(month, method))
+            key = _digest(inputs.fingerprint(month, method), code_digest())
+            self._used.add(place := self.project.cache / f"drafts/{month}-{key[:16]}")
             try:
                 drafts[month] = store.load(place)
             except ArchiveError:
@@ -108,6 +109,10 @@ class Drafts:
             if stored:
                 drafts[month] = stored
         return drafts
+
+
+def _digest(*values: object) -> str:
+    return hashlib.sha256(repr(values).encode()).hexdigest()
 
 
 def _compute_month(

@@ -8,8 +8,7 @@ from support import declare, edit_lines, month_record, network, run, write
 
 from reportgen.basics.periods import Period
 from reportgen.records.results import Declared
-from reportgen.report.downloads.files import rows_of
-from reportgen.report.pages.lab_tasks import task_of
+from reportgen.report.pages.lab_tasks import tasks_of
 
 MAY = 54587
 LINK = "CH01-OP01"  # Its true CALR is 202.25 ns.
@@ -26,8 +25,8 @@ def months(tmp_path, links, days_of_may=3):
 
 
 def task(april, *drafts, loc="OP01", rem="CH01"):
-    row = next(row for row in rows_of(april) if (row["loc"], row["rem"]) == (loc, rem))
-    return task_of(row, april, drafts, {"CH-OP": 301})
+    tasks = tasks_of(april, [april, *drafts], {"CH-OP": 301})
+    return next(task for task in tasks if (task.row["loc"], task.row["rem"]) == (loc, rem))
 
 
 def changed(results, **fields):

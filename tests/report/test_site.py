@@ -7,9 +7,9 @@ from site_files import dead_links
 from support import FOUR, declare, hashes, month_record, network, run, with_history, write
 
 from reportgen.basics.periods import Period, period_of, shift_month
-from reportgen.history.timelines import timelines
+from reportgen.basics.settings.project import Settings
 from reportgen.records.results import Calibration
-from reportgen.report.pages.events import events_of
+from reportgen.report.pages.history import History
 
 
 def test_no_dead_link_or_fragment_and_no_other_host(demo):
@@ -40,7 +40,7 @@ def test_resets_satellites_legs_and_jumps_are_not_called_drift(tmp_path):
         for by, start in enumerate(starts)
     ]
     months = [record.results for record in with_history(records)]
-    events = [(e.month, e.kind, e.text) for e in events_of(months, timelines(months)) if e.kind != "recalibration"]
+    events = [(e.month, e.kind, e.text) for e in History(months, Settings()).events if e.kind != "recalibration"]
     assert events[::-1] == [
         ("2008-07", "change of satellite", "CH01–OP01 moved to another satellite channel."),
         ("2008-08", "ESDVAR reset", "ESDVAR was reset on CH01–IT02."),

@@ -1,8 +1,7 @@
 """A link's control chart: its shift on each day since the data begin, against its limits, with what happened to it."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import cache
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,7 +14,7 @@ from reportgen.history.loops import LinkHistory
 from reportgen.history.parts import Part
 from reportgen.history.shifts import Shifts
 from reportgen.history.zeros import Zero
-from reportgen.report.charts.figures import Figure, axis, rules
+from reportgen.report.charts.figures import Figure, axis, once_in_the_legend, rules
 from reportgen.report.charts.packing import packed_hundredths
 
 # A shorter gap in the witnesses hides nothing that the days after it would not show.
@@ -29,6 +28,9 @@ _SYMBOLS = {
     "Step": "x-thin-open",
     "Satellite": "diamond",
 }
+# A part's values on all days. They are kept, since a station's part is in the charts of all its links.
+_daily_ns = lru_cache(lambda part: part.daily_ns(slice(None)))
+_smooth_ns = lru_cache(Part.smooth_ns)
 
 
 class _Mark(NamedTuple):
@@ -37,93 +39,71 @@ class _Mark(NamedTuple):
     label: str
 
 
-@dataclass(frozen=True)
-class ControlCharts:
-    """The charts of one history. They share the stations' parts, which are worked out once."""
-
-    shifts: Shifts
-    _smooth_ns: Callable[[Part], Array] = field(default_factory=lambda: cache(Part.smooth_ns))
-
-    def figure(self, link: LinkHistory) -> Figure | None:
-        """None for a link that nothing has ever witnessed."""
-        by_gnss = self.shifts.levels.watched(link) & link.has_tracks
-        witnessed = by_gnss | ~np.isnan(link.own.steady_ns)
-        if not witnessed.any():
-            return None
-        mjds, zeros = link.own.mjds, self.shifts.zeros[link]
-        ends_mjd = [*(zero.from_mjd for zero in zeros[1:]), link.last_mjd + 1]
-        chart = _Chart(mjds, has_gnss=bool(by_gnss.any()))
-        for zero, end_mjd in zip(zeros, ends_mjd, strict=True):
-            days = slice(link.own.day(zero.from_mjd), link.own.day(end_mjd))
-            self._add_span(chart, zero, days, witnessed)
-        first_mjd, last_mjd = link.channel_mjds[0], link.last_mjd
-        reach_ns = round(max(chart.furthest_ns, self.shifts.method.thresholds.gnss_shift_ns) * 1.15 + 0.5, 1)
-        marks = [mark for mark in _marks(link, zeros) if first_mjd <= mark.mjd <= last_mjd]
-        lines = rules([(mark.mjd, mark.label) for mark in marks])["shapes"]
-        layout = {
-            "xaxis": axis("MJD", range=[first_mjd - 1, last_mjd + 1]),
-            "yaxis": axis("Shift (ns)", zeroline=True, range=[-reach_ns, round(1.12 * reach_ns, 2)]),
-            "shapes": [*_bands(~witnessed, mjds, first_mjd, last_mjd), *chart.limits, *lines],
-            "hovermode": "closest",
-        }
-        data = [*chart.traces, *_symbols(marks, at_ns=round(1.05 * reach_ns, 2))]
-        return {"data": data, "layout": layout, "height": 400, "mjd": True}
-
-    def _add_span(self, chart: "_Chart", zero: Zero, days: slice, witnessed: Array) -> None:
-        """The days on which one CALR, or none, was in force."""
+def figure(link: LinkHistory, shifts: Shifts) -> Figure | None:
+    """The link's chart, or None if nothing has ever witnessed the link."""
+    by_gnss = shifts.levels.watched(link) & link.has_tracks
+    witnessed = by_gnss | ~np.isnan(link.own.steady_ns)
+    if not witnessed.any():
+        return None
+    zeros, thresholds, has_gnss = shifts.zeros[link], shifts.method.thresholds, bool(by_gnss.any())
+    traces: list[Figure] = []
+    limits: list[Figure] = []
+    furthest_ns = thresholds.gnss_shift_ns
+    ends_mjd = [*(zero.from_mjd for zero in zeros[1:]), link.last_mjd + 1]
+    for zero, end_mjd in zip(zeros, ends_mjd, strict=True):
+        days = slice(link.own.day(zero.from_mjd), link.own.day(end_mjd))
         if not witnessed[days].any():
-            return
-        limits, is_calibrated = self.shifts.method.thresholds, zero.stated.calr_ns is not None
-        daily_ns = sum(sign * part.daily_ns(days) for part, sign in zero.link.signs.items())
-        smooth_ns = {part: sign * self._smooth_ns(part)[days] for part, sign in zero.link.signs.items()}
-        base_ns = sum(zero.base_ns.values())
-        shown = np.where(witnessed[days], 0, np.nan)
-        name, colour = ("Shift", "@data") if is_calibrated else ("Level without a CALR", "@soft")
-        marker = {"color": colour, "size": _marker_px(zero.link)}
-        chart.add(name, days, daily_ns - base_ns + shown, mode="markers", marker=marker)
-        chart.furthest_ns = max(chart.furthest_ns, float(np.abs(sum(smooth_ns.values()) - base_ns).max()))
-        if chart.has_gnss:
-            own_ns = smooth_ns[zero.link.own] - zero.base_ns[zero.link.own]
-            stations_ns = sum(smooth_ns.values()) - base_ns - own_ns
-            for name, values_ns, line in (
-                ("Its own part", own_ns, {"color": "@ink", "width": 1.2}),
-                ("Its stations' part", stations_ns, {"color": "@violet", "width": 2}),
-            ):
-                chart.add(name, days, values_ns + shown, every=_DAYS_A_POINT, mode="lines", line=line)
-        if is_calibrated:
-            chart.add_limit("Limit by loops", days, limits.shift_ns, dash="dash")
-        if is_calibrated and chart.has_gnss:
-            chart.add_limit("Limit by GNSS", days, limits.gnss_shift_ns, dash="dot")
+            continue
+        smooth_ns = _shift_ns(zero, _smooth_ns)[days]
+        furthest_ns = max(furthest_ns, float(np.abs(smooth_ns).max()))
+        traces += _traces(zero, days, witnessed, has_gnss=has_gnss)
+        if zero.stated.calr_ns is not None:
+            limits += _limit("Limit by loops", link.own.mjds[days], thresholds.shift_ns, dash="dash")
+            if has_gnss:
+                limits += _limit("Limit by GNSS", link.own.mjds[days], thresholds.gnss_shift_ns, dash="dot")
+    first_mjd, last_mjd, reach_ns = link.channel_mjds[0], link.last_mjd, round(furthest_ns * 1.15 + 0.5, 1)
+    marks = [mark for mark in _marks(link, zeros) if first_mjd <= mark.mjd <= last_mjd]
+    lines = rules([(mark.mjd, mark.label) for mark in marks])["shapes"]
+    layout = {
+        "xaxis": axis("MJD", range=[first_mjd - 1, last_mjd + 1]),
+        "yaxis": axis("Shift (ns)", zeroline=True, range=[-reach_ns, round(1.12 * reach_ns, 2)]),
+        "shapes": once_in_the_legend([*_bands(link, witnessed), *limits]) + lines,
+        "hovermode": "closest",
+    }
+    data = [*once_in_the_legend(traces), *_symbols(marks, at_ns=round(1.05 * reach_ns, 2))]
+    return {"data": data, "layout": layout, "height": 400, "mjd": True}
 
 
-@dataclass
-class _Chart:
-    """A chart's traces and limits so far. Each name enters the legend once."""
+def _shift_ns(zero: Zero, values_ns: Callable[[Part], Array]) -> Array:
+    """The shift from this zero on every day, by the parts' daily or smooth values."""
+    level_ns = sum(sign * values_ns(part) for part, sign in zero.link.signs.items())
+    return np.asarray(level_ns - sum(zero.base_ns.values()))
 
-    mjds: range
-    has_gnss: bool
-    traces: list[Figure] = field(default_factory=list)
-    limits: list[Figure] = field(default_factory=list)
-    furthest_ns: float = 0.0
 
-    def add(self, name: str, days: slice, values_ns: Array, every: int = 1, **style: object) -> None:
-        self.traces.append(
-            {
-                "type": "scatter",
-                "x0": self.mjds[days.start],
-                "dx": every,
-                "packed_y": packed_hundredths(values_ns[::every]),
-                "hovertemplate": "MJD %{x:.0f}: %{y:+.2f} ns",
-                **_in_the_legend(name, self.traces),
-                **style,
-            }
-        )
+def _traces(zero: Zero, days: slice, witnessed: Array, *, has_gnss: bool) -> Iterator[Figure]:
+    """The shift on the days on which one CALR, or none, was in force. With GNSS, its two parts too."""
+    link = zero.link
 
-    def add_limit(self, name: str, days: slice, limit_ns: float, *, dash: str) -> None:
-        span = {"type": "line", "x0": self.mjds[days.start] - 0.5, "x1": self.mjds[days.stop] - 0.5}
-        line = {"color": "@review", "width": 1, "dash": dash}
-        for ns in (limit_ns, -limit_ns):
-            self.limits.append(span | {"y0": ns, "y1": ns, "line": line} | _in_the_legend(name, self.limits))
+    def trace(name: str, values_ns: Array, days_a_point: int) -> Figure:
+        return {
+            "type": "scatter",
+            "name": name,
+            "x0": link.own.mjds[days.start],
+            "dx": days_a_point,
+            "packed_y": packed_hundredths(np.where(witnessed, values_ns, np.nan)[days][::days_a_point]),
+            "hovertemplate": "MJD %{x:.0f}: %{y:+.2f} ns",
+        }
+
+    name, colour = ("Level without a CALR", "@soft") if zero.stated.calr_ns is None else ("Shift", "@data")
+    marker = {"color": colour, "size": _marker_px(link)}
+    yield trace(name, _shift_ns(zero, _daily_ns), days_a_point=1) | {"mode": "markers", "marker": marker}
+    if has_gnss:
+        own_ns = _smooth_ns(link.own) - zero.base_ns[link.own]
+        for name, values_ns, line in (
+            ("Its own part", own_ns, {"color": "@ink", "width": 1.2}),
+            ("Its stations' part", _shift_ns(zero, _smooth_ns) - own_ns, {"color": "@violet", "width": 2}),
+        ):
+            yield trace(name, values_ns, _DAYS_A_POINT) | {"mode": "lines", "line": line}
 
 
 def _marker_px(link: LinkHistory) -> float:
@@ -132,20 +112,21 @@ def _marker_px(link: LinkHistory) -> float:
     return 7 if n_days < 70 else 5 if n_days < 200 else 3.5
 
 
-def _in_the_legend(name: str, others: Sequence[Figure]) -> Figure:
-    return {"name": name, "legendgroup": name, "showlegend": all(other["name"] != name for other in others)}
+def _limit(name: str, mjds: range, limit_ns: float, *, dash: str) -> list[Figure]:
+    line = {"color": "@review", "width": 1, "dash": dash}
+    span = {"type": "line", "name": name, "x0": mjds.start - 0.5, "x1": mjds.stop - 0.5, "line": line}
+    return [span | {"y0": ns, "y1": ns} for ns in (limit_ns, -limit_ns)]
 
 
-def _bands(is_unwatched: Array, mjds: range, first_mjd: int, last_mjd: int) -> list[Figure]:
+def _bands(link: LinkHistory, witnessed: Array) -> Iterator[Figure]:
     """The stretches in which neither the loops nor GNSS showed the link."""
-    bands: list[Figure] = []
     style = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "fillcolor": "@rule"}
-    own = is_unwatched[first_mjd - mjds.start : last_mjd + 1 - mjds.start]
-    for first, end in pairwise([*run_starts(own), len(own)]):
-        if own[first] and end - first >= _SHORTEST_UNWATCHED_DAYS:
+    first_mjd = link.channel_mjds[0]
+    is_unwatched = ~witnessed[link.own.day(first_mjd) : link.own.day(link.last_mjd) + 1]
+    for first, end in pairwise([*run_starts(is_unwatched), len(is_unwatched)]):
+        if is_unwatched[first] and end - first >= _SHORTEST_UNWATCHED_DAYS:
             span = {"x0": first_mjd + first - 0.5, "x1": first_mjd + end - 0.5, "line": {"width": 0}}
-            bands.append(style | span | _in_the_legend("Not watched", bands))
-    return bands
+            yield style | span | {"name": "Not watched"}
 
 
 def is_undated(zero: Zero) -> bool:

@@ -1,6 +1,6 @@
 """Plotly figures as plain data. "@name" stands for a colour of the page's theme, which the browser fills in."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from reportgen.records.results import Bridge, Comparison
@@ -11,6 +11,21 @@ Figure = dict[str, Any]
 
 def axis(title: str, **more: Any) -> dict[str, Any]:
     return {"title": {"text": title}, **more}
+
+
+def round_step(least: float) -> float:
+    """The smallest step of a scale that is 1, 2 or 5 times a power of ten, and no less than `least`."""
+    steps = (digit * 10.0**power for power in range(-3, 12) for digit in (1, 2, 5))
+    return next(step for step in steps if step >= least)
+
+
+def once_in_the_legend(items: Iterable[Figure]) -> list[Figure]:
+    """The traces or shapes, with one entry in the legend for all that have the same name."""
+    entered: list[Figure] = []
+    for item in items:
+        is_first = all(other["name"] != item["name"] for other in entered)
+        entered.append(item | {"legendgroup": item["name"], "showlegend": is_first})
+    return entered
 
 
 def rules(marks: Sequence[tuple[Any, str]]) -> Figure:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from reportgen.basics.wording import signed
 from reportgen.records.results import Finding, LinkResult, Results
+from reportgen.report.charts.figures import round_step
 from reportgen.report.charts.marks import CLOSURE_TOPICS
 from reportgen.report.summary import Margin, margin_of
 
@@ -74,8 +75,7 @@ def _scale(margins: list[Margin]) -> tuple[float, int]:
     reaches_ns = [limits_ns[len(limits_ns) * 2 // 3], *(abs(margin.value_ns) for margin in margins)]
     reaches_ns += [abs(margin.centre_ns) + (margin.limit_ns or 0) for margin in margins if margin.used > 0.5]
     reach_ns = 1.1 * min(max(reaches_ns), _MOST_LIMITS * max(limits_ns))
-    steps_ns = (digit * 10.0**power for power in range(-3, 12) for digit in (1, 2, 5))
-    step_ns = next(step_ns for step_ns in steps_ns if 4 * step_ns >= reach_ns)
+    step_ns = round_step(reach_ns / 4)
     return step_ns, math.ceil(reach_ns / step_ns)
 
 

@@ -6,34 +6,32 @@ from typing import Any, NamedTuple
 from reportgen.basics.numbers import known, times
 from reportgen.basics.periods import shift_month
 from reportgen.history.timelines import Point, Timeline
-from reportgen.report.charts.figures import Figure, axis, rules
+from reportgen.report.charts.figures import Figure, axis, once_in_the_legend, rules
 
 
-def _by_month(name: str, months: Sequence[str], values: Sequence[float | None], colour: str, **more: Any) -> Figure:
-    """`months` are YYYY-MM, or whole dates."""
+def _by_month(
+    name: str, x: list[str], y_ns: Sequence[float | None], colour: str, dash: str = "solid", symbol: str = "circle"
+) -> Figure:
+    """A line with a marker for each month. `x` holds months as YYYY-MM, or whole dates."""
     return {
-        "type": "scatter",
         "mode": "lines+markers",
         "name": name,
-        "x": list(months),
-        "y": values,
-        "line": {
-            "color": colour,
-            "width": 1.5,
-            "dash": more.pop("dash", "solid"),
-            "shape": more.pop("shape", "linear"),
-        },
-        "marker": {"size": 6 if len(months) < 40 else 3, "symbol": more.pop("symbol", "circle")},
+        "x": x,
+        "y": y_ns,
+        "line": {"color": colour, "width": 1.5, "dash": dash},
+        "marker": {"size": 6 if len(x) < 40 else 3, "symbol": symbol},
         "hovertemplate": "%{x|%b %Y}: %{y:.3f} ns",
-        **more,
     }
 
 
-def _monthly(data: list[Figure], months: Sequence[str], y_axis: Figure, **layout: Any) -> Figure:
+def _figure(timeline: Timeline, traces: list[Figure], y_axis: Figure, **layout: Any) -> Figure:
+    """Those of the traces that have a value, over all months of the link."""
+    months = {point.month for point in timeline.points}
     reach = [f"{shift_month(min(months), -1)}-14", f"{max(months)}-26"]
-    x_axis = {"type": "date", "tickformat": "%b<br>%Y", "range": reach} | (
-        {"dtick": "M1"} if len(set(months)) < 7 else {}
-    )
+    x_axis = {"type": "date", "tickformat": "%b<br>%Y", "range": reach}
+    if len(months) < 7:
+        x_axis["dtick"] = "M1"
+    data = once_in_the_legend(trace for trace in traces if any(ns is not None for ns in trace["y"]))
     return {"data": data, "layout": {"xaxis": x_axis, "yaxis": y_axis, **layout}, "height": 320}
 
 
@@ -79,17 +77,14 @@ def link_calr(timeline: Timeline) -> Figure:
         x, links = [dates[point.month, point.li] for point in points], [point.link for point in points if point.link]
         new_ns = [known(link.calr_ns - base_ns) for link in links if link.calr_ns is not None]
         in_force_ns = [None if link.in_force_ns is None else known(link.in_force_ns - base_ns) for link in links]
-        traces = [
-            _by_month("New CALR ± u", x, new_ns, "@data", error_y=_bars([link.u_ns for link in links])),
-            _by_month("In force", x, in_force_ns, "@ink", dash="dot", shape="hvh", symbol="square-open"),
-        ]
-        for trace in filter(_has_values, traces):
-            first = all(other["name"] != trace["name"] for other in data)
-            data.append(trace | {"legendgroup": trace["name"], "showlegend": first})
+        bars = {"array": [link.u_ns for link in links], "color": "@band", "thickness": 4, "width": 0}
+        in_force = _by_month("In force", x, in_force_ns, "@ink", dash="dot", symbol="square-open")
+        in_force["line"]["shape"] = "hvh"
+        data += [_by_month("New CALR ± u", x, new_ns, "@data") | {"error_y": bars}, in_force]
         if cause:
             month = points[0].month
             marks.append((f"{shift_month(month, -1)}-16" if x[0] == month else f"{month}-09", cause))
-    return _monthly(data, [point.month for point in timeline.points], axis("CALR − base (ns)"), **rules(marks))
+    return _figure(timeline, data, axis("CALR − base (ns)"), **rules(marks))
 
 
 def link_noise(timeline: Timeline) -> Figure:
@@ -101,27 +96,17 @@ def link_noise(timeline: Timeline) -> Figure:
         _by_month("Std of the closure", x, std_ns, "@data"),
         _by_month("The link's own noise", x, own_ns, "@soft", dash="dot", symbol="x"),
     ]
-    y_axis = axis("Standard deviation (ns)", rangemode="tozero")
-    return _monthly(list(filter(_has_values, data)), [point.month for point in points], y_axis)
+    return _figure(timeline, data, axis("Standard deviation (ns)", rangemode="tozero"))
 
 
 def leg_against_others(timeline: Timeline) -> Figure:
     dates = _dates(timeline)
     checked = [(point, point.leg.sign, point.leg.check) for point in timeline.points if point.leg and point.leg.check]
     x = [dates[point.month, point.li] for point, _, _ in checked]
-    limit: dict[str, Any] = {"dash": "dot", "symbol": "line-ew-open", "legendgroup": "limit"}
+    limit = {"dash": "dot", "symbol": "line-ew-open"}
     data = [
         _by_month("Offset", x, [times(sign, check.offset_ns) for _, sign, check in checked], "@data"),
         _by_month("Limit", x, [check.limit_ns for _, _, check in checked], "@soft", **limit),
-        _by_month("Limit", x, [-check.limit_ns for _, _, check in checked], "@soft", showlegend=False, **limit),
+        _by_month("Limit", x, [-check.limit_ns for _, _, check in checked], "@soft", **limit),
     ]
-    y_axis = axis("CALR − the others' (ns)", zeroline=True)
-    return _monthly(data if checked else [], [point.month for point in timeline.points], y_axis)
-
-
-def _bars(u_ns: Sequence[float | None]) -> Figure:
-    return {"array": u_ns, "color": "@band", "thickness": 4, "width": 0}
-
-
-def _has_values(trace: Figure) -> bool:
-    return any(value is not None for value in trace["y"])
+    return _figure(timeline, data, axis("CALR − the others' (ns)", zeroline=True))

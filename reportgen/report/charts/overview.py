@@ -43,18 +43,14 @@ class View(NamedTuple):
 Rows = list[tuple[LinkId, list[Cell | None]]]
 
 
-def _ascending(steps_ns: Sequence[float]) -> list[tuple[int, str]]:
-    return list(enumerate([f"under {steps_ns[0]:g} ns", *(f"from {step_ns:g}" for step_ns in steps_ns)]))
+def _view_in_ns(name: str, caption: str, steps_ns: Sequence[float]) -> View:
+    meanings = [f"under {steps_ns[0]:g} ns", *(f"from {step_ns:g}" for step_ns in steps_ns)]
+    return View(name, caption, "ns", [*enumerate(meanings), (_NO_VALUE, "no value")])
 
 
 VIEWS = (
-    View("Std", "Std of each month's closures, in ns.", "ns", [*_ascending(STD_STEPS_NS), (_NO_VALUE, "no value")]),
-    View(
-        "As operated",
-        "Mean closure with the CALR in force, in ns, shaded by its size.",
-        "ns",
-        [*_ascending(OPERATED_STEPS_NS), (_NO_VALUE, "no value")],
-    ),
+    _view_in_ns("Std", "Std of each month's closures, in ns.", STD_STEPS_NS),
+    _view_in_ns("As operated", "Mean closure with the CALR in force, in ns, shaded by its size.", OPERATED_STEPS_NS),
     View(
         "N",
         "Number of closures in each month.",
@@ -67,12 +63,7 @@ VIEWS = (
         "",
         [(shade, f"{STATUS_SIGNS[status]} {status}") for status, shade in _STATUS_SHADES.items()],
     ),
-    View(
-        "Shift",
-        "Shift of the value to use since its calibration, in ns, shaded by its size.",
-        "ns",
-        [*_ascending(SHIFT_STEPS_NS), (_NO_VALUE, "no value")],
-    ),
+    _view_in_ns("Shift", "Shift of the value to use since its calibration, in ns, shaded by its size.", SHIFT_STEPS_NS),
 )
 
 

@@ -10,7 +10,7 @@ from reportgen.basics.numbers import Array
 _BITS, _FIRST_CHARACTER = 5, 63
 
 
-def packed(numbers: Sequence[int]) -> str:
+def packed(numbers: Sequence[int] | Array) -> str:
     """The number format of encoded polylines: a closure in ps takes two characters, where JSON takes four or five.
 
     The sign goes into the lowest bit. Each character then holds five bits, the lowest first, and a sixth that says
@@ -34,4 +34,4 @@ def packed_runs(numbers: Sequence[int]) -> str:
 def packed_hundredths(values: Array) -> str:
     """Values to two decimals, with gaps. A gap is 0, so every value from zero up is one higher."""
     hundredths = np.rint(100 * values)
-    return packed(np.nan_to_num(hundredths + (hundredths >= 0)).astype(int).tolist())
+    return packed(np.nan_to_num(hundredths + (hundredths >= 0)).astype(int))

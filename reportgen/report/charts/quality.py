@@ -1,14 +1,14 @@
 """The network's quality over time, as static SVG: loading plotly.js would triple the time that the history takes."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 from reportgen.basics.periods import month_name, month_number
 from reportgen.basics.wording import STATUS_SIGNS
 from reportgen.records.results import Results
+from reportgen.report.charts.figures import round_step
 from reportgen.report.summary import verdict_of
 
 
@@ -22,85 +22,70 @@ class Box(NamedTuple):
 LARGE, SMALL = Box(52, 474, 10, 220), Box(48, 392, 8, 92)
 
 
-@dataclass(frozen=True)
 class Plot:
-    """Ticks are (place, label), paths are by name, and `months` are (left edge, width, tooltip).
+    """Axes with a place for each month and room for values up to `highest`, and what is drawn on them.
 
-    `newest` has, by name, the place and the value of each line in the last month.
+    Ticks are (place, label), and `months` are (left edge, width, tooltip). By name, `paths` has the SVG paths, and
+    `newest` the place and the value of each line in the last month.
     """
 
-    x_ticks: list[tuple[float, str]]
-    y_ticks: list[tuple[float, str]]
-    paths: dict[str, str]
-    months: list[tuple[float, float, str]]
-    box: Box
-    newest: dict[str, tuple[float, float, float]] = field(default_factory=dict)
+    def __init__(self, tooltips: Mapping[str, str], highest: float, least_step: float, box: Box) -> None:
+        """`tooltips` has the text of each month that has a report."""
+        self.box, self._first = box, month_number(min(tooltips))
+        self.n_months = month_number(max(tooltips)) - self._first + 1
+        self._width = (box.right - box.left) / self.n_months
+        most_steps, most_ticks = (5, 6) if box == LARGE else (2.5, 5)
+        step = round_step(max(highest / most_steps, least_step))
+        n_steps = math.floor(highest / step) + 1
+        self._top = step * n_steps
+        every = next((n for n in (1, 2, 3, 6, 12, 24, 60) if self.n_months <= most_ticks * n), 120)
+        ticked = [month for month in tooltips if month_number(month) % every == 0]
+        self.x_ticks = [(self.x(month), month[:4] if every >= 12 else month) for month in ticked]
+        self.y_ticks = [(self.y(i * step), f"{i * step:g}") for i in range(n_steps + 1)]
+        self.months = [
+            (self.x(month, within=0), round(self._width, 1), f"{month_name(month)}: {text}")
+            for month, text in tooltips.items()
+        ]
+        self.paths: dict[str, str] = {}
+        self.newest: dict[str, tuple[float, float, float]] = {}
 
-
-class _Frame:
-    def __init__(self, months: Sequence[Results], highest: float, least_step: float, box: Box) -> None:
-        self.months, self.box = months, box
-        self.first = month_number(months[0].month)
-        self.span = month_number(months[-1].month) - self.first + 1
-        self.width = (box.right - box.left) / self.span
-        steps = (digit * 10.0**power for power in range(-3, 9) for digit in (1, 2, 5))
-        most_steps = 5 if box == LARGE else 2.5
-        self.step = next(step for step in steps if step >= max(highest / most_steps, least_step))
-        self.n_steps = math.floor(highest / self.step) + 1
-
-    def x(self, results: Results, within: float = 0.5) -> float:
-        return round(self.box.left + (month_number(results.month) - self.first + within) * self.width, 1)
+    def x(self, month: str, within: float = 0.5) -> float:
+        return round(self.box.left + (month_number(month) - self._first + within) * self._width, 1)
 
     def y(self, value: float) -> float:
-        return round(self.box.bottom - (self.box.bottom - self.box.top) * value / (self.step * self.n_steps), 1)
-
-    def plot(self, paths: dict[str, str], values: Sequence[str]) -> Plot:
-        most_ticks = 6 if self.box == LARGE else 5
-        every = next((n for n in (1, 2, 3, 6, 12, 24, 60) if self.span <= most_ticks * n), 120)
-        ticked = [results for results in self.months if month_number(results.month) % every == 0]
-        return Plot(
-            [(self.x(results), results.month[: 4 if every >= 12 else 7]) for results in ticked],
-            [(self.y(i * self.step), f"{i * self.step:g}") for i in range(self.n_steps + 1)],
-            paths,
-            [
-                (self.x(results, 0), round(self.width, 1), f"{month_name(results.month)}: {text}")
-                for results, text in zip(self.months, values, strict=True)
-            ],
-            self.box,
-        )
+        return round(self.box.bottom - (self.box.bottom - self.box.top) * value / self._top, 1)
 
 
 def noise(months: Sequence[Results], box: Box = LARGE) -> Plot:
-    lines = {
-        "median": [verdict_of(results).median_std_ns for results in months],
-        "worst": [max((link.std_ns or 0 for link in results.triangles), default=None) for results in months],
+    median_ns = {results.month: verdict_of(results).median_std_ns for results in months}
+    worst_ns = {r.month: max((link.std_ns or 0 for link in r.triangles), default=None) for r in months}
+    tooltips = {
+        month: "no triangle" if ns is None else f"median {median_ns[month]:.2f} ns, worst {ns:.2f} ns"
+        for month, ns in worst_ns.items()
     }
-    frame = _Frame(months, max(value or 0 for value in lines["worst"]), 0.01, box)
-    paths = dict.fromkeys(lines, "")
-    for name, values_ns in lines.items():
-        for is_gap, run in groupby(zip(months, values_ns, strict=True), lambda point: point[1] is None):
+    plot = Plot(tooltips, highest=max(ns or 0 for ns in worst_ns.values()), least_step=0.01, box=box)
+    for name, values_ns in (("median", median_ns), ("worst", worst_ns)):
+        plot.paths[name] = ""
+        for is_gap, run in groupby(values_ns.items(), lambda point: point[1] is None):
             if not is_gap:
                 # The last stroke of no length makes a lone month a dot.
-                paths[name] += "M" + "L".join(f"{frame.x(r)} {frame.y(ns or 0)}" for r, ns in run) + "h0"
-    texts = [
-        "no triangle" if worst is None else f"median {median:.2f} ns, worst {worst:.2f} ns"
-        for median, worst in zip(*lines.values(), strict=True)
-    ]
-    last_ns = {name: values_ns[-1] for name, values_ns in lines.items()}
-    newest = {name: (frame.x(months[-1]), frame.y(ns), ns) for name, ns in last_ns.items() if ns is not None}
-    return replace(frame.plot(paths, texts), newest=newest)
+                plot.paths[name] += "M" + "L".join(f"{plot.x(month)} {plot.y(ns or 0)}" for month, ns in run) + "h0"
+        if (last_ns := values_ns[months[-1].month]) is not None:
+            plot.newest[name] = plot.x(months[-1].month), plot.y(last_ns), last_ns
+    return plot
 
 
 def statuses(months: Sequence[Results], box: Box = LARGE) -> Plot:
-    verdicts = [verdict_of(results) for results in months]
-    frame = _Frame(months, max(sum(verdict.counts.values()) for verdict in verdicts), 1, box)
-    paths = dict.fromkeys(STATUS_SIGNS, "")
+    verdicts = {results.month: verdict_of(results) for results in months}
+    tooltips = {month: verdict.sentence for month, verdict in verdicts.items()}
+    plot = Plot(tooltips, highest=max(sum(each.counts.values()) for each in verdicts.values()), least_step=1, box=box)
+    plot.paths = dict.fromkeys(STATUS_SIGNS, "")
     # Bars fill their month, but a few months do not make them wider than a twelfth of the picture.
-    margin = max(0.12, 0.5 - frame.span / 24) if frame.span < 40 else 0
-    for results, verdict in zip(months, verdicts, strict=True):
-        left, right, below = frame.x(results, margin), frame.x(results, 1 - margin), 0
-        for status in paths:
+    margin = max(0.12, 0.5 - plot.n_months / 24) if plot.n_months < 40 else 0
+    for month, verdict in verdicts.items():
+        left, right, below = plot.x(month, margin), plot.x(month, 1 - margin), 0
+        for status in plot.paths:
             if n := verdict.counts[status]:
-                paths[status] += f"M{left} {frame.y(below)}H{right}V{frame.y(below + n)}H{left}Z"
+                plot.paths[status] += f"M{left} {plot.y(below)}H{right}V{plot.y(below + n)}H{left}Z"
                 below += n
-    return frame.plot(paths, [verdict.sentence for verdict in verdicts])
+    return plot

@@ -3,7 +3,6 @@
 from pydantic import BaseModel
 
 from reportgen.basics.names import LinkId
-from reportgen.records import Record
 from reportgen.records.provenance import Provenance
 from reportgen.records.results import Results
 
@@ -35,7 +34,3 @@ class Extent(BaseModel):
             gnss_sources=sorted({name.split("/")[2] for name in gnss_files}),
             hashes={file.name: (file.used_sha256 or file.sha256)[:HASH_DIGITS] for file in provenance.inputs},
         )
-
-
-def files_of(draft: Record) -> dict[str, bytes]:
-    return {FILE_NAME: Extent.of(draft.results, draft.provenance).model_dump_json().encode()}

@@ -13,7 +13,7 @@ from reportgen.basics.wording import printable, ranges
 from reportgen.compat.rules import rules_of
 from reportgen.formats.itu import problems
 from reportgen.formats.tables import columns, output
-from reportgen.formats.tables.columns import LEGS, Column
+from reportgen.formats.tables.columns import Column
 from reportgen.records import Record
 from reportgen.records.results import Results, Status
 from reportgen.report.charts.histograms import operated_ps
@@ -71,20 +71,14 @@ def month_files(record: Record, rows: Sequence[output.Row]) -> Files:
     results = record.results
     links = record.series.covariance_links
     covariance = [columns.COVARIANCE_LINK, *map(columns.covariance_column, links), *columns.MARKS]
-    files = calr_files("calr", results, rows) | {
-        "closures.csv": _closures(record),
-        "covariance.csv": output.to_csv(covariance, _covariance_rows(record)).encode(),
-        "problems.csv": output.to_csv(columns.PROBLEMS, _problem_rows(record)).encode(),
-        "legs.csv": output.to_csv(LEGS, leg_rows(results)).encode(),
-    }
-    tables = {
-        "calr": columns.MONTH_CALR,
-        "closures": columns.CLOSURES,
-        "covariance": covariance,
-        "problems": columns.PROBLEMS,
-        "legs": LEGS,
-    }
-    described = {f"{stem}.csv": table for stem, table in tables.items()}
+    files = calr_files("calr", results, rows) | {"closures.csv": _closures(record)}
+    described: dict[str, Sequence[Column]] = {"calr.csv": columns.MONTH_CALR, "closures.csv": columns.CLOSURES}
+    for name, table, own_rows in (
+        ("covariance.csv", covariance, _covariance_rows(record)),
+        ("problems.csv", columns.PROBLEMS, _problem_rows(record)),
+        ("legs.csv", columns.LEGS, leg_rows(results)),
+    ):
+        files[name], described[name] = output.to_csv(table, own_rows).encode(), table
     files |= _lab_tables(results, rows)
     return files | {"datapackage.json": package(results.month, [results], files, described)}
 

@@ -1,9 +1,10 @@
 """Where the site shows a link, a leg or the evidence of a finding."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from reportgen.basics.names import LinkId
+from reportgen.compat.old_records import for_readers
 from reportgen.history.timelines import Point
 from reportgen.records.evidence import Topic
 from reportgen.records.results import Finding, LinkResult, Results
@@ -34,7 +35,9 @@ def evidence_address(finding: Finding, root: str, folder: str) -> str:
     return folder + _IN_THE_MONTH[finding.topic].format(link=finding.shown_on)
 
 
-def with_located_findings(results: Results) -> Results:
+def as_shown(results: Results) -> Results:
+    """The results as pages show them: in words for readers, and with a place for each finding's evidence."""
+    results = for_readers(results)
     return replace(results, findings=[located(finding, results) for finding in results.findings])
 
 
@@ -74,7 +77,7 @@ class Addresses:
     """Addresses from the site's top. A month's pages keep the ids that it was issued with: `issued_ids` has them, by
     month and today's id, where a station has been renamed since."""
 
-    issued_ids: Mapping[tuple[str, LinkId], LinkId] = field(default_factory=dict)
+    issued_ids: Mapping[tuple[str, LinkId], LinkId]
 
     def on(self, page: str, month: str, link_id: LinkId) -> str:
         return f"reports/{month}/{page}.html#{self._issued_id(month, link_id)}"
@@ -90,6 +93,3 @@ class Addresses:
 
     def _issued_id(self, month: str, link_id: LinkId) -> str:
         return self.issued_ids.get((month, link_id), link_id)
-
-
-AS_ISSUED = Addresses()

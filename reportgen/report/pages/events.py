@@ -11,7 +11,7 @@ from reportgen.history import move_of
 from reportgen.history.shift_checks import RETURNED, SHIFT
 from reportgen.history.timelines import Cause, Timeline
 from reportgen.records.results import Finding, Results
-from reportgen.report.pages.addresses import AS_ISSUED, Addresses
+from reportgen.report.pages.addresses import Addresses
 
 # The words for each edit of the lines, and the month's page that shows it.
 _EDITS: dict[Cause, tuple[str, str]] = {
@@ -30,9 +30,7 @@ class Event:
     address: str
 
 
-def events_of(
-    months: Sequence[Results], timelines: Sequence[Timeline], addresses: Addresses = AS_ISSUED
-) -> list[Event]:
+def events_of(months: Sequence[Results], timelines: Sequence[Timeline], addresses: Addresses) -> list[Event]:
     """The newest month first."""
     found = [*_findings(months, addresses), *_edits(timelines), *_membership(months, timelines), *_revisions(months)]
     return sorted(found, key=lambda event: event.month, reverse=True)

@@ -87,5 +87,10 @@ class History:
         return tables
 
     @property
+    def latest(self) -> Results:
+        """The newest issued month as it was issued; while there is none, the newest draft."""
+        return next((results for results in reversed(self.as_issued) if not results.draft), self.as_issued[-1])
+
+    @property
     def simulated(self) -> bool:
         return any(results.simulated for results in self.months)

@@ -8,7 +8,6 @@ from typing import Any
 from reportgen.formats.tables import output
 from reportgen.formats.tables.columns import MONTH_CALR
 from reportgen.report.charts import overview, quality
-from reportgen.report.charts.control_chart import ControlCharts
 from reportgen.report.downloads.files import Files, rows_of
 from reportgen.report.downloads.leg_rows import state_of
 from reportgen.report.pages import link_page
@@ -28,9 +27,8 @@ def history_files(root: Path, history: History, tables: Mapping[str, Path]) -> F
     for event in history.events:
         for pair in event.pairs:
             own_events[pair].append(event)
-    charts = ControlCharts(history.shifts)
     for timeline in history.timelines:
-        context = link_page.context(timeline, own_events[timeline.pair], charts, history.addresses) | shared
+        context = link_page.context(timeline, own_events[timeline.pair], history.shifts, history.addresses) | shared
         files[f"{timeline.pair}.md"] = page(root, "link.html", "history/", timeline.pair.label, **context)
     for old, new in history.former_pairs.items():
         files[f"{old}.html"] = forwarding_page(root, new.label, f"{new}.html", history.simulated)

@@ -4,25 +4,28 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from reportgen.compat.old_records import for_readers
 from reportgen.records.results import Comparison, Results
 from reportgen.records.series import Series
 from reportgen.report.charts import histograms, limits, network, quality
 from reportgen.report.charts.histograms import EDGE, HEIGHT, WIDTH
-from reportgen.report.pages.addresses import with_located_findings
+from reportgen.report.pages.addresses import as_shown
+from reportgen.report.pages.history import History
 from reportgen.report.summary import most_urgent, verdict_of
 
 _WORST_LINKS, _TREND_MONTHS = 16, 24
 _TOLERANCE_WIDTH = 24
 
 
-def dashboard(months: Sequence[Results], newest_series: Series) -> dict[str, Any]:
-    """What the first screen shows."""
-    newest, recent = with_located_findings(for_readers(months[-1])), months[-_TREND_MONTHS:]
+def dashboard(history: History, newest_series: Series) -> dict[str, Any]:
+    """The context of home.html."""
+    months = history.as_issued
+    newest, recent = as_shown(months[-1]), months[-_TREND_MONTHS:]
     worst = most_urgent(newest)
     closures = {worst.id: histograms.closures(newest_series.triangles[worst.id])} if worst else {}
     compared = next((results for results in reversed(months) if results.comparisons), None)
     return {
+        "heading": history.settings.title,
+        "simulated": history.simulated,
         "results": newest,
         "verdict": verdict_of(newest),
         "network": network.picture(newest),
@@ -36,6 +39,10 @@ def dashboard(months: Sequence[Results], newest_series: Series) -> dict[str, Any
         "compared": compared,
         "agreement": agreement(compared.comparisons if compared else []),
         "bridged": next((results for results in reversed(months) if _has_bridged_values(results)), None),
+        "labs": sorted({lab for results in history.months for lab in results.labs.values()}),
+        "first_month": months[0].month,
+        "latest": history.latest,
+        "events": history.events,
     }
 
 

@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 from reportgen.basics.names import direction, file_stem, parse_pair
 from reportgen.formats.tables.columns import ADVICE, MONTH_CALR
-from reportgen.formats.tables.output import Row
 from reportgen.records.renaming import names_to_change
 from reportgen.records.results import Results
 from reportgen.report.downloads import files as downloads
 from reportgen.report.downloads.files import Files
 from reportgen.report.pages.history import History
-from reportgen.report.pages.lab_tasks import TASKS, Task, task_of
+from reportgen.report.pages.lab_tasks import TASKS, Task, tasks_of
 from reportgen.report.pages.rendering import forwarding_page, page
 
 log = logging.getLogger(__name__)
@@ -31,7 +30,7 @@ class Lab(NamedTuple):
     counts: Counter[str]
 
 
-def month_of_each_lab(months: Sequence[Results]) -> dict[str, Results]:
+def _month_of_each_lab(months: Sequence[Results]) -> dict[str, Results]:
     """The newest issued month that has the laboratory; while there is none, the newest draft."""
     preferred_last = sorted(months, key=lambda results: (not results.draft, results.month))
     return dict(sorted({lab: results for results in preferred_last for lab in results.labs.values()}.items()))
@@ -39,11 +38,12 @@ def month_of_each_lab(months: Sequence[Results]) -> dict[str, Results]:
 
 def lab_files(root: Path, history: History) -> Files:
     _warn_of_unused_numbers(history.months, history.settings.ci)
-    chosen = month_of_each_lab(history.months)
-    rows = {month: downloads.rows_of(results) for month, results in {r.month: r for r in chosen.values()}.items()}
-    labs = {name: _lab(name, results, rows[results.month], history) for name, results in chosen.items()}
+    chosen = _month_of_each_lab(history.months)
+    shown = {results.month: results for results in chosen.values()}
+    tasks = {month: tasks_of(results, history.months, history.settings.ci) for month, results in shown.items()}
+    labs = {name: _lab(name, results, tasks[results.month]) for name, results in chosen.items()}
     pages = {f"{file_stem(name)}.md": _lab_page(root, lab, history) for name, lab in labs.items()}
-    sources = sorted((lab.results for lab in labs.values()), key=lambda results: results.month)
+    sources = [shown[month] for month in sorted(shown)]
     simulated = any(results.simulated for results in sources)
     pages["index.md"] = page(root, "labs.html", "labs/", "Laboratories", labs=labs.values(), simulated=simulated)
     # Scripts may still fetch a renamed laboratory's files under its old name.
@@ -55,13 +55,13 @@ def lab_files(root: Path, history: History) -> Files:
     for stem, lab in stems.items():
         tables |= downloads.calr_files(stem, lab.results, [task.row for task in lab.tasks])
     package = downloads.package("labs", sources, tables, {f"{stem}.csv": MONTH_CALR for stem in stems})
-    return {f"labs/{name}": content for name, content in (pages | tables | {"datapackage.json": package}).items()}
+    files = {f"labs/{name}": content for name, content in (pages | tables | {"datapackage.json": package}).items()}
+    return files | _latest_files(history, tasks[history.latest.month])
 
 
-def latest_files(latest: Results, history: History) -> Files:
-    """That month's rows under the names that it was issued with, and with the advice of the laboratories' pages."""
-    under_todays_names = next(results for results in history.months if results.month == latest.month)
-    tasks = _tasks(downloads.rows_of(under_todays_names), under_todays_names, history)
+def _latest_files(history: History, tasks: Sequence[Task]) -> Files:
+    """The latest month's rows under the names that it was issued with, and with the advice of its `tasks`."""
+    latest = history.latest
     advised = {(task.row["loc"], task.row["rem"], task.row["li"]): task.row for task in tasks}
     renamed = names_to_change(latest, history.settings.renamed)
     rows = downloads.rows_of(latest)
@@ -73,14 +73,9 @@ def latest_files(latest: Results, history: History) -> Files:
     return {f"latest/{name}": content for name, content in tables.items()}
 
 
-def _tasks(rows: Sequence[Row], results: Results, history: History) -> list[Task]:
-    drafts = [later for later in history.months if later.month > results.month]
-    return [task_of(row, results, drafts, history.settings.ci) for row in rows]
-
-
-def _lab(name: str, results: Results, rows: Sequence[Row], history: History) -> Lab:
+def _lab(name: str, results: Results, every_task: Sequence[Task]) -> Lab:
     stations = [station for station, own in results.labs.items() if own == name]
-    tasks = _tasks([row for row in rows if row["loc"] in stations], results, history)
+    tasks = [task for task in every_task if task.row["loc"] in stations]
     return Lab(name, results, stations, tasks, Counter(task.kind for task in tasks))
 
 

@@ -8,6 +8,7 @@ from reportgen.compat.old_records import esdvar_may_be_halved, without_advice
 from reportgen.formats.itu import writer as itu_writer
 from reportgen.formats.tables.output import Row, advice, own_in_force_ns
 from reportgen.records.results import Calibration, Declared, LinkResult, Results
+from reportgen.report.downloads.files import rows_of
 from reportgen.report.pages.outdated import is_half_taken_up, measures_esdvar, outdated_by, same_link
 
 # A page's words for the actions, the most urgent first. "done" is a kind of keep, and "superseded" a kind of none.
@@ -57,8 +58,13 @@ class Task:
     paste: Paste | None
 
 
-def task_of(row: Row, results: Results, drafts: Sequence[Results], numbers: Mapping[str, int]) -> Task:
-    """The task of a row of `results`. `drafts` are the later months, and `numbers` the CI numbers of the settings."""
+def tasks_of(results: Results, months: Sequence[Results], numbers: Mapping[str, int]) -> list[Task]:
+    """The task of each row of `results`, which is one of `months`. `numbers` are the CI numbers of the settings."""
+    drafts = [later for later in months if later.month > results.month]
+    return [_task(row, results, drafts, numbers) for row in rows_of(results)]
+
+
+def _task(row: Row, results: Results, drafts: Sequence[Results], numbers: Mapping[str, int]) -> Task:
     link: LinkResult = row["link"]
     newest = next(filter(None, (same_link(link, draft) for draft in reversed(drafts))), link)
     # No text for a value in force that holds, a mean across a step or an old channel.

@@ -3,18 +3,24 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
+
+import numpy as np
 
 from reportgen.basics.settings.method import Thresholds
 from reportgen.basics.wording import count, listing
 from reportgen.compat.rules import rules_of
 from reportgen.formats.tables.output import Row
+from reportgen.history import move_of
 from reportgen.records import Record
 from reportgen.records.results import Finding, LegResult
-from reportgen.report.charts import leg_charts
+from reportgen.records.series import Trace
+from reportgen.report.charts.packing import packed
 from reportgen.report.downloads.leg_rows import leg_rows, state_of
 
 _NO_CHECKS = "This month was issued without checks of its legs against GNSS, other direct calibrations and the network."
+_CHART_UNIT_PS = 10
 
 
 @dataclass(frozen=True)
@@ -89,18 +95,13 @@ def _section(row: Row, record: Record, limits: Thresholds) -> LegSection:
     leg: LegResult = row["leg"]
     results = record.results
     findings = [finding for finding in results.findings if leg.id in finding.links]
-    gnss_marks = leg_charts.marks_of(findings, with_gnss=True)
+    gnss_marks, residual_marks = _marks(findings, with_gnss=True), _marks(findings, with_gnss=False)
     return LegSection(
         row,
         findings=[finding for finding in findings if not _is_told(finding, leg)],
-        gnss_chart=leg_charts.packed(record.series.tw_minus_gnss.get(leg.id), "TW − GNSS (ns)", gnss_marks),
-        gnss_moved=any(mark.label != "clock" and mark.from_mjd >= results.first_mjd for mark in gnss_marks),
-        residual_chart=leg_charts.packed(
-            record.series.residuals.get(leg.id),
-            "Residual (ns)",
-            leg_charts.marks_of(findings, with_gnss=False),
-            sign=leg.sign,
-        ),
+        gnss_chart=_chart(record.series.tw_minus_gnss.get(leg.id), "TW − GNSS (ns)", gnss_marks),
+        gnss_moved=any(mark["label"] != "clock" and mark["from_mjd"] >= results.first_mjd for mark in gnss_marks),
+        residual_chart=_chart(record.series.residuals.get(leg.id), "Residual (ns)", residual_marks, sign=leg.sign),
         ageing_ns=limits.unwatched_ns * math.sqrt(leg.unwatched_years or 0),
     )
 
@@ -108,3 +109,33 @@ def _section(row: Row, record: Record, limits: Thresholds) -> LegSection:
 def _is_told(finding: Finding, leg: LegResult) -> bool:
     """Whether the section has it already: as an open doubt, or as the offsets against GNSS of all legs."""
     return (finding.severity == "action" and bool(leg.doubts)) or finding.topic == "legs"
+
+
+def _marks(findings: Sequence[Finding], *, with_gnss: bool) -> list[dict[str, Any]]:
+    """The steps and drifts, for legs.js. A step lies somewhere between its two dates, and a drift lasts that long."""
+    return [
+        {"label": move.label, "from_mjd": finding.from_mjd, "to_mjd": finding.to_mjd, "is_drift": move.shape == "drift"}
+        for finding in findings
+        if (move := move_of(finding.kind)) and finding.from_mjd is not None and finding.to_mjd is not None
+        if with_gnss or not move.by_gnss
+    ]
+
+
+def _chart(trace: Trace | None, title: str, marks: list[dict[str, Any]], sign: int = 1) -> dict[str, object] | None:
+    """A series, packed for legs.js. As plain figures, the legs would take a tenth of a month's share of the site.
+
+    `minutes` has (interval, times) for each run of equal intervals, from MJD 0. Values are `base + steps × unit`.
+    """
+    if trace is None or not trace.ps:
+        return None
+    minutes = np.diff(np.cumsum(trace.dt_s) // 60, prepend=0).tolist()
+    units = np.rint(sign * np.array(trace.ps) / _CHART_UNIT_PS).astype(int)
+    base = int(np.median(units))
+    return {
+        "title": title,
+        "minutes": [(interval, len(list(run))) for interval, run in groupby(minutes)],
+        "unit_ps": _CHART_UNIT_PS,
+        "base": base,
+        "steps": packed(units - base),
+        "marks": marks,
+    }

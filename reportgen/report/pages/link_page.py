@@ -12,8 +12,8 @@ from reportgen.history.loops import LinkHistory
 from reportgen.history.shifts import Shifts
 from reportgen.history.timelines import Point, Timeline, esdvar_edits
 from reportgen.records.results import Calibration, LegResult
-from reportgen.report.charts import link_history
-from reportgen.report.charts.control_chart import ControlCharts, is_undated
+from reportgen.report.charts import control_chart, link_history
+from reportgen.report.charts.control_chart import is_undated
 from reportgen.report.downloads.leg_rows import state_of
 from reportgen.report.pages.addresses import Addresses
 from reportgen.report.pages.events import Event
@@ -30,12 +30,12 @@ class MonthRow(NamedTuple):
     remark: str
 
 
-def context(timeline: Timeline, events: Sequence[Event], charts: ControlCharts, addresses: Addresses) -> dict[str, Any]:
-    newest, levels = timeline.newest, charts.shifts.levels
+def context(timeline: Timeline, events: Sequence[Event], shifts: Shifts, addresses: Addresses) -> dict[str, Any]:
+    newest, levels = timeline.newest, shifts.levels
     witnessed = (levels.by_id.get(point.month, {}).get(point.id) for point in reversed(timeline.points))
     link = next(filter(None, witnessed), None)
-    figure = link and charts.figure(link)
-    since = _since(link, charts.shifts) if link else "its calibration"
+    figure = link and control_chart.figure(link, shifts)
+    since = _since(link, shifts) if link else "its calibration"
     months = [(point.stated[0].mjd, addresses.of(point)) for point in timeline.points if point.stated]
     return {
         "timeline": timeline,
@@ -45,8 +45,8 @@ def context(timeline: Timeline, events: Sequence[Event], charts: ControlCharts, 
         else [f.text for f in newest.results.findings if newest.id in f.touches],
         "control_chart": figure and {"figure": figure, "months": months},
         "has_gnss": link and levels.watched(link).any(),
-        "has_no_calr": link and any(zero.stated.calr_ns is None for zero in charts.shifts.zeros[link]),
-        "has_undated": link and any(map(is_undated, charts.shifts.zeros[link])),
+        "has_no_calr": link and any(zero.stated.calr_ns is None for zero in shifts.zeros[link]),
+        "has_undated": link and any(map(is_undated, shifts.zeros[link])),
         "events": events,
         "link_rows": list(_rows(timeline, addresses, as_leg=False))[::-1],
         "leg_rows": list(_rows(timeline, addresses, as_leg=True))[::-1],

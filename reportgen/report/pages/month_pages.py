@@ -1,7 +1,6 @@
 """reports/YYYY-MM/: one month's pages and downloads, and those of its earlier revisions."""
 
 from collections import ChainMap, defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -12,18 +11,17 @@ from reportgen.archive.store import Stored
 from reportgen.basics.names import LinkId
 from reportgen.basics.periods import DAY_S, month_name
 from reportgen.calibration.comparison import verdict as comparison_verdict
-from reportgen.compat.old_records import for_readers
 from reportgen.compat.rules import rules_of
 from reportgen.formats.itu import problems
 from reportgen.records import Record
-from reportgen.records.results import Comparison, Results
+from reportgen.records.results import Comparison
 from reportgen.report.charts import figures, histograms, limits, marks, network, triangle_data
 from reportgen.report.downloads import extent
 from reportgen.report.downloads import files as downloads
 from reportgen.report.downloads.files import Files
 from reportgen.report.downloads.leg_rows import leg_rows
 from reportgen.report.pages import legs_page
-from reportgen.report.pages.addresses import with_located_findings
+from reportgen.report.pages.addresses import as_shown
 from reportgen.report.pages.events import Event
 from reportgen.report.pages.rendering import forwarding_page, page
 from reportgen.report.publishing.assets import short_hash
@@ -58,33 +56,27 @@ class Neighbours:
 def write_month(root: Path, revisions: list[Stored], neighbours: Neighbours, key: str) -> None:
     """The newest revision is at the month's own address. Every revision also has one for good: r1/, r2/ …"""
     records = [stored.record() for stored in revisions]
-    month = records[-1].results.month
-    shared = {"neighbours": neighbours, "n_revisions": len(records), "pages": PAGES}
-    files = _revision_files(root, records[-1], revisions[-1].sha256, "", shared)
+    newest, n_revisions = records[-1], len(records)
+    month, simulated = newest.results.month, newest.results.simulated
+    shared = {"neighbours": neighbours, "n_revisions": n_revisions, "pages": PAGES, "changes": _changes(records)}
+    files = _revision_files(root, newest, revisions[-1].sha256, "", shared)
     for number, (stored, record) in enumerate(zip(revisions[:-1], records, strict=False), 1):
         earlier = _revision_files(root, record, stored.sha256, f"r{number}/", shared)
         files |= {f"r{number}/{name}": content for name, content in earlier.items()}
-    if records[-1].results.issue:
-        files[f"r{len(records)}/calr.csv"] = files["calr.csv"]
-        files[f"r{len(records)}/index.html"] = forwarding_page(
-            root, month_name(month), "../index.html", records[-1].results.simulated, revision=len(records)
-        )
+    if newest.results.issue:
+        files[f"r{n_revisions}/calr.csv"] = files["calr.csv"]
+        forwarding = forwarding_page(root, month_name(month), "../index.html", simulated, revision=n_revisions)
+        files[f"r{n_revisions}/index.html"] = forwarding
     else:
-        files |= extent.files_of(records[-1])
-    if len(records) > 1:
-        context = shared | {"results": records[-1].results, "up": "", "changes": list(_changes(records))[::-1]}
-        context["footer_style"] = _footer_address(files)
-        title = f"Revisions, {month_name(month)}"
-        files["revisions.md"] = page(
-            root, "month/revisions.html", f"reports/{month}/", title, name="revisions", **context
-        )
+        files[extent.FILE_NAME] = extent.Extent.of(newest.results, newest.provenance).model_dump_json().encode()
     GeneratedFolder(root / "site/reports" / month).write(files, key)
 
 
 def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, shared: dict[str, Any]) -> Files:
+    """The downloads, the charts' data and the pages of one revision. The newest has no `subfolder`."""
     rows = downloads.rows_of(record.results)
     files = downloads.month_files(record, rows)
-    results = with_located_findings(for_readers(record.results))
+    results = as_shown(record.results)
     record, budget = replace(record, results=results), budgets(results)
     closures = {link.id: histograms.closures(record.series.triangles[link.id]) for link in results.triangles}
     sides = {link.id: {link.id: -1} | budget[link.id].leg_signs for link in results.triangles}
@@ -94,8 +86,14 @@ def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, sha
     if record.series.residuals:
         data["legs"] = triangle_data.legs_script(record)
     files |= {f"triangles/{name}.js": script for name, script in data.items()}
-    files["footer.css"] = _footer_style(results)
-    shared = shared | {"labs": sorted(set(results.labs.values())), "footer_style": _footer_address(files)}
+    # This names the month on each printed sheet. It is a file, since a server may forbid inline styles.
+    files["footer.css"] = f'@page {{ @bottom-left {{ content: "{downloads.standing(results)}"; }} }}\n'.encode()
+    shared = shared | {
+        "results": results,
+        "labs": sorted(set(results.labs.values())),
+        "footer_style": f"footer.css?v={short_hash([files['footer.css']])}",
+        "up": "../" if subfolder else "",
+    }
     contexts: dict[str, dict[str, Any]] = {
         "index": {
             "verdict": verdict_of(results),
@@ -110,20 +108,14 @@ def _revision_files(root: Path, record: Record, sha256: str, subfolder: str, sha
         "data": _data_context(record) | {"sha256": sha256},
     }
     contexts["print"] = dict(ChainMap(*contexts.values()), leg_rows=leg_rows(results))
-    for name, label in (PAGES | {"print": "Report"}).items():
+    labels = PAGES | {"print": "Report"}
+    if shared["changes"] and not subfolder:
+        labels["revisions"], contexts["revisions"] = "Revisions", {}
+    for name, label in labels.items():
         title = month_name(results.month) if name == "index" else f"{label}, {month_name(results.month)}"
-        context = shared | contexts[name] | {"results": results, "name": name, "up": "../" if subfolder else ""}
+        context = shared | contexts[name] | {"name": name}
         files[f"{name}.md"] = page(root, f"month/{name}.html", f"reports/{results.month}/{subfolder}", title, **context)
     return files
-
-
-def _footer_style(results: Results) -> bytes:
-    """The style that names the month on each printed sheet. It is a file, since a server may forbid inline styles."""
-    return f'@page {{ @bottom-left {{ content: "{downloads.standing(results)}"; }} }}\n'.encode()
-
-
-def _footer_address(files: Files) -> str:
-    return f"footer.css?v={short_hash([files['footer.css']])}"
 
 
 def _calr_context(record: Record, rows: list[dict[str, Any]], budget: list[Budget]) -> dict[str, Any]:
@@ -205,9 +197,10 @@ def _data_context(record: Record) -> dict[str, Any]:
     }
 
 
-def _changes(records: list[Record]) -> Iterator[dict[str, Any]]:
-    for old, new in pairwise(records):
-        yield {
+def _changes(records: list[Record]) -> list[dict[str, Any]]:
+    """What each revision changed, the newest first."""
+    return [
+        {
             "before": old.results.issue,
             "issue": new.results.issue,
             "links": differences.of_values(old.results.links, new.results.links),
@@ -216,3 +209,5 @@ def _changes(records: list[Record]) -> Iterator[dict[str, Any]]:
             "references": differences.of_references(old.provenance.references, new.provenance.references),
             "versions": [record.provenance.versions.get("reportgen") for record in (old, new)],
         }
+        for new, old in pairwise(reversed(records))
+    ]

@@ -25,7 +25,7 @@ from reportgen.report.pages.events import Event
 from reportgen.report.pages.history import History
 from reportgen.report.pages.history_pages import history_files
 from reportgen.report.pages.home_page import dashboard
-from reportgen.report.pages.lab_pages import lab_files, latest_files, month_of_each_lab
+from reportgen.report.pages.lab_pages import lab_files
 from reportgen.report.pages.month_pages import Neighbours
 from reportgen.report.pages.places import place_files
 from reportgen.report.pages.rendering import page
@@ -56,10 +56,6 @@ class Site:
     @cached_property
     def history(self) -> History:
         return History(self.months, self.settings, self.levels)
-
-    @property
-    def simulated(self) -> bool:
-        return any(results.simulated for results in self.months)
 
     @property
     def updated(self) -> str:
@@ -97,7 +93,7 @@ class Site:
                 GeneratedFolder(listed.parent).write({})
         GeneratedFolder(self.root / "site").write(
             self._front_files()
-            | self._assets()
+            | assets.files_for(self.root / "site")
             | place_files(self.history)
             | lab_files(self.root, self.history)
             | history_files(self.root, self.history, self._current_tables())
@@ -109,55 +105,30 @@ class Site:
         return {month: self.root / "site/reports" / month / "calr.csv" for month in current}
 
     def _front_files(self) -> Files:
-        newest = self.months[-1]
-        latest = next((results for results in reversed(self.months) if not results.draft), newest)
+        root, simulated = self.root, self.history.simulated
+        home = dashboard(self.history, self.records[self.months[-1].month][-1].record().series)
         verdicts = [(results, verdict_of(results)) for results in reversed(self.months)]
         every_record = [stored for revisions in self.records.values() for stored in revisions]
-        home = dashboard(self.months, self.records[newest.month][-1].record().series) | {
-            "latest": latest,
-            "heading": self.settings.title,
-            "labs": list(month_of_each_lab(self.history.months)),
-            "events": self.history.events,
-            "first_month": self.months[0].month,
-            "simulated": self.simulated,
-        }
-        return latest_files(latest, self.history) | {
-            "index.md": page(self.root, "home.html", "", "Home", **home),
-            "reports/index.md": page(
-                self.root, "reports.html", "reports/", "Reports", months=verdicts, simulated=self.simulated
-            ),
-            "dictionary.md": page(
-                self.root,
-                "dictionary.html",
-                "",
-                "Data dictionary",
-                columns=columns,
-                simulated=self.simulated,
-            ),
+        return {
+            "index.md": page(root, "home.html", "", "Home", **home),
+            "reports/index.md": page(root, "reports.html", "reports/", "Reports", months=verdicts, simulated=simulated),
+            "dictionary.md": page(root, "dictionary.html", "", "Data dictionary", columns=columns, simulated=simulated),
             "calr.schema.json": downloads.json_schema(),
-            "feed.xml": feed.atom(self.settings, every_record, self.updated, self.root),
+            "feed.xml": feed.atom(self.settings, every_record, self.updated, root),
             ".reportgen.yml": self._configuration(),
+            MARK: b"reportgen built this site, and replaces it at each build.\n",
         }
 
     def _configuration(self) -> bytes:
         """What mkdocs.yml inherits. The theme shows the site's name on every page, and does not escape it."""
-        name = str(escape(printable(self.settings.title)))
+        name, simulated = str(escape(printable(self.settings.title))), self.history.simulated
         values = {
-            "site_name": f"Simulated: {name}" if self.simulated else name,
+            "site_name": f"Simulated: {name}" if simulated else name,
             "site_url": self.settings.site_url,
-            "copyright": "The data on this site is simulated. It calibrates no real link." if self.simulated else None,
+            "copyright": "The data on this site is simulated. It calibrates no real link." if simulated else None,
             "extra_css": [assets.hashed(assets.STYLE)],
             "extra_javascript": [assets.hashed(assets.SCRIPT)],
         }
         return "".join(
             f"{key}: {json.dumps(value, ensure_ascii=False)}\n" for key, value in values.items() if value
         ).encode()
-
-    def _assets(self) -> Files:
-        files = {
-            assets.PLOTLY: assets.plotly_script(),
-            MARK: b"reportgen built this site, and replaces it at each build.\n",
-        }
-        # In a checkout, our own are in their place already.
-        is_checkout = (self.root / "site" / assets.FOLDER).resolve() == resources.ROOT / "site" / assets.FOLDER
-        return files if is_checkout else files | assets.own_files()

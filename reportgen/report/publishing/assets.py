@@ -33,6 +33,12 @@ def plotly_script() -> bytes:
     return (Path(spec.origin).parent / "package_data/plotly.min.js").read_bytes()
 
 
+def files_for(site: Path) -> dict[str, bytes]:
+    """What to copy into a project's site/. In a checkout, our own files are in their place already."""
+    is_checkout = (site / FOLDER).resolve() == resources.ROOT / "site" / FOLDER
+    return {PLOTLY: plotly_script()} | ({} if is_checkout else own_files())
+
+
 def short_hash(contents: Iterable[bytes]) -> str:
     return hashlib.sha256(b"\0".join(contents)).hexdigest()[:12]
 

@@ -1,4 +1,4 @@
-// The legs' charts, from the series that report/charts/leg_charts.py packs.
+// The legs' charts, from the series that report/pages/legs_page.py packs.
 (() => {
   "use strict";
   const MINUTES_A_DAY = 1440;
