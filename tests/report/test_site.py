@@ -72,8 +72,8 @@ def test_the_history_is_the_months_tables_in_a_later_build_too(project):
 def test_a_calibration_without_a_date_is_given_none(tmp_path):
     """The leg of OP has its CALR from the first day, and CH01–IT02 from the fifth. Only the leg of CH has a date."""
     links = network()
-    links["OP01-PTB04"].declared = [(54000, (links["OP01-PTB04"].calr_ns, Calibration(105, "PORT ES REL")))]
-    links["CH01-IT02"].declared = [(54561, (links["CH01-IT02"].calr_ns, Calibration(200, "TRIANGLE CLOSURE")))]
+    links["OP01-PTB04"].declared = [(54000, (links["OP01-PTB04"].calr_ns, Calibration(106, "PORT ES REL")))]
+    links["CH01-IT02"].declared = [(54561, (links["CH01-IT02"].calr_ns, Calibration(300, "TRIANGLE CLOSURE")))]
     declare(links["CH01-PTB04"], from_mjd=54559)
     write(tmp_path / "data", links, Period(54557, 54566))
     run("build", cwd=tmp_path)
