@@ -186,7 +186,9 @@ def test_no_line_of_a_damaged_file_is_lost_unreported(seed):
 @settings(max_examples=12)
 @given(st.integers())
 def test_damaged_files_give_a_report_or_a_message(tmp_path_factory, seed):
-    root = tmp_path_factory.mktemp("damaged")
+    # All examples have one path, since the templates are compiled once for each.
+    root = tmp_path_factory.getbasetemp() / "damaged"
+    shutil.rmtree(root, ignore_errors=True)
     for number, path in enumerate(sorted(write(root / "data", network(noise_ns=0.2)).glob("*/*"))):
         content = gzip.compress(path.read_bytes(), mtime=0) if number == 7 else path.read_bytes()
         path.write_bytes(damaged(content, seed + number))
