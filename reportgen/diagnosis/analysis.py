@@ -18,7 +18,7 @@ from reportgen.diagnosis.adjustment import LinkSeries
 from reportgen.diagnosis.cross_check import CrossCheck, cross_check
 from reportgen.diagnosis.jumps import LabJump, lab_jumps, logged_jumps
 from reportgen.diagnosis.outlying import OutlyingTrack, outlying_tracks
-from reportgen.diagnosis.steady_network import Blame, SteadyNetwork, take_out_moves
+from reportgen.diagnosis.steady_network import SteadyNetwork, take_out_moves
 from reportgen.diagnosis.tw_minus_gnss import TwMinusGnss, compare_legs
 from reportgen.gnss.series import GnssSeries
 from reportgen.stats.robust import clipped_mean
@@ -43,12 +43,12 @@ class Analysis(CalibratedNetwork):
 
     @cached_property
     def steady(self) -> SteadyNetwork:
-        series, logged = [], list[Blame]()
+        series, logged_ns = [], {}
         for key, link in self.links.items():
             calr_ns = self.added_calr_ns(key)
             series.append(LinkSeries(key, link.t_s, link.raw_ns + calr_ns))
-            logged += logged_jumps(series[-1], link.esdvar_term_ns + calr_ns, self.limits)
-        return take_out_moves(series, logged, self.network.labs, self.limits)
+            logged_ns[key] = link.esdvar_term_ns + calr_ns
+        return take_out_moves(series, logged_jumps(series, logged_ns, self.limits), self.network.labs, self.limits)
 
     @cached_property
     def outlying(self) -> list[OutlyingTrack]:

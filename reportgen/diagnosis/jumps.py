@@ -1,6 +1,6 @@
 """Jumps in the links' own series, which closure cannot see when all of a laboratory's links share them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,6 +18,7 @@ from reportgen.stats.robust import shared_by_most
 SIGMAS_AT_A_KNOWN_TRACK = 3.0
 # A station that measures ESDVAR for every track logs noise, not changes.
 _MOST_LOGGED = 12
+_SAME_EDIT_NS = 0.01
 
 
 @dataclass(frozen=True)
@@ -28,22 +29,67 @@ class LabJump:
     move: Move
 
 
-def logged_jumps(link: LinkSeries, logged_ns: Array, limits: Thresholds) -> Iterator[Blame]:
-    """Changes of ESDVAR, or of a leg's CALR, that make the link jump. One that makes up for a real change does not.
+@dataclass(frozen=True, eq=False)
+class _Edit:
+    """A change in a link's own lines that adds `ns` to it, and the jump that is measured at that track."""
 
-    `logged_ns` is what those fields add to the link. A change that takes back an earlier jump was only logged late.
+    link: LinkSeries
+    ns: float
+    jump: Move
+
+    @property
+    def reach_ns(self) -> float:
+        return SIGMAS_AT_A_KNOWN_TRACK * self.jump.u_ns
+
+    @property
+    def fits_the_jump(self) -> bool:
+        return abs(self.jump.size_ns - self.ns) < self.reach_ns
+
+    @property
+    def jumped_ns(self) -> float:
+        return self.ns if self.fits_the_jump else self.jump.size_ns
+
+    def goes_with(self, other: "_Edit", limits: Thresholds) -> bool:
+        """Whether a station has made this same edit on both links, and both may have jumped by as much."""
+        key, other_key = self.link.id, other.link.id
+        is_alike = any(
+            abs(key.sign_from(station) * self.ns - other_key.sign_from(station) * other.ns) < _SAME_EDIT_NS
+            for station in set(key.ends) & set(other_key.ends)
+        )
+        is_simultaneous = self.jump.overlaps(other.jump, limits.max_gap_s)
+        return is_alike and is_simultaneous and self.fits_the_jump and other.fits_the_jump
+
+
+def logged_jumps(links: Sequence[LinkSeries], logged_ns: Mapping[LinkId, Array], limits: Thresholds) -> list[Blame]:
+    """Changes of ESDVAR, or of a leg's CALR, that make a link jump. One that makes up for a real change does not.
+
+    `logged_ns` is what those fields add to each link. A link that is too noisy to tell goes with the station's others.
     """
+    edits = [edit for link in links for edit in _edits(link, logged_ns[link.id], limits)]
+    significant = [edit for edit in edits if abs(edit.jump.size_ns) >= max(edit.reach_ns, limits.step_ns / 2)]
+    clear = [edit for edit in significant if not _is_logged_late(edit, edits, limits)]
+    unclear = (edit for edit in edits if edit not in significant)
+    jumped = [*clear, *(edit for edit in unclear if any(edit.goes_with(other, limits) for other in clear))]
+    return [
+        Blame(replace(edit.jump, size_ns=edit.jumped_ns), [{edit.link.id: edit.jumped_ns}], [], logged=True)
+        for edit in edits
+        if edit in jumped
+    ]
+
+
+def _edits(link: LinkSeries, logged_ns: Array, limits: Thresholds) -> Iterator[_Edit]:
     tracks = np.flatnonzero(np.abs(np.diff(logged_ns)) >= limits.step_ns / 2) + 1
     for track in tracks.tolist() if len(tracks) <= _MOST_LOGGED else []:
-        jump, logged_by_ns = jump_at(link.t_s, link.ns, track), float(logged_ns[track] - logged_ns[track - 1])
-        reach_ns = SIGMAS_AT_A_KNOWN_TRACK * jump.u_ns
-        if abs(jump.size_ns) < max(reach_ns, limits.step_ns / 2):
-            continue
-        size_ns = logged_by_ns if abs(jump.size_ns - logged_by_ns) < reach_ns else jump.size_ns
-        earlier = (own for own in _lasting_jumps(link, limits) if own.to_s < link.t_s[track])
-        unlogged_ns = [own.size_ns for own in earlier if own.to_s not in link.t_s[tracks]]
-        if not any(abs(ns + size_ns) < abs(size_ns) / 3 for ns in unlogged_ns):
-            yield Blame(_step(link, track, size_ns, jump.u_ns), [{link.id: size_ns}], [], logged=True)
+        jump = jump_at(link.t_s, link.ns, track)
+        yield _Edit(link, float(logged_ns[track] - logged_ns[track - 1]), _step(link, track, jump.size_ns, jump.u_ns))
+
+
+def _is_logged_late(edit: _Edit, edits: Sequence[_Edit], limits: Thresholds) -> bool:
+    """Whether the edit takes back an earlier jump of its link, which came with no edit."""
+    edited_s = {other.jump.to_s for other in edits if other.link is edit.link}
+    earlier = (jump for jump in _lasting_jumps(edit.link, limits) if jump.to_s < edit.jump.to_s)
+    unlogged_ns = [jump.size_ns for jump in earlier if jump.to_s not in edited_s]
+    return any(abs(ns + edit.jumped_ns) < abs(edit.jumped_ns) / 3 for ns in unlogged_ns)
 
 
 def lab_jumps(steady: SteadyNetwork) -> list[LabJump]:

@@ -2,7 +2,19 @@
 
 import numpy as np
 import pytest
-from support import APRIL, FIVE, SEVEN, blamed, declare, edit_lines, in_review, month_record, wandering, write_gnss
+from support import (
+    APRIL,
+    FIVE,
+    SEVEN,
+    blamed,
+    declare,
+    edit_lines,
+    in_review,
+    month_record,
+    network,
+    wandering,
+    write_gnss,
+)
 
 from reportgen.demo.simulator import Fault
 
@@ -136,3 +148,13 @@ def test_pages_are_told_nothing_about_the_settings_file(tmp_path):
     declare(links["OP01-PTB04"], u_ns=None, from_mjd=54100)
     [finding] = blamed(month_record(tmp_path, links))
     assert "[[legs]]" in finding.advice and "[[legs]]" not in finding.text
+
+
+def test_links_that_are_too_noisy_to_show_a_jump_with_esdvar_go_with_one_that_shows_it(tmp_path):
+    links = network(FIVE, 0.05)
+    for key, link in links.items():
+        if "OP01" in key:
+            link.esdvar_ns = {"OP01": [(54000, 3.0), (AT, 0.0)]}
+            link.noise_ns = 0.05 if key == "OP01-SP01" else 0.8
+    record = month_record(tmp_path, links, station_delays={"OP01": [(AT, -1.5)]})
+    assert [(f.station, len(f.links)) for f in record.results.findings if f.kind == "esdvar"] == [("OP01", 4)]
