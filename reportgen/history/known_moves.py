@@ -13,12 +13,14 @@ from reportgen.basics.settings.method import Thresholds
 from reportgen.diagnosis.checks.gnss import CLOCK, GNSS_DRIFT, GNSS_STEP
 from reportgen.diagnosis.checks.steps_and_drifts import DRIFT, ESDVAR, STEP
 from reportgen.records.evidence import Evidence
-from reportgen.records.results import Results, Stated
+from reportgen.records.results import Days, Results, Stated
 
 # An edit of ESDVAR within so many days of a new CALR is part of that calibration.
 WITH_A_CALR_DAYS = 3
-# The kind of such a step, of which there is no evidence, since nothing is wrong.
-RESET = "reset"
+# Across a longer outage, the clocks wander too far for a jump to be measured.
+LONGEST_OUTAGE_DAYS = 10
+# The kinds of steps that are read from the lines alone, and of which there is no evidence.
+RESET, RESET_IN_AN_OUTAGE = "reset", "reset in an outage"
 
 
 class KnownMove(NamedTuple):
@@ -68,37 +70,73 @@ def esdvar_edits_ns(key: LinkId, old: Stated, new: Stated) -> dict[str, float]:
     return {station: share * ns for station, ns in halves_ns.items() if ns}
 
 
+class _Edit(NamedTuple):
+    """A station's edit of ESDVAR, as one link's lines show it. `ns` is what it adds to that link, as a − b."""
+
+    key: LinkId
+    station: str
+    ns: float
+    mjd: int
+    is_with_a_calr: bool
+    is_reset_in_an_outage: bool
+
+
 def _esdvar_jumps(month: Results, earlier: Sequence[Results], limits: Thresholds) -> Iterator[KnownMove]:
-    """An edit that makes up for a change of the delay moves nothing. One that came with a new CALR is a reset."""
-    edits_ns: dict[tuple[str, float], dict[LinkId, float]] = defaultdict(dict)
-    mjds: dict[tuple[str, float], list[int]] = defaultdict(list)
-    resets = set()
-    for key, days in month.days.items():
-        stated = [*last_stated(key, days.li, earlier), *days.stated]
-        new_calr_mjds = [new.mjd for old, new in pairwise(stated) if new.calr_ns not in (None, old.calr_ns)]
-        for old, new in pairwise(stated):
-            for station, ns in esdvar_edits_ns(key, old, new).items():
-                if abs(ns) >= limits.step_ns / 2:
-                    edit = station, round(key.sign_from(station) * ns, 2)
-                    edits_ns[edit][key] = edits_ns[edit].get(key, 0) + ns
-                    mjds[edit].append(new.mjd)
-                    if any(abs(mjd - new.mjd) <= WITH_A_CALR_DAYS for mjd in new_calr_mjds):
-                        resets.add(edit)
-    for edit, sizes_ns in edits_ns.items():
-        mjd = min(mjds[edit])
-        share = 1.0 if edit in resets else _share_that_jumped(sizes_ns, mjd, month)
-        if share:
-            jumps_ns = {key: share * ns for key, ns in sizes_ns.items()}
-            yield KnownMove(RESET if edit in resets else ESDVAR.name, jumps_ns, [edit[0]], mjd, mjd)
+    """An edit that makes up for a change of the delay moves nothing. One that came with a new CALR is a reset.
+
+    So is one to zero across an outage, unless the jump was measured. Any other edit is then taken on trust.
+    """
+    alike: dict[tuple[str, float], list[_Edit]] = defaultdict(list)
+    for edit in (edit for key in month.days for edit in _edits(key, month, earlier)):
+        if abs(edit.ns) >= limits.step_ns / 2:
+            alike[edit.station, round(edit.key.sign_from(edit.station) * edit.ns, 2)].append(edit)
+    for (station, _), edits in alike.items():
+        mjd = min(edit.mjd for edit in edits)
+        sizes_ns = {edit.key: sum(other.ns for other in edits if other.key == edit.key) for edit in edits}
+        if any(edit.is_with_a_calr for edit in edits):
+            yield KnownMove(RESET, sizes_ns, [station], mjd, mjd)
+        elif share := _share_that_jumped(sizes_ns, mjd, month):
+            yield KnownMove(ESDVAR.name, {key: share * ns for key, ns in sizes_ns.items()}, [station], mjd, mjd)
+        elif all(edit.is_reset_in_an_outage for edit in edits):
+            yield KnownMove(RESET_IN_AN_OUTAGE, sizes_ns, [station], mjd, mjd)
 
 
-def last_stated(key: LinkId, li: int, earlier: Sequence[Results]) -> list[Stated]:
-    """What the link's lines stated last in these months, if it had any."""
+def _edits(key: LinkId, month: Results, earlier: Sequence[Results]) -> Iterator[_Edit]:
+    """Those in the link's lines since its last month, but for any that other links showed while it was off the air."""
+    days = month.days[key]
+    before = _last_days(key, days.li, earlier)
+    stated = [*before.stated[-1:], *days.stated] if before else days.stated
+    new_calr_mjds = [new.mjd for old, new in pairwise(stated) if new.calr_ns not in (None, old.calr_ns)]
+    for old, new in pairwise(stated):
+        for station, ns in esdvar_edits_ns(key, old, new).items():
+            esdvar_ns = new.esdvar_ns(key.sign_from(station))
+            if before and new is days.stated[0] and _was_shown(station, esdvar_ns, earlier[-1], before.last_mjd):
+                continue
+            is_with_a_calr = any(abs(mjd - new.mjd) <= WITH_A_CALR_DAYS for mjd in new_calr_mjds)
+            is_reset_in_an_outage = not esdvar_ns and _days_away(new.mjd, days, before) > LONGEST_OUTAGE_DAYS
+            yield _Edit(key, station, ns, new.mjd, is_with_a_calr, is_reset_in_an_outage)
+
+
+def _last_days(key: LinkId, li: int, earlier: Sequence[Results]) -> Days | None:
+    """The link's last month on this channel, if it has had one."""
     for month in reversed(earlier):
         for old_key in (key.pair, LinkId.between(*key.ends, li)):
             if (days := month.days.get(old_key)) and days.li == li:
-                return days.stated[-1:]
-    return []
+                return days
+    return None
+
+
+def _was_shown(station: str, esdvar_ns: float, month: Results, after_mjd: int) -> bool:
+    """Whether one of the station's links ran on after that day, and ended that month with this ESDVAR."""
+    ran_on = {key: days for key, days in month.days.items() if station in key.ends and days.last_mjd > after_mjd}
+    return any(days.stated[-1].esdvar_ns(key.sign_from(station)) == esdvar_ns for key, days in ran_on.items())
+
+
+def _days_away(mjd: int, days: Days, before: Days | None) -> int:
+    """The days since the link's last level before that day."""
+    seen_mjds = [days.first_mjd + n for n, ps in enumerate(days.network_ps) if ps is not None]
+    last_mjd = before.last_mjd if before and mjd == days.first_mjd else mjd
+    return mjd - max((seen for seen in seen_mjds if seen < mjd), default=last_mjd)
 
 
 def _share_that_jumped(edits_ns: dict[LinkId, float], mjd: int, month: Results) -> float:

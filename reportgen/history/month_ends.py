@@ -19,7 +19,7 @@ from reportgen.diagnosis.attribution import Offset, equally_likely, simplest, su
 from reportgen.diagnosis.checks.gnss import CLOCK, GNSS_STEP, RECEIVER, of_stations, stations_of, where_it_stepped
 from reportgen.diagnosis.checks.steps_and_drifts import ESDVAR, STEP
 from reportgen.diagnosis.jumps import SIGMAS_AT_A_KNOWN_TRACK
-from reportgen.history.known_moves import esdvar_edits_ns
+from reportgen.history.known_moves import LONGEST_OUTAGE_DAYS, esdvar_edits_ns
 from reportgen.history.levels import Levels
 from reportgen.history.parts import Part
 from reportgen.records.evidence import Evidence
@@ -29,8 +29,6 @@ from reportgen.stats.robust import median, robust_std, shared_by_most
 
 # A step is the median of so many days after it, less that of as many before, and is held against the same elsewhere.
 _DAYS_A_SIDE, _LEAST_DAYS_A_SIDE, _DAYS_LOOKED_BACK = 5, 3, 120
-# Across a longer outage, only the shift counts.
-_LONGEST_OUTAGE_DAYS = 10
 _LEAST_U_NS = 0.1
 
 
@@ -43,7 +41,7 @@ class _Gap(NamedTuple):
 
     @property
     def is_short(self) -> bool:
-        return self.after.first_mjd - self.before.last_mjd <= _LONGEST_OUTAGE_DAYS
+        return self.after.first_mjd - self.before.last_mjd <= LONGEST_OUTAGE_DAYS
 
     @property
     def in_tw(self) -> Jump:
@@ -112,7 +110,7 @@ def _measured(parts: list[Part], mjd: int) -> dict[Part, Jump]:
     for part in parts:
         day, seen = part.day(mjd), part.seen
         before, after = seen[seen < day][-_DAYS_A_SIDE:], seen[seen >= day][:_DAYS_A_SIDE]
-        if min(len(before), len(after)) >= _LEAST_DAYS_A_SIDE and after[0] - before[-1] <= _LONGEST_OUTAGE_DAYS:
+        if min(len(before), len(after)) >= _LEAST_DAYS_A_SIDE and after[0] - before[-1] <= LONGEST_OUTAGE_DAYS:
             size_ns = median(part.steady_ns[after]) - median(part.steady_ns[before])
             found[part] = Jump(size_ns, _usual_step_ns(part.steady_ns[seen[-_DAYS_LOOKED_BACK:]]))
     usual_ns = median(np.array([jump.u_ns for jump in found.values()])) if found else 0

@@ -10,6 +10,7 @@ from reportgen.diagnosis.attribution import Offset, suspects
 from reportgen.diagnosis.checks.steps_and_drifts import DRIFT, ESDVAR, STEP
 from reportgen.diagnosis.kinds import KINDS, Kind, MoveTraits, with_doubts
 from reportgen.diagnosis.sentences import Words
+from reportgen.history.known_moves import RESET_IN_AN_OUTAGE
 from reportgen.history.parts import Part
 from reportgen.history.shifts import Shifts, Value
 from reportgen.records.evidence import Evidence
@@ -23,7 +24,7 @@ LINK_SHIFT = Kind(
     "link shift",
     Words(
         f"{{subject}} has shifted {_SIZE} To mend it, both laboratories take up {{remedy}}, "
-        "under a CAL line of that day.{values}",
+        "under a new CAL line that bears the date of the change.{values}",
         reason="the value has shifted by {shift} since its calibration, with {subject}",
         advice="{advice}",
     ),
@@ -106,7 +107,7 @@ def check(shifts: Shifts) -> Iterator[Evidence]:
     # The legs come first, and so stand for their stations.
     for is_new, values in ((False, shifts.in_force), (True, shifts.new)):
         for key, value in values.items():
-            if not value.is_off:
+            if not value.is_off or (is_new and abs(shifts.of_the_mean_ns(key)) < value.limit_ns):
                 continue
             leg_or_link, station = _culprit(key, value, shifts)
             if station or leg_or_link not in in_a_loop:
@@ -133,10 +134,15 @@ def _culprit(key: LinkId, value: Value, shifts: Shifts) -> tuple[LinkId, str | N
     if part.station and part in value.signs:
         moved_ns = value.signs[part] * value.parts_ns[part]
         for leg in sorted(shifts.month.legs, key=lambda leg: (leg.loc != part.station, not leg.is_watched)):
-            if part.station in leg.id.ends and shifts.station_ns(leg.id, part.station) / moved_ns > 1 / 2:
+            if part.station in leg.id.ends and _is_most_of(shifts.station_ns(leg.id, part.station), moved_ns):
                 return leg.id, part.station
     of_the_part = [leg for leg in legs if part in leg.signs]
     return next((leg_id for leg_id, leg in shifts.in_force.items() if leg in of_the_part), key), None
+
+
+def _is_most_of(ns: float, whole_ns: float) -> bool:
+    """Whether it is more than half of the whole, on the same side."""
+    return ns * whole_ns > whole_ns**2 / 2
 
 
 def _extent(size_ns: float, values: Sequence[Value]) -> tuple[str, float]:
@@ -155,9 +161,15 @@ def _extent(size_ns: float, values: Sequence[Value]) -> tuple[str, float]:
 
 def _witness(part: Part, value: Value) -> str:
     """What shows this part of a shift."""
-    jumped_ns = sum(step.size_ns for step in part.moves if step.kind == ESDVAR.name and step.mjd >= value.zero_mjd)
-    if part in value.signs and value.signs[part] * jumped_ns / value.parts_ns[part] > 1 / 2:
+
+    def is_mostly(kind: str) -> bool:
+        moved_ns = sum(move.size_ns for move in part.moves if move.kind == kind and move.mjd >= value.zero_mjd)
+        return _is_most_of(value.signs.get(part, 0) * moved_ns, value.parts_ns[part])
+
+    if is_mostly(ESDVAR.name):
         return "A jump that came with an edit of ESDVAR shows it"
+    if is_mostly(RESET_IN_AN_OUTAGE):
+        return "ESDVAR went to zero during a long outage, without a new CALR, and this is taken for a reset"
     return "GNSS shows it" if part.station and len(part.seen) else "The network's loops show it"
 
 

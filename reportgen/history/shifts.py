@@ -12,20 +12,22 @@ import numpy as np
 from reportgen.basics.names import LinkId
 from reportgen.basics.numbers import Array, known, rounded
 from reportgen.basics.settings.method import Method, Thresholds
+from reportgen.diagnosis.checks.direct_calibrations import CONTRADICTED
 from reportgen.diagnosis.checks.gnss import GNSS_DRIFT
 from reportgen.diagnosis.checks.steps_and_drifts import ESDVAR
 from reportgen.diagnosis.sentences import day
-from reportgen.history.known_moves import RESET
+from reportgen.history.known_moves import RESET, RESET_IN_AN_OUTAGE
 from reportgen.history.levels import Levels
 from reportgen.history.loops import LinkHistory
 from reportgen.history.parts import LEVEL_DAYS, MeasuredMove, Part
-from reportgen.history.zeros import Zero, zeros_of
+from reportgen.history.recalibrations import zeros_of
+from reportgen.history.zeros import Zero
 from reportgen.records.provenance import Shift
 from reportgen.records.results import LegResult, LinkResult, Results
 
 _YEAR_DAYS = 365.25
-# A reset is part of a calibration, and a drift against GNSS may be the receiver's season.
-_NOT_MEASURED = (RESET, GNSS_DRIFT.name)
+# A reset is only read from the lines, and a drift against GNSS may be the receiver's season.
+_NOT_MEASURED = (RESET, RESET_IN_AN_OUTAGE, GNSS_DRIFT.name)
 
 
 class _Share(NamedTuple):
@@ -84,9 +86,12 @@ class Value:
         return float(self.signs[part] * part.smooth_ns()[day] - base_ns)
 
     def is_a_return(self, size_ns: float, mjd: float, part: Part | None = None) -> bool:
-        """Whether a step of that size has taken out more than half of the shift, or of that part of it."""
+        """Whether a step of that size has taken out more than half of the shift, or of that part of it.
+
+        None on the calibration's own day has, since no one knows which of the two came first.
+        """
         before_ns = self.before_ns(mjd, part)
-        return mjd > self.zero_mjd and abs(before_ns + size_ns) < abs(before_ns) / 2
+        return int(mjd) > self.zero_mjd and abs(before_ns + size_ns) < abs(before_ns) / 2
 
     def since_mjd(self, least_ns: float) -> int:
         """The day from which the shift has been at least so large, on the side on which it is now."""
@@ -158,7 +163,7 @@ class Shifts:
     @cached_property
     def zeros(self) -> dict[LinkHistory, list[Zero]]:
         self.levels.update_stations()
-        return zeros_of(self.levels.links, self.last_mjd, self.method)
+        return zeros_of(self.levels, self.last_mjd, self.method)
 
     @cached_property
     def last_mjd(self) -> int:
@@ -209,17 +214,35 @@ class Shifts:
         new, in_force = self.new.get(row.id), self.in_force.get(row.id)
         if in_force and row.in_force:
             explained_ns = in_force.shift_ns - new.shift_ns if new and not in_force.is_off else 0.0
+            explained_ns = self._explained_in_loops_ns.get(row.id, explained_ns)
             return self._shift(in_force, in_force.shift_ns, row.in_force.u_ns, explained_ns=explained_ns)
-        assert new is not None and row.calr_ns is not None
-        # The new CALR is a mean over the month, which a step or drift within it has left behind.
-        behind_ns = 0.0 if row.calr_at_end_ns is None else row.calr_ns - row.calr_at_end_ns
-        return self._shift(new, new.shift_ns + behind_ns, row.u_ns)
+        assert new is not None
+        return self._shift(new, self.of_the_mean_ns(row.id), row.u_ns)
+
+    def of_the_mean_ns(self, key: LinkId) -> float:
+        """The shift of a new CALR as it is given: a mean over the month, which a move within it has left behind."""
+        row = next(row for row in self.month.links if row.id == key)
+        behind_ns = 0.0 if row.calr_at_end_ns is None else (row.calr_ns or 0) - row.calr_at_end_ns
+        return self.new[key].shift_ns + behind_ns
+
+    @cached_property
+    def _explained_in_loops_ns(self) -> dict[LinkId, float]:
+        """Direct calibrations that contradict one another around one loop may do so by the sum of their shifts."""
+        explained_ns: dict[LinkId, float] = {}
+        for evidence in CONTRADICTED.among(self.month.evidence):
+            signs = {key: math.copysign(1, ns) for key, ns in evidence.errors.items() if key in self.in_force}
+            if evidence.undecided and not evidence.stations:
+                loop_ns = sum(sign * self.in_force[key].shift_ns for key, sign in signs.items())
+                explained_ns |= {key: sign * loop_ns for key, sign in signs.items()}
+        return explained_ns
 
     def _of_leg(self, leg: LegResult) -> Shift:
         value = self.in_force[leg.id]
         to_log_ns = self.esdvar_to_log_ns(leg.id, leg.loc)
         own_ns = 0.0 if value.is_off else value.parts_ns[self.levels.present[leg.id].own]
-        return self._shift(value, value.shift_ns, leg.calibration.u_ns, explained_ns=own_ns, esdvar_to_log_ns=to_log_ns)
+        explained_ns = self._explained_in_loops_ns.get(leg.id, own_ns)
+        u_ns = leg.calibration.u_ns
+        return self._shift(value, value.shift_ns, u_ns, explained_ns=explained_ns, esdvar_to_log_ns=to_log_ns)
 
     def _shift(
         self,

@@ -5,80 +5,44 @@ import shutil
 from dataclasses import replace
 
 import pytest
+from histories import (
+    DAYS,
+    IN_APRIL,
+    IN_MAY,
+    JUNE_1,
+    LEG,
+    MAY_1,
+    OF_OP,
+    SEVEN_MONTHS,
+    STARTS,
+    calibrate_all,
+    doubted,
+    found,
+    leg_of,
+    months,
+    of_op,
+    take_up,
+)
 from support import (
     FIVE,
     FOUR,
     by_id,
     declare,
     in_review,
-    month_record,
     network,
     rows,
     run,
     wandering,
-    with_history,
     write,
     write_gnss,
 )
 
-from reportgen.basics.periods import Period, period_of
+from reportgen.basics.periods import Period
 from reportgen.basics.settings.method import Method
 from reportgen.demo.simulator import Fault, SimulatedLink
 from reportgen.history.levels import Levels
 from reportgen.history.shifts import Shifts
 from reportgen.records.renaming import under_new_names
-from reportgen.records.results import Calibration
-
-MAY_1, JUNE_1 = 54587, 54618
-# The last days of April, and the first of May and June.
-DAYS = {
-    "2008-04": Period(MAY_1 - 12, MAY_1 - 1),
-    "2008-05": Period(MAY_1, MAY_1 + 9),
-    "2008-06": Period(JUNE_1, JUNE_1 + 4),
-}
-STARTS = {f"2008-0{n}": period_of(f"2008-0{n}", "calendar").first_mjd for n in range(3, 10)}
-SEVEN_MONTHS = {month: Period(first_mjd, first_mjd + 9) for month, first_mjd in STARTS.items()}
-IN_APRIL, IN_MAY = MAY_1 - 5.7, MAY_1 + 4.3
-LEG, OF_OP = "OP01-PTB04", ["CH01-OP01", "IT02-OP01", "OP01-SP01"]
-
-
-def months(root, links, method=None, gnss=False, days_of=DAYS, **planted):
-    method, records = method or Method(), []
-    for month, days in days_of.items():
-        if gnss:
-            write_gnss(root / month, FIVE, days, **planted)
-        records.append(month_record(root / month, links, days, method, month, **planted))
-    return with_history(records, method)
-
-
-def found(record, kind):
-    return [finding for finding in record.results.findings if finding.kind == kind]
-
-
-def leg_of(record, key=LEG):
-    return next(leg for leg in record.results.legs if leg.id == key)
-
-
-def of_op(links):
-    return [link for link in links.values() if "OP01" in (link.a, link.b)]
-
-
-def calibrate_all(links, u_ns=0.5, cal_type="PORT ES REL"):
-    for number, link in enumerate(links.values()):
-        if not link.declared:
-            declare(link, u_ns=u_ns, cal_type=cal_type, ci=150 + number)
-    return links
-
-
-def take_up(link, calr_ns, from_mjd, made_mjd=None, cal_type="PORT ES REL", u_ns=0.5):
-    link.declared.append(
-        (from_mjd, (calr_ns, Calibration(300 + len(link.declared), cal_type, made_mjd or from_mjd, u_ns)))
-    )
-
-
-def doubted(records):
-    assert all(in_review(record) in ([], OF_OP) for record in records)
-    return [bool(in_review(record)) for record in records]
 
 
 @pytest.mark.parametrize(
@@ -106,20 +70,6 @@ def test_a_leg_that_creeps_back_too_slowly_for_any_month_to_see_is_settled(tmp_p
     links[LEG].steps, links[LEG].drift_ns_per_day = [(IN_APRIL, 1.5)], (MAY_1, -0.04)
     records = months(tmp_path, links)
     assert doubted(records) == [True, True, False]
-
-
-def test_a_new_calibration_settles_it(tmp_path):
-    links = wandering(FIVE)
-    links[LEG].steps = [(IN_APRIL, 4.0)]
-    declare(links[LEG], links[LEG].calr_ns - 4, ci=250, from_mjd=JUNE_1)
-    assert doubted(months(tmp_path, links)) == [True, True, False]
-
-
-@pytest.mark.parametrize(("from_mjd", "in_june"), [(JUNE_1, False), (54000, True), (None, True)])
-def test_only_a_confirmation_from_after_the_step_settles_it(tmp_path, from_mjd, in_june):
-    links = wandering(FIVE)
-    links[LEG].steps = [(IN_APRIL, 4.0)]
-    assert doubted(months(tmp_path, links, Method(legs=[{"link": LEG, "from_mjd": from_mjd}]))) == [True, True, in_june]
 
 
 @pytest.mark.parametrize("at", [IN_APRIL, MAY_1])
@@ -227,63 +177,6 @@ def test_a_measured_step_counts_from_one_nanosecond(tmp_path, at):
     assert finding.from_mjd == pytest.approx(at, abs=1.5)
 
 
-@pytest.mark.parametrize("made_mjd", [JUNE_1, 54000])
-def test_taking_up_the_advised_calr_ends_the_doubt_under_any_date(tmp_path, made_mjd):
-    links = network(FIVE, 0.1)
-    links[LEG].steps = [(IN_APRIL, 6.0)]
-    take_up(links[LEG], links[LEG].calr_ns - 6, JUNE_1, made_mjd)
-    records = months(tmp_path, links)
-    assert (doubted(records), leg_of(records[-1]).shift_ns) == ([True, True, False], pytest.approx(0, abs=0.2))
-
-
-@pytest.mark.parametrize("logged_mjd", [MAY_1 + 5.3, JUNE_1])
-def test_writing_the_advised_esdvar_ends_the_doubt_and_is_no_fault(tmp_path, logged_mjd):
-    links = network(FIVE, 0.1)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(logged_mjd, 8.0)]}
-    records = months(tmp_path, links, gnss=True, station_delays={"OP01": [(IN_APRIL, -4.0), (logged_mjd, 4.0)]})
-    assert doubted(records) == [True, logged_mjd == JUNE_1, False]
-    assert [finding for record in records for finding in found(record, "esdvar")] == []
-    assert leg_of(records[-1]).shift_ns == pytest.approx(0, abs=0.5)
-
-
-def test_a_calibration_from_before_a_fault_does_not_end_it(tmp_path):
-    links = network(FIVE, 0.1)
-    links[LEG].steps = [(IN_APRIL, 4.0)]
-    take_up(links[LEG], links[LEG].calr_ns + 0.2, JUNE_1, made_mjd=MAY_1 - 11)
-    assert doubted(months(tmp_path, links)) == [True] * 3
-
-
-@pytest.mark.parametrize("from_mjd", [MAY_1, MAY_1 + 4])
-@pytest.mark.parametrize(
-    ("made_for_ns", "written_ns", "slip"),
-    [(0, 0, ""), (12, 12, ""), (0, 12, "kept its ESDVAR"), (12, 0, "reset its ESDVAR")],
-)
-def test_a_campaign_with_the_right_or_the_wrong_esdvar(tmp_path, from_mjd, made_for_ns, written_ns, slip):
-    """OP01 has 12 ns of ESDVAR. The new values are right for `made_for_ns`, and it writes `written_ns` with them."""
-    links = calibrate_all(network(FIVE, 0.1))
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 12.0), (from_mjd, written_ns)]}
-        take_up(link, link.calr_ns + (6 - made_for_ns / 2) * (1 if link.a == "OP01" else -1), from_mjd, MAY_1 - 8)
-    last = months(tmp_path, links, station_delays={"OP01": [(from_mjd, written_ns / 2 - 6)]})[-1]
-    assert in_review(last) == (OF_OP if slip else [])
-    assert leg_of(last).shift_ns == pytest.approx((written_ns - made_for_ns) / 2, abs=0.2)
-    if slip:
-        assert slip in by_id(last)["CH01-OP01"].reason
-        assert leg_of(last).esdvar_to_log_ns == made_for_ns
-
-
-def test_a_kept_esdvar_is_named_though_the_old_calibration_was_too_wide_for_any_other_miss(tmp_path):
-    """The limit is 3.3 × √(2² + 0.5²) = 6.8 ns, and half of ESDVAR is 6 ns."""
-    links = network(FIVE, 0.1)
-    links[LEG].declared = []
-    declare(links[LEG], u_ns=2.0)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 12.0)]}
-    take_up(links[LEG], links[LEG].calr_ns + 6, MAY_1)
-    assert doubted(months(tmp_path, links)) == [False, True, True]
-
-
 def test_logging_a_stations_part_is_no_step_of_a_leg_whose_own_part_had_hidden_it(tmp_path):
     links = network(FIVE, 0.1)
     links[LEG].drift_ns_per_day = (MAY_1 - 12, -0.035)
@@ -294,72 +187,6 @@ def test_logging_a_stations_part_is_no_step_of_a_leg_whose_own_part_had_hidden_i
         link.esdvar_ns = {"OP01": [(JUNE_1 + 6.3, -4.0)]}
     last = months(tmp_path, links, days_of=days_of, station_delays=delays)[-1]
     assert (in_review(last), leg_of(last).doubts, leg_of(last).shift_ns) == ([], [], pytest.approx(-1.65, abs=0.25))
-
-
-def test_a_late_reset_ends_the_doubt_about_a_kept_esdvar(tmp_path):
-    links = network(FIVE, 0.1)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 12.0), (MAY_1 + 6.3, 0.0)]}
-    take_up(links[LEG], links[LEG].calr_ns + 6, MAY_1)
-    records = months(tmp_path, links, station_delays={"OP01": [(MAY_1 + 6.3, -6.0)]})
-    assert doubted(records) == [False, False, False]
-
-
-@pytest.mark.parametrize(("mended", "in_june"), [("", True), ("in the files", False), ("by confirming", False)])
-def test_a_slip_in_the_digits_of_a_new_leg_is_named(tmp_path, mended, in_june):
-    links = network(FIVE, 0.1)
-    take_up(links[LEG], links[LEG].calr_ns + 4, MAY_1, made_mjd=MAY_1 - 8)
-    if mended == "in the files":
-        take_up(links[LEG], links[LEG].calr_ns, JUNE_1, made_mjd=MAY_1 - 8)
-    method = Method(legs=[{"link": LEG, "from_mjd": JUNE_1}] * (mended == "by confirming"))
-    records = months(tmp_path, links, method)
-    assert doubted(records) == [False, True, in_june]
-    assert [finding.size_ns for finding in found(records[1], "recalibration")] == [pytest.approx(4, abs=0.2)]
-    expected_ns = float(re.search(r"gives \+(\S+) ns at OP01", found(records[1], "recalibration")[0].text)[1])
-    assert expected_ns == pytest.approx(links[LEG].calr_ns, abs=0.2)
-
-
-def test_a_campaign_that_the_network_bears_out_is_only_a_warning(tmp_path):
-    """OP01 had moved by 5 ns before the data begin."""
-    links = calibrate_all(network(FIVE, 0.1))
-    for link in of_op(links):
-        take_up(link, link.calr_ns + (5 if link.a == "OP01" else -5), MAY_1)
-    records = months(tmp_path, links, station_delays={"OP01": [(54100, -5.0)]})
-    assert doubted(records) == [False] * 3
-    assert [[finding.severity for finding in found(record, "recalibration")] for record in records] == [
-        [],
-        ["warning"],
-        [],
-    ]
-
-
-def test_a_calr_by_closure_keeps_the_shift_that_its_leg_had(tmp_path):
-    """It is made in May, from a leg that is 4 ns too high, which comes back before June."""
-    links = network(FIVE, 0.1)
-    links[LEG].steps = [(IN_APRIL, 4.0), (MAY_1 + 20, -4.0)]
-    take_up(links["OP01-SP01"], links["OP01-SP01"].calr_ns + 4, MAY_1 + 2, cal_type="TRIANGLE CLOSURE", u_ns=5.0)
-    last = months(tmp_path, links)[-1]
-    assert (in_review(last), by_id(last)["OP01-SP01"].shift_ns) == (["OP01-SP01"], pytest.approx(4, abs=0.2))
-
-
-def test_small_shifts_of_its_legs_do_not_doubt_a_calr_by_closure(tmp_path):
-    """Each leg is 0.9 ns off, which moves the new value by 1.8 ns and leaves the one in force right."""
-    links = calibrate_all(network(FIVE, 0.1), u_ns=1.4, cal_type="TRIANGLE CLOSURE")
-    links[LEG].steps, links["CH01-PTB04"].steps = [(MAY_1 + 20, 0.9)], [(MAY_1 + 20, -0.9)]
-    last = months(tmp_path, links)[-1]
-    assert "in force" in [evidence.kind for evidence in last.results.evidence]
-    assert in_review(last) == []
-
-
-@pytest.mark.parametrize("key", ["CH01-IT02", "PTB04-SP01"])
-def test_small_shifts_do_not_make_the_direct_calibrations_contradict_one(tmp_path, key):
-    links = network(FIVE, 0.1)
-    for link in links.values():
-        link.declared = []
-    calibrate_all(links, u_ns=0.3)[key].steps = [(MAY_1 + 20, 1.8)]
-    last = months(tmp_path, links)[-1]
-    assert "contradicted" in [evidence.kind for evidence in last.results.evidence]
-    assert (in_review(last), found(last, "contradicted")) == ([], [])
 
 
 def test_with_one_triangle_a_shift_may_be_any_of_its_links(tmp_path):
@@ -415,15 +242,6 @@ def test_the_uncertainty_today_counts_the_shift_and_the_years_unwatched(tmp_path
     assert leg_of(last).u_now_ns == pytest.approx((1 + 1.5**2 + 0.25 * years) ** 0.5, abs=0.03)
     assert by_id(last)["CH01-IT02"].u_now_ns == pytest.approx((2 + 0.25 * 2 * years) ** 0.5, abs=0.01)
     assert leg_of(last).unwatched_years == pytest.approx(years, abs=0.002)
-
-
-def test_a_contradicted_leg_stays_in_doubt_when_nothing_tests_it(tmp_path):
-    links = calibrate_all(network(FIVE, 0.1))
-    take_up(links[LEG], links[LEG].calr_ns + 6, 54100)
-    for key, link in list(links.items()):
-        if "PTB04" not in key:
-            links[f"later {key}"], link.to_mjd = replace(link, li=12, from_mjd=JUNE_1, declared=[]), JUNE_1
-    assert doubted(months(tmp_path, links)) == [True] * 3
 
 
 @pytest.mark.parametrize(
@@ -526,28 +344,6 @@ def test_a_shift_that_came_unseen_is_carried_to_the_next_channel(tmp_path):
     assert leg_of(months(tmp_path / "direct", links, days_of=days_of)[-1]).shift_ns == pytest.approx(0, abs=0.2)
 
 
-def test_a_calr_that_the_coordinator_gives_is_not_held_against_the_old_one(tmp_path):
-    links = network(FIVE, 0.05)
-    given = Method(legs=[{"link": LEG, "li": 10, "calr_ns": links[LEG].calr_ns + 7, "u_ns": 1}])
-    records = [
-        month_record(tmp_path / month, links, days, given if month > "2008-04" else Method(), month)
-        for month, days in DAYS.items()
-    ]
-    assert doubted(with_history(records, given)) == [False] * 3
-
-
-def test_links_that_a_recalibrated_leg_has_left_behind_get_a_calr_and_no_esdvar(tmp_path):
-    """OP01 moved by 4 ns, and its leg alone was calibrated anew. An edit of ESDVAR would now spoil the leg."""
-    links = calibrate_all(network(FIVE, 0.05), u_ns=5.0)
-    take_up(links[LEG], links[LEG].calr_ns - 4, JUNE_1)
-    for month, days in DAYS.items():
-        write_gnss(tmp_path / month, FIVE, days, receiver=None)
-    last = months(tmp_path, links, station_delays={"OP01": [(IN_APRIL, 4.0)]})[-1]
-    assert sorted((finding.links, finding.station) for finding in found(last, "shift")) == [
-        ([key], None) for key in OF_OP
-    ]
-
-
 def test_the_history_goes_on_under_a_name_that_turns_a_link_round(tmp_path):
     links = network(FIVE, 0.05)
     links[LEG].steps = [(STARTS["2008-03"] + 20, 3.0)]
@@ -557,3 +353,12 @@ def test_the_history_goes_on_under_a_name_that_turns_a_link_round(tmp_path):
     for results in renamed:
         levels.add(results)
     assert Shifts(levels, Method()).in_force["PTB04-ZOP01"].shift_ns == pytest.approx(-3, abs=0.2)
+
+
+def test_a_new_value_that_its_legs_last_hours_have_hardly_reached_is_not_said_to_have_shifted(tmp_path):
+    links = network(FIVE, 0.05)
+    links[LEG].steps = [(MAY_1 - 1.5, 3.0)]
+    [april] = months(tmp_path, links, days_of={"2008-04": DAYS["2008-04"]})
+    row = by_id(april)["OP01-SP01"]
+    assert row.shift_ns == pytest.approx(3 * 1.5 / 12, abs=0.15)
+    assert "stepped by" in row.reason and "has shifted" not in row.reason

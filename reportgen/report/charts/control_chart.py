@@ -77,7 +77,10 @@ def figure(link: LinkHistory, shifts: Shifts) -> Figure | None:
 def _shift_ns(zero: Zero, values_ns: Callable[[Part], Array]) -> Array:
     """The shift from this zero on every day, by the parts' daily or smooth values."""
     level_ns = sum(sign * values_ns(part) for part, sign in zero.link.signs.items())
-    return np.asarray(level_ns - sum(zero.base_ns.values()))
+    shift_ns = np.asarray(level_ns - sum(zero.base_ns.values()))
+    for dismissal in zero.dismissals:
+        shift_ns[: zero.link.own.day(dismissal.mjd)] += dismissal.ns
+    return shift_ns
 
 
 def _traces(zero: Zero, days: slice, witnessed: Array, *, has_gnss: bool) -> Iterator[Figure]:
@@ -143,6 +146,7 @@ def _marks(link: LinkHistory, zeros: Sequence[Zero]) -> Iterator[_Mark]:
             yield _Mark(zero.mjd, "Calibrated", "calibrated")
         if zero.from_mjd > link.channel_mjds[-1] and (zero.from_mjd > zero.mjd or is_undated(zero)):
             yield _Mark(zero.from_mjd, "Taken up", f"CALR = {signed(zero.stated.calr_ns or 0, 3)} ns taken up")
+        yield from (_Mark(each.mjd, "Calibrated", "leg confirmed by the coordinator") for each in zero.dismissals)
     for part, sign in link.signs.items():
         for step in part.moves:
             label = move.label if (move := move_of(step.kind)) else "reset of ESDVAR"
