@@ -24,11 +24,11 @@ LINK_SHIFT = Kind(
     "link shift",
     Words(
         f"{{subject}} has shifted {_SIZE} To mend it, both laboratories take up {{remedy}}, "
-        "under a new CAL line that bears the date of the change.{values}",
+        "under a new CAL line that bears the date of the change.{or_by_closure}{values}",
         reason="the value has shifted by {shift} since its calibration, with {subject}",
         advice="{advice}",
     ),
-    facts=("calibration", "witness", "extent", "remedy", "advice"),
+    facts=("calibration", "witness", "extent", "remedy", "or_by_closure", "advice"),
     topic="history",
     finding=SHIFT,
     is_of_a_calibration=True,
@@ -177,6 +177,8 @@ def _of_link(blamed: _Blamed, shifts: Shifts) -> Evidence:
     key, value = blamed.key, shifts.in_force[blamed.key]
     extent, limit_ns = _extent(value.shift_ns, blamed.values)
     right_ns, (a, b) = (shifts.zero(key).stated.calr_ns or 0) - value.shift_ns, key.ends
+    is_undoubted = any(row.id == key and row.method != "bridged" and not row.doubted for row in shifts.month.links)
+    has_sound_new_value = is_undoubted and key in shifts.new and not shifts.new[key].is_off
     return LINK_SHIFT.against(
         {key: value.shift_ns},
         limit_ns=limit_ns,
@@ -185,6 +187,7 @@ def _of_link(blamed: _Blamed, shifts: Shifts) -> Evidence:
         witness=_witness(max(value.parts_ns, key=lambda part: value.parts_ns[part] * value.shift_ns), value),
         extent=extent,
         remedy=f"CALR = {signed(right_ns, 3)} ns at {a} and {signed(-right_ns, 3)} ns at {b}",
+        or_by_closure=" Or they take up the new CALR, which rests on the legs instead." if has_sound_new_value else "",
         advice=CONFIRM if any(leg.id == key for leg in shifts.month.legs) else "",
     )
 

@@ -175,6 +175,7 @@ def test_a_measured_step_counts_from_one_nanosecond(tmp_path, at):
     right_ns = float(re.search(r"CALR = (\S+) ns at CH01", finding.text)[1].replace("−", "-"))
     assert right_ns == pytest.approx(links["CH01-OP01"].calr_ns + 1.5, abs=0.15)
     assert finding.from_mjd == pytest.approx(at, abs=1.5)
+    assert "Or they take up the new CALR" in finding.text
 
 
 def test_logging_a_stations_part_is_no_step_of_a_leg_whose_own_part_had_hidden_it(tmp_path):

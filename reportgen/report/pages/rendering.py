@@ -116,10 +116,11 @@ def render(project_root: Path, template: str, **context: Any) -> str:
     except jinja2.TemplateSyntaxError as error:
         raise ReportgenError(f"{error.filename}, line {error.lineno}: {error.message}. Correct or remove it.") from None
     except Exception as error:  # A template can do whatever Python can.
-        if not (project_root / "templates").is_dir():
+        own = [path.relative_to(project_root).as_posix() for path in sorted(project_root.glob("templates/**/*.html"))]
+        if not own:
             raise
         raise ReportgenError(
-            f"The template {template} failed: {error}. Correct your version in templates/, or remove it."
+            f"The template {template} failed: {error}. Correct or remove your own {wording.listing(own)}."
         ) from None
 
 
