@@ -1,7 +1,7 @@
 """How well the shifts hold over two years, on seeded simulations. Prints the tables of docs/validation.md.
 
 Every run has seasons, outages, stepped clocks, a bridged change of satellite and a campaign with a reset of ESDVAR.
-It takes about four minutes on two cores. The reasons for sound links in doubt are listed with --details.
+It takes about seven minutes on two cores. The reasons for sound links in doubt are listed with --details.
 """
 
 import argparse
@@ -231,12 +231,14 @@ def detection(title: str, runs: Sequence[list[Month]], station: int) -> None:
     row(title, *(f"{n} of {len(runs)}" for n in (*soon, len(delays))), f"{np.mean(later):.0%}" if later else "")
 
 
-def advice_followed(months: list[Month]) -> None:
+def advice_followed(title: str, months: list[Month]) -> None:
     results, errors_ns = months[-1]
     remedies = sum("To mend it" in finding.text for month in months for finding in month.results.findings)
     in_doubt = sum(link.status == "review" for link in results.links) + sum(bool(leg.doubts) for leg in results.legs)
     largest_ns = max(abs(ns) for month in months for ns in month.errors_ns.values())
-    row(str(remedies), f"{largest_ns:.1f} ns", f"{max(map(abs, errors_ns.values())):.1f} ns", str(in_doubt))
+    at_end_ns = np.abs(list(errors_ns.values()))
+    at_end = f"{np.sqrt(np.mean(at_end_ns**2)):.1f} ns rms, {at_end_ns.max():.1f} ns at most"
+    row(title, str(remedies), f"{largest_ns:.1f} ns", at_end, str(in_doubt))
 
 
 if __name__ == "__main__":
@@ -262,5 +264,8 @@ if __name__ == "__main__":
         for size_ns, runs in faulty.items():
             detection(f"A leg, by {size_ns} ns", runs, station=0)
             detection(f"A station, by {size_ns} ns", runs, station=1)
-        heading("Advice followed", "Remedies", "Largest error on the way", "Largest at the end", "In doubt at the end")
-        advice_followed(simulate(Run(next(seeds), "none", size_ns=5, follows_advice=True)))
+        heading("Advice", "Run", "Remedies", "Largest error on the way", "Errors at the end", "In doubt at the end")
+        with_faults = Run(next(seeds), "none", size_ns=5, follows_advice=True)
+        followed, without_faults = pool.map(simulate, [with_faults, Run(with_faults.seed, "none")])
+        advice_followed("Three faults, all advice followed", followed)
+        advice_followed("The same network without faults", without_faults)

@@ -75,6 +75,10 @@ def with_carried(month: Results, carried: Carried) -> Results:
     checks = {row.id: row.check for row in links} | {leg.id: leg.check for leg in legs if leg.check}
     holding = {key for key, check in checks.items() if check and check.holds}
     shifted = {key for key, shift in carried.shifts.items() if abs(shift.ns) >= shift.limit_ns}
+    # A leg that has shifted shows its check as it was, since it does not hold. Only its shift is to doubt values.
+    legs = [
+        replace(leg, check=own.check) if leg.id in shifted else leg for leg, own in zip(legs, month.legs, strict=True)
+    ]
 
     def is_explained(evidence: Evidence) -> bool:
         if evidence.kind in (IN_FORCE.name, CONTRADICTED.name):

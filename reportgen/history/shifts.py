@@ -239,7 +239,7 @@ class Shifts:
     def _of_leg(self, leg: LegResult) -> Shift:
         value = self.in_force[leg.id]
         to_log_ns = self.esdvar_to_log_ns(leg.id, leg.loc)
-        own_ns = 0.0 if value.is_off else value.parts_ns[self.levels.present[leg.id].own]
+        own_ns = value.parts_ns[self.levels.present[leg.id].own]
         explained_ns = self._explained_in_loops_ns.get(leg.id, own_ns)
         u_ns = leg.calibration.u_ns
         return self._shift(value, value.shift_ns, u_ns, explained_ns=explained_ns, esdvar_to_log_ns=to_log_ns)

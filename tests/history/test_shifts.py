@@ -363,3 +363,14 @@ def test_a_new_value_that_its_legs_last_hours_have_hardly_reached_is_not_said_to
     row = by_id(april)["OP01-SP01"]
     assert row.shift_ns == pytest.approx(3 * 1.5 / 12, abs=0.15)
     assert "stepped by" in row.reason and "has shifted" not in row.reason
+
+
+@pytest.mark.parametrize(("unseen_ns", "reviewed"), [(4.0, []), (0.0, OF_OP)])
+def test_a_leg_that_is_contradicted_by_its_own_shift_doubts_no_direct_calibration(tmp_path, unseen_ns, reviewed):
+    """The leg is 4 ns off. If it was so from the start, the station's other links may be the wrong ones."""
+    links = network(FIVE, 0.05)
+    for link in links.values():
+        link.declared = []
+    calibrate_all(links)[LEG].steps = [(MAY_1 + 20, unseen_ns), (54100, 4 - unseen_ns)]
+    last = months(tmp_path, links)[-1]
+    assert (in_review(last), bool(leg_of(last).doubts), leg_of(last).check.holds) == (reviewed, True, False)
