@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import pytest
 from support import (
     FIVE,
     declare,
@@ -13,6 +14,7 @@ from support import (
 
 from reportgen.basics.periods import Period, period_of
 from reportgen.basics.settings.method import Method
+from reportgen.records.renaming import under_new_names
 from reportgen.records.results import Calibration
 
 MAY_1, JUNE_1 = 54587, 54618
@@ -34,7 +36,35 @@ def months(root, links, method=None, gnss=False, days_of=DAYS, **planted):
         if gnss:
             write_gnss(root / month, FIVE, days, **planted)
         records.append(month_record(root / month, links, days, method, month, **planted))
-    return with_history(records, method)
+    judged = with_history(records, method)
+    if not method.legs:
+        assert_alike_with_every_link_turned_round(records, judged, method)
+    return judged
+
+
+def assert_alike_with_every_link_turned_round(records, judged, method):
+    """Nothing may depend on which station comes first in the alphabet. So each history tests both signs."""
+    labs = {station: lab for record in records for station, lab in record.results.labs.items()}
+    backwards = sorted(labs, reverse=True)
+    new_names = {station: f"{letter}_{station}" for letter, station in zip("ABCDEFGHIJ", backwards, strict=False)}
+    aliases = {new_names[station]: lab for station, lab in labs.items()}
+    turned = [replace(record, results=under_new_names(record.results, new_names, aliases)) for record in records]
+    for record, other in zip(judged, with_history(turned, method), strict=True):
+        expected = under_new_names(record.results, new_names, aliases)
+        assert _statuses(other.results) == _statuses(expected)
+        assert _sizes_ns(other.results) == pytest.approx(_sizes_ns(expected), abs=0.01)
+
+
+def _statuses(results):
+    return {link.id: link.status for link in results.links}
+
+
+def _sizes_ns(results):
+    sizes_ns = {("shift", row.id): row.shift_ns for row in (*results.links, *results.legs)}
+    sizes_ns |= {("to log", leg.id): leg.esdvar_to_log_ns for leg in results.legs}
+    for each in results.evidence:
+        sizes_ns |= {(each.kind, each.from_mjd, each.undecided, key): ns for key, ns in each.errors.items()}
+    return sizes_ns
 
 
 def found(record, kind):

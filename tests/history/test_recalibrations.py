@@ -7,6 +7,7 @@ import pytest
 from histories import (
     DAYS,
     IN_APRIL,
+    IN_MAY,
     JUNE_1,
     LEG,
     MAY_1,
@@ -34,6 +35,7 @@ from support import (
     write_gnss,
 )
 
+from reportgen.basics.periods import Period
 from reportgen.basics.settings.method import Method
 
 
@@ -302,3 +304,62 @@ def test_a_link_may_take_up_its_value_a_month_after_the_reset(tmp_path, cal_type
     take_up(links["OP01-SP01"], links["OP01-SP01"].calr_ns + 6, JUNE_1, MAY_1 - 8, cal_type=cal_type)
     last = months(tmp_path, links, station_delays={"OP01": [(MAY_1, -6.0)]})[-1]
     assert (in_review(last), by_id(last)["OP01-SP01"].shift_ns) == ([], pytest.approx(0, abs=0.2))
+
+
+def test_a_link_that_is_new_since_the_reset_knows_of_it_from_the_stations_other_links(tmp_path):
+    links = network(FIVE, 0.1)
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(54000, 12.0), (MAY_1, 0.0)]}
+    take_up(links[LEG], links[LEG].calr_ns + 6, MAY_1, MAY_1 - 8)
+    links["CH01-OP01"].from_mjd = JUNE_1
+    take_up(links["CH01-OP01"], links["CH01-OP01"].calr_ns - 6, JUNE_1, MAY_1 - 8)
+    last = months(tmp_path, links, station_delays={"OP01": [(MAY_1, -6.0)]})[-1]
+    assert (in_review(last), by_id(last)["CH01-OP01"].shift_ns) == ([], pytest.approx(0, abs=0.2))
+
+
+def test_an_esdvar_that_is_too_small_to_tell_is_not_said_to_be_kept(tmp_path):
+    """The new value misses by 1.5 ns, which is half of ESDVAR, but the limit is 3.3 × √(1² + 0.5²) = 3.7 ns."""
+    links = network(FIVE, 0.1)
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(54000, 3.0)]}
+    take_up(links[LEG], links[LEG].calr_ns + 1.5, MAY_1)
+    assert doubted(months(tmp_path, links)) == [False] * 3
+
+
+@pytest.mark.parametrize("off_ns", [0.0, 6.0])
+def test_a_later_value_of_the_campaign_shares_the_slip_only_if_it_misses_alike(tmp_path, off_ns):
+    links = calibrate_all(network(FIVE, 0.1))
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(54000, 12.0)]}
+    take_up(links[LEG], links[LEG].calr_ns + 6, MAY_1, MAY_1 - 8)
+    take_up(links["OP01-SP01"], links["OP01-SP01"].calr_ns + off_ns, JUNE_1, MAY_1 - 8)
+    assert by_id(months(tmp_path, links)[-1])["OP01-SP01"].shift_ns == pytest.approx(off_ns, abs=0.2)
+
+
+def test_a_new_campaigns_value_is_held_to_its_own_date(tmp_path):
+    """It is dated before the step of 6 ns, and differs from the old value by as much. So its digits are wrong."""
+    links = network(FIVE, 0.1)
+    links[LEG].steps = [(IN_MAY, 6.0)]
+    take_up(links[LEG], links[LEG].calr_ns - 6, JUNE_1, made_mjd=MAY_1 - 8)
+    [finding] = found(months(tmp_path, links)[-1], "recalibration")
+    assert finding.size_ns == pytest.approx(-6, abs=0.2)
+
+
+@pytest.mark.parametrize(("days_away", "in_may"), [(7, False), (14, True)])
+def test_an_esdvar_that_goes_to_zero_without_a_jump_is_a_reset_only_after_ten_days_away(tmp_path, days_away, in_may):
+    links = network(FIVE, 0.1)
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(54000, 12.0), (MAY_1 + 5, 0.0)]}
+    off_the_air(links, "OP01", MAY_1 + 4, MAY_1 + 4 + days_away)
+    days_of = {"2008-04": DAYS["2008-04"], "2008-05": Period(MAY_1, MAY_1 + 24)}
+    assert doubted(months(tmp_path, links, days_of=days_of)) == [False, in_may]
+
+
+def test_an_edit_of_esdvar_five_days_after_a_new_calr_is_no_part_of_it(tmp_path):
+    """It logs a true change of the delay, so nothing moves."""
+    links = network(FIVE, 0.1)
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(MAY_1 + 6, 8.0)]}
+    take_up(links[LEG], links[LEG].calr_ns + 0.2, MAY_1 + 1)
+    last = months(tmp_path, links)[-1]
+    assert (in_review(last), leg_of(last).shift_ns) == ([], pytest.approx(0, abs=0.2))

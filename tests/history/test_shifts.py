@@ -111,6 +111,7 @@ def test_a_step_on_the_day_that_two_months_share_counts_once(tmp_path):
     sizes_ns = [f.size_ns for record in records for f in record.results.findings if f.severity == "action"]
     assert doubted(records) == [True] * 3
     assert sizes_ns == pytest.approx([4] * len(sizes_ns), abs=0.6)
+    assert [leg_of(record).shift_ns for record in records[1:]] == pytest.approx([4, 4], abs=0.6)
 
 
 @pytest.mark.parametrize(
@@ -174,6 +175,7 @@ def test_a_measured_step_counts_from_one_nanosecond(tmp_path, at):
     [finding] = found(records[-1], "shift")
     right_ns = float(re.search(r"CALR = (\S+) ns at CH01", finding.text)[1].replace("−", "-"))
     assert right_ns == pytest.approx(links["CH01-OP01"].calr_ns + 1.5, abs=0.15)
+    assert float(re.search(r"and (\S+) ns at OP01", finding.text)[1].replace("−", "-")) == -right_ns
     assert finding.from_mjd == pytest.approx(at, abs=1.5)
     assert "Or they take up the new CALR" in finding.text
 
@@ -200,6 +202,59 @@ def test_with_one_triangle_a_shift_may_be_any_of_its_links(tmp_path):
         3,
         pytest.approx(2.4, abs=0.2),
     )
+    [evidence] = (evidence for evidence in last.results.evidence if evidence.kind == "loop shift")
+    assert evidence.errors == pytest.approx({"CH01-OP01": 2.4, LEG: 2.4, "CH01-PTB04": -2.4}, abs=0.2)
+
+
+@pytest.mark.parametrize(("measured_ns", "unseen_ns", "in_june"), [(1.5, 0, True), (4.0, -2.6, False)])
+def test_with_one_triangle_the_limit_of_a_step_holds_while_the_level_bears_it_out(
+    tmp_path, measured_ns, unseen_ns, in_june
+):
+    """The clocks are too noisy for a link's own tracks to show which one has stepped."""
+    links = network(("CH01", "OP01", "PTB04"), 0.1)
+    links[LEG].steps = [(IN_APRIL, measured_ns), (MAY_1 + 20, unseen_ns)]
+    records = months(tmp_path, links, clock_walk_ns=30.0)
+    assert [bool(in_review(record)) for record in records] == [True, True, in_june]
+
+
+def test_a_drift_that_a_month_has_measured_counts_once(tmp_path):
+    links = network(FIVE, 0.05)
+    links[LEG].steps = [(MAY_1 - 11 + tenth / 10, 0.03) for tenth in range(100)]
+    april, _, june = months(tmp_path, links)
+    assert len(found(april, "drift")) == 1
+    assert (in_review(june), leg_of(june).shift_ns) == (OF_OP, pytest.approx(3, abs=0.4))
+
+
+def test_the_new_calr_is_not_offered_as_a_remedy_while_it_is_in_doubt_itself(tmp_path):
+    links = calibrate_all(network(FIVE, 0.1), u_ns=0.8)
+    links["CH01-OP01"].steps = [(MAY_1 - 3, 3.0)]
+    [april] = months(tmp_path, links, days_of={"2008-04": DAYS["2008-04"]})
+    [finding] = found(april, "shift")
+    assert "new CALR, which rests on the legs" not in finding.text
+
+
+@pytest.mark.parametrize(("station", "leg", "error_ns"), [("OP01", LEG, 4.0), ("SP01", "PTB04-SP01", -4.0)])
+def test_a_jump_with_esdvar_is_named_as_the_witness_and_counts_once_under_gnss(tmp_path, station, leg, error_ns):
+    links = network(FIVE, 0.05)
+    for link in links.values():
+        link.esdvar_ns = {station: [(IN_APRIL, 8.0)]}
+    for month, days in DAYS.items():
+        write_gnss(tmp_path / month, FIVE, days, receiver=None)
+    last = months(tmp_path, links, station_delays={station: [(IN_APRIL, 4.0)]})[-1]
+    [finding] = found(last, "shift")
+    assert (finding.links, finding.size_ns) == ([leg], pytest.approx(error_ns, abs=0.2))
+    assert "A jump that came with an edit of ESDVAR shows it" in finding.text
+    assert leg_of(last, leg).esdvar_to_log_ns == pytest.approx(0, abs=0.4)
+
+
+@pytest.mark.parametrize(("esdvar_ns", "shift_ns"), [(-8.0, 0.0), (-5.2, -2.6)])
+def test_without_gnss_a_jump_is_the_stations_only_once_esdvar_takes_it_back(tmp_path, esdvar_ns, shift_ns):
+    """OP01's links jump by 4 ns, which may be its clock. An edit of two thirds that size is a fault of its own."""
+    links = network(FIVE, 0.05)
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(IN_MAY, esdvar_ns)]}
+    last = months(tmp_path, links, station_delays={"OP01": [(IN_APRIL, 4.0), (IN_MAY, esdvar_ns / 2)]})[-1]
+    assert leg_of(last).shift_ns == pytest.approx(shift_ns, abs=0.2)
 
 
 def test_a_shift_outlasts_its_gnss_link_and_another_receiver(tmp_path):

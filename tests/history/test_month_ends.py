@@ -1,0 +1,86 @@
+"""Steps between one month's last tracks and the next month's first."""
+
+import numpy as np
+import pytest
+from histories import DAYS, LEG, MAY_1, OF_OP, SEVEN_MONTHS, STARTS, calibrate_all, months, of_op
+from support import FIVE, in_review, network, write_gnss
+
+from reportgen.basics.periods import Period
+
+APRIL_AND_MAY = {month: DAYS[month] for month in ("2008-04", "2008-05")}
+MOVES = ("step", "gnss step", "receiver", "clock", "esdvar")
+
+
+def moves(record):
+    return [evidence for evidence in record.results.evidence if evidence.kind in MOVES]
+
+
+def may(root, links=None, *, gnss=False, days_of=APRIL_AND_MAY, **planted):
+    """The last month of a quiet network, whose GNSS links have no noise."""
+    for month, days in days_of.items() if gnss else []:
+        write_gnss(root / month, FIVE, days, receiver=None, **planted)
+    return months(root, links or network(FIVE, 0.03), days_of=days_of, **planted)[-1]
+
+
+@pytest.mark.parametrize("gnss", [False, True])
+@pytest.mark.parametrize(
+    ("lab", "station", "leg", "error_ns"),
+    [("OP", "OP01", LEG, 1.5), ("SP", "SP01", "PTB04-SP01", -1.5), ("PTB", "PTB04", LEG, -1.5)],
+)
+def test_a_step_of_a_clock_is_laid_at_its_laboratory_and_is_certain_only_with_gnss(
+    tmp_path, lab, station, leg, error_ns, gnss
+):
+    record = may(tmp_path, gnss=gnss, clock_steps={lab: [(MAY_1, 1.5)]})
+    [step] = moves(record)
+    assert (step.kind, step.stations, step.undecided, in_review(record)) == ("clock", [station], not gnss, [])
+    assert step.errors[leg] == pytest.approx(error_ns, abs=0.2)
+
+
+def test_a_jump_that_gnss_shares_by_less_than_half_may_be_the_stations(tmp_path):
+    record = may(tmp_path, gnss=True, clock_steps={"OP": [(MAY_1, 0.5)]}, station_delays={"OP01": [(MAY_1, 0.85)]})
+    assert [(step.kind, step.undecided) for step in moves(record)] == [("clock", True)]
+
+
+@pytest.mark.parametrize(("size_ns", "kinds"), [(0.8, []), (1.3, ["gnss step"])])
+def test_a_step_of_a_station_counts_from_one_nanosecond(tmp_path, size_ns, kinds):
+    record = may(tmp_path, gnss=True, station_delays={"OP01": [(MAY_1, size_ns)]})
+    assert ([step.kind for step in moves(record)], in_review(record)) == (kinds, OF_OP if kinds else [])
+
+
+@pytest.mark.parametrize(("days_away", "reviewed"), [(8, OF_OP), (14, [])])
+def test_a_step_is_measured_across_ten_days_at_most(tmp_path, days_away, reviewed):
+    """1.5 ns is beyond the limit for a measured step, and within that for any other shift."""
+    links = network(FIVE, 0.03)
+    links[LEG].steps = [(MAY_1, 1.5)]
+    days_of = APRIL_AND_MAY | {"2008-05": Period(MAY_1 + days_away, MAY_1 + days_away + 9)}
+    assert in_review(may(tmp_path, links, days_of=days_of)) == reviewed
+
+
+def test_a_link_that_was_off_before_has_not_stepped(tmp_path):
+    links = network(FIVE, 0.03)
+    links[LEG].steps = [(STARTS["2008-03"] + 20, 1.5)]
+    record = may(tmp_path, links, days_of={"2008-03": SEVEN_MONTHS["2008-03"]} | APRIL_AND_MAY)
+    assert (moves(record), in_review(record)) == ([], [])
+
+
+def day_by_day(rms_ns):
+    """The steps that give each day of both months a level of its own."""
+    levels_ns = np.random.default_rng(0).normal(0, rms_ns, 23)
+    return list(zip(range(MAY_1 - 12, MAY_1 + 10), np.diff(levels_ns), strict=True))
+
+
+@pytest.mark.parametrize(("size_ns", "is_found"), [(1.5, False), (9.0, True)])
+def test_a_step_against_gnss_has_to_stand_out_from_the_receivers_usual_ones(tmp_path, size_ns, is_found):
+    record = may(
+        tmp_path, gnss=True, receiver_steps={"OP": day_by_day(0.5)}, station_delays={"OP01": [(MAY_1, size_ns)]}
+    )
+    assert ("gnss step" in [step.kind for step in moves(record)]) == is_found
+
+
+@pytest.mark.parametrize(("written_ns", "kind"), [(8.0, "clock"), (2.0, "esdvar")])
+def test_a_jump_is_laid_at_esdvar_only_if_that_was_edited(tmp_path, written_ns, kind):
+    links = calibrate_all(network(FIVE, 0.03))
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(54000, 8.0), (MAY_1, written_ns)]}
+    [step] = moves(may(tmp_path, links, station_delays={"OP01": [(MAY_1, -3.0)]}))
+    assert (step.kind, step.errors[LEG]) == (kind, pytest.approx(-3, abs=0.2))
