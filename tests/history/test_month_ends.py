@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from histories import DAYS, LEG, MAY_1, OF_OP, SEVEN_MONTHS, STARTS, calibrate_all, months, of_op
+from histories import DAYS, LEG, MAY_1, OF_OP, SEVEN_MONTHS, STARTS, calibrate_all, months, of_op, take_up
 from support import FIVE, in_review, network, write_gnss
 
 from reportgen.basics.periods import Period
@@ -65,8 +65,30 @@ def test_a_link_that_was_off_before_has_not_stepped(tmp_path):
 
 def day_by_day(rms_ns):
     """The steps that give each day of both months a level of its own."""
-    levels_ns = np.random.default_rng(0).normal(0, rms_ns, 23)
-    return list(zip(range(MAY_1 - 12, MAY_1 + 10), np.diff(levels_ns), strict=True))
+    levels_ns = np.random.default_rng(0).normal(0, rms_ns, 62)
+    return list(zip(range(MAY_1 - 30, MAY_1 + 31), np.diff(levels_ns), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("rms_ns", "size_ns", "is_found"), [(0, 0.8, False), (0, 1.2, True), (0.8, 1.3, False), (0.8, 4.0, True)]
+)
+def test_a_step_of_a_link_has_to_reach_one_nanosecond_and_stand_out(tmp_path, rms_ns, size_ns, is_found):
+    """The link is 1.5 ns higher in the last half of April than in the first, which is no step at its end."""
+    links = network(FIVE, 0.03)
+    links["CH01-OP01"].steps = [*day_by_day(rms_ns), (MAY_1, size_ns)]
+    links["CH01-OP01"].steps += [(MAY_1 - 22 + day, 0.15) for day in range(10)]
+    days_of = {"2008-04": Period(MAY_1 - 30, MAY_1 - 1), "2008-05": Period(MAY_1, MAY_1 + 14)}
+    steps = [step for step in moves(may(tmp_path, links, days_of=days_of)) if step.from_mjd < MAY_1]
+    assert [step.links for step in steps] == [["CH01-OP01"]] * is_found
+
+
+def test_clocks_that_wander_have_not_stepped(tmp_path):
+    assert moves(may(tmp_path, clock_walk_ns=10.0)) == []
+
+
+def test_a_laboratory_whose_clock_steps_beside_the_pivots_is_named_too(tmp_path):
+    record = may(tmp_path, clock_steps={"PTB": [(MAY_1, 2.0)], "OP": [(MAY_1, 8.0)]})
+    assert [step.stations for step in moves(record)] == [["OP01"], ["PTB04"]]
 
 
 @pytest.mark.parametrize(("size_ns", "is_found"), [(1.5, False), (9.0, True)])
@@ -77,10 +99,28 @@ def test_a_step_against_gnss_has_to_stand_out_from_the_receivers_usual_ones(tmp_
     assert ("gnss step" in [step.kind for step in moves(record)]) == is_found
 
 
-@pytest.mark.parametrize(("written_ns", "kind"), [(8.0, "clock"), (2.0, "esdvar")])
-def test_a_jump_is_laid_at_esdvar_only_if_that_was_edited(tmp_path, written_ns, kind):
+@pytest.mark.parametrize(
+    ("written_ns", "jump_ns", "kind"), [(8.0, -3.0, "clock"), (2.0, -3.0, "esdvar"), (6.4, -1.5, "esdvar")]
+)
+def test_a_jump_is_laid_at_esdvar_only_if_that_was_edited(tmp_path, written_ns, jump_ns, kind):
     links = calibrate_all(network(FIVE, 0.03))
     for link in of_op(links):
         link.esdvar_ns = {"OP01": [(54000, 8.0), (MAY_1, written_ns)]}
+    [step] = moves(may(tmp_path, links, station_delays={"OP01": [(MAY_1, jump_ns)]}))
+    assert (step.kind, step.errors[LEG]) == (kind, pytest.approx(jump_ns, abs=0.2))
+
+
+def test_a_jump_that_is_as_large_as_the_edit_of_esdvar_gets_its_exact_size(tmp_path):
+    links = network(FIVE, 0.2)
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(54000, 8.0), (MAY_1, 2.0)]}
     [step] = moves(may(tmp_path, links, station_delays={"OP01": [(MAY_1, -3.0)]}))
-    assert (step.kind, step.errors[LEG]) == (kind, pytest.approx(-3, abs=0.2))
+    assert step.errors[LEG] == -3
+
+
+def test_a_reset_that_comes_with_a_new_calr_is_no_jump(tmp_path):
+    links = network(FIVE, 0.03)
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(54000, 8.0), (MAY_1, 0.0)]}
+    take_up(links[LEG], links[LEG].calr_ns + 4, MAY_1, MAY_1 - 8)
+    assert moves(may(tmp_path, links, station_delays={"OP01": [(MAY_1, -4.0)]})) == []

@@ -363,3 +363,45 @@ def test_an_edit_of_esdvar_five_days_after_a_new_calr_is_no_part_of_it(tmp_path)
     take_up(links[LEG], links[LEG].calr_ns + 0.2, MAY_1 + 1)
     last = months(tmp_path, links)[-1]
     assert (in_review(last), leg_of(last).shift_ns) == ([], pytest.approx(0, abs=0.2))
+
+
+@pytest.mark.parametrize(("esdvar_ns", "miss_ns"), [(12.0, 10.5), (40.0, 25.0)])
+def test_a_miss_that_half_of_esdvar_does_not_explain_is_a_slip_in_the_digits(tmp_path, esdvar_ns, miss_ns):
+    """What is left over is beyond the limit of 3.7 ns."""
+    links = network(FIVE, 0.1)
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(54000, esdvar_ns)]}
+    take_up(links[LEG], links[LEG].calr_ns + miss_ns, MAY_1)
+    last = months(tmp_path, links)[-1]
+    assert found(last, "shift") == []
+    assert [finding.size_ns for finding in found(last, "recalibration")] == [pytest.approx(miss_ns, abs=0.2)]
+
+
+def test_a_later_value_that_is_known_less_well_shares_the_campaigns_slip(tmp_path):
+    """Its miss of 6 ns would say nothing by itself."""
+    links = calibrate_all(network(FIVE, 0.1), u_ns=5.0)
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(54000, 12.0)]}
+    take_up(links[LEG], links[LEG].calr_ns + 6, MAY_1, MAY_1 - 8)
+    take_up(links["OP01-SP01"], links["OP01-SP01"].calr_ns + 6, JUNE_1, MAY_1 - 8, u_ns=5.0)
+    assert by_id(months(tmp_path, links)[-1])["OP01-SP01"].shift_ns == pytest.approx(6, abs=0.2)
+
+
+def test_a_first_calr_is_held_against_the_value_by_closure_without_its_legs_shift(tmp_path):
+    """The leg is 3 ns too high. OP01 keeps an ESDVAR of 12 ns with a value for OP01–SP01 that was made for none."""
+    links = network(FIVE, 0.05)
+    links[LEG].steps = [(MAY_1 - 10.5, 3.0)]
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(54000, 12.0)]}
+    take_up(links["OP01-SP01"], links["OP01-SP01"].calr_ns + 6, JUNE_1)
+    assert by_id(months(tmp_path, links)[-1])["OP01-SP01"].shift_ns == pytest.approx(6, abs=0.2)
+
+
+@pytest.mark.parametrize(("key", "sign"), [("OP01-SP01", 1), ("CH01-OP01", -1)])
+def test_a_calr_by_closure_rests_on_the_legs_calibration_of_its_own_date(tmp_path, key, sign):
+    """It is made in May from a leg that is 4 ns too high, and taken up in June, after the leg's recalibration."""
+    links = network(FIVE, 0.1)
+    links[LEG].steps = [(IN_APRIL, 4.0)]
+    take_up(links[LEG], links[LEG].calr_ns - 4, JUNE_1)
+    take_up(links[key], links[key].calr_ns + sign * 4, JUNE_1 + 1, MAY_1 + 2, cal_type="TRIANGLE CLOSURE", u_ns=5.0)
+    assert by_id(months(tmp_path, links)[-1])[key].shift_ns == pytest.approx(sign * 4, abs=0.2)

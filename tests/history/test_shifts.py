@@ -429,3 +429,60 @@ def test_a_leg_that_is_contradicted_by_its_own_shift_doubts_no_direct_calibratio
     calibrate_all(links)[LEG].steps = [(MAY_1 + 20, unseen_ns), (54100, 4 - unseen_ns)]
     last = months(tmp_path, links)[-1]
     assert (in_review(last), bool(leg_of(last).doubts), leg_of(last).check.holds) == (reviewed, True, False)
+
+
+@pytest.mark.parametrize(("unseen_ns", "reviewed"), [(0.0, []), (2.4, ["CH01-OP01"])])
+def test_with_one_triangle_only_what_came_after_the_calibration_counts(tmp_path, unseen_ns, reviewed):
+    """The leg has stepped by 3 ns, and the loop has shifted by 3 ns unseen, before both legs are calibrated in May."""
+    links = network(("CH01", "OP01", "PTB04"), 0.05)
+    links[LEG].steps = [(STARTS["2008-03"] + 4.3, 3.0), (STARTS["2008-05"] + 20, unseen_ns)]
+    links["CH01-OP01"].steps = [(STARTS["2008-03"] + 20, 3.0)]
+    take_up(links[LEG], links[LEG].calr_ns - 3, STARTS["2008-05"])
+    take_up(links["CH01-PTB04"], links["CH01-PTB04"].calr_ns, STARTS["2008-05"])
+    last = months(tmp_path, links, days_of=dict(list(SEVEN_MONTHS.items())[:4]))[-1]
+    assert in_review(last) == reviewed
+    assert [abs(each.size_ns) for each in found(last, "shift")] == [pytest.approx(2.4, abs=0.2)] * len(reviewed)
+
+
+def test_with_one_triangle_a_step_that_a_leg_has_shown_is_not_laid_at_the_loop_too(tmp_path):
+    links = network(("CH01", "OP01", "PTB04"), 0.05)
+    links[LEG].steps = [(IN_APRIL, 4.0)]
+    assert [finding.links for finding in found(months(tmp_path, links)[-1], "shift")] == [[LEG]]
+
+
+def test_a_watched_station_that_has_not_moved_is_told_the_esdvar_that_it_has(tmp_path):
+    links = network(FIVE, 0.0)
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(54000, 12.0)]}
+    write_gnss(tmp_path / "2008-04", FIVE, DAYS["2008-04"], receiver=None)
+    [april] = months(tmp_path, links, days_of={"2008-04": DAYS["2008-04"]})
+    assert leg_of(april).esdvar_to_log_ns == pytest.approx(12, abs=0.05)
+
+
+@pytest.mark.parametrize("is_calibrated_anew", [False, True])
+def test_the_witness_is_what_shows_the_shift_since_the_calibration(tmp_path, is_calibrated_anew):
+    """GNSS shows a step of OP01 in May. A jump with ESDVAR before its last calibration has no part in that."""
+    links, delays = network(FIVE, 0.05), [(IN_MAY, 4.0)]
+    if is_calibrated_anew:
+        delays.append((MAY_1 - 9.7, 4.0))
+        for link in of_op(links):
+            link.esdvar_ns = {"OP01": [(MAY_1 - 9.7, 8.0)]}
+        take_up(links[LEG], links[LEG].calr_ns - 4, MAY_1 - 4)
+    [finding] = found(months(tmp_path, links, gnss=True, station_delays={"OP01": delays})[-1], "shift")
+    assert "GNSS shows it. The limit is 1.00 ns, since a step was measured." in finding.text
+
+
+def test_an_edit_of_esdvar_in_one_links_lines_moves_that_link_alone(tmp_path):
+    links = calibrate_all(network(FIVE, 0.05), u_ns=5.0)
+    links["CH01-OP01"].esdvar_ns, links["CH01-OP01"].steps = {"CH01": [(IN_APRIL, 8.0)]}, [(IN_APRIL, 4.0)]
+    last = months(tmp_path, links)[-1]
+    assert (in_review(last), leg_of(last, "CH01-PTB04").shift_ns) == (["CH01-OP01"], pytest.approx(0, abs=0.2))
+
+
+def test_a_small_jump_with_esdvar_lasts(tmp_path):
+    """The edit is worth 0.8 ns, and the links jump by 1.4 ns with it."""
+    links = network(FIVE, 0.03)
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(IN_APRIL, 1.6)]}
+    last = months(tmp_path, links, station_delays={"OP01": [(IN_APRIL, 1.4)]})[-1]
+    assert (in_review(last), leg_of(last).shift_ns) == (OF_OP, pytest.approx(1.4, abs=0.2))
