@@ -38,7 +38,7 @@ def measure(public: Path, month: str):
         loaded = []
         page.on("request", lambda request: loaded.append(request.url))
         sizes = []
-        for name in ("index", "calr", "comparison", "data", "closures"):
+        for name in ("index", "calr", "legs", "comparison", "data", "closures"):
             loaded.clear()
             page.goto((public / f"reports/{month}/{name}.html").as_uri())
             if name == "closures":

@@ -140,7 +140,7 @@ def size_of_site(bench: Bench, n_months: int) -> None:
 def pages_of_a_month(bench: Bench) -> None:
     costs = browser.measure(bench.project / "public", MONTHS[6])
     kb = costs.month_bytes / 1e3
-    row("A month's five pages", f"{kb:.0f} kB together, besides shared assets")
+    row("A month's six pages", f"{kb:.0f} kB together, besides shared assets")
     for part, ms in (("histogram and series", costs.triangle_ms), ("all charts", costs.all_charts_ms)):
         row(f"Another triangle: {part}", f"{ms:.0f} ms")
 

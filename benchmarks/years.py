@@ -1,7 +1,7 @@
 """How well the shifts hold over two years, on seeded simulations. Prints the tables of docs/validation.md.
 
 Every run has seasons, outages, stepped clocks, a bridged change of satellite and a campaign with a reset of ESDVAR.
-It takes about seven minutes on two cores. The reasons for sound links in doubt are listed with --details.
+It takes about six minutes on two cores. The reasons for sound links in doubt are listed with --details.
 """
 
 import argparse

@@ -124,3 +124,18 @@ def test_a_reset_that_comes_with_a_new_calr_is_no_jump(tmp_path):
         link.esdvar_ns = {"OP01": [(54000, 8.0), (MAY_1, 0.0)]}
     take_up(links[LEG], links[LEG].calr_ns + 4, MAY_1, MAY_1 - 8)
     assert moves(may(tmp_path, links, station_delays={"OP01": [(MAY_1, -4.0)]})) == []
+
+
+def test_a_step_is_measured_from_the_last_days_before_it(tmp_path):
+    """The link rises by 0.07 ns a day, and the medians on either side lie five days apart."""
+    links = network(FIVE, 0.03)
+    links["CH01-OP01"].drift_ns_per_day = (MAY_1 - 22, 0.07)
+    links["CH01-OP01"].steps = [(MAY_1, 3.0)]
+    days_of = {"2008-04": Period(MAY_1 - 30, MAY_1 - 1), "2008-05": DAYS["2008-05"]}
+    [step] = moves(may(tmp_path, links, days_of=days_of))
+    assert step.size_ns == pytest.approx(3.2, abs=0.25)
+
+
+def test_a_jump_across_a_long_outage_is_not_laid_at_a_clock(tmp_path):
+    days_of = APRIL_AND_MAY | {"2008-05": Period(MAY_1 + 14, MAY_1 + 23)}
+    assert moves(may(tmp_path, days_of=days_of, clock_scale=0.0, clock_steps={"OP": [(MAY_1, 50.0)]})) == []

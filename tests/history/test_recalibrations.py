@@ -405,3 +405,23 @@ def test_a_calr_by_closure_rests_on_the_legs_calibration_of_its_own_date(tmp_pat
     take_up(links[LEG], links[LEG].calr_ns - 4, JUNE_1)
     take_up(links[key], links[key].calr_ns + sign * 4, JUNE_1 + 1, MAY_1 + 2, cal_type="TRIANGLE CLOSURE", u_ns=5.0)
     assert by_id(months(tmp_path, links)[-1])[key].shift_ns == pytest.approx(sign * 4, abs=0.2)
+
+
+@pytest.mark.parametrize(("is_calibrated_anew", "reviewed"), [(False, OF_OP), (True, [])])
+def test_only_the_old_channels_calr_is_left_over_on_a_new_one(tmp_path, is_calibrated_anew, reviewed):
+    links = network(FIVE, 0.05)
+    old = links[LEG]
+    old.to_mjd = MAY_1
+    links["later"] = replace(old, li=12, calr_ns=55.5, from_mjd=MAY_1, to_mjd=60000, declared=list(old.declared))
+    if is_calibrated_anew:
+        take_up(links["later"], 55.5, MAY_1)
+    assert in_review(months(tmp_path, links)[-1]) == reviewed
+
+
+def test_a_confirmation_ends_the_doubt_about_a_kept_esdvar(tmp_path):
+    links = network(FIVE, 0.05)
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": [(54000, 12.0)]}
+    take_up(links[LEG], links[LEG].calr_ns + 6, MAY_1)
+    confirmed = Method(legs=[{"link": LEG, "from_mjd": JUNE_1}])
+    assert doubted(months(tmp_path, links, confirmed)) == [False, True, False]

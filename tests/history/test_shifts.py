@@ -486,3 +486,29 @@ def test_a_small_jump_with_esdvar_lasts(tmp_path):
         link.esdvar_ns = {"OP01": [(IN_APRIL, 1.6)]}
     last = months(tmp_path, links, station_delays={"OP01": [(IN_APRIL, 1.4)]})[-1]
     assert (in_review(last), leg_of(last).shift_ns) == (OF_OP, pytest.approx(1.4, abs=0.2))
+
+
+def test_a_new_calr_that_has_shifted_alike_is_not_offered_as_a_remedy(tmp_path):
+    links = calibrate_all(network(FIVE, 0.05), u_ns=5.0)
+    links["CH01-OP01"].steps = links[LEG].steps = [(MAY_1 + 20, 3.0)]
+    findings = found(months(tmp_path, links)[-1], "shift")
+    assert sorted(finding.links for finding in findings) == [["CH01-OP01"], [LEG]]
+    assert not any("new CALR, which rests on the legs" in finding.text for finding in findings)
+
+
+def test_a_step_that_leaves_the_leg_beyond_its_limit_is_no_return(tmp_path):
+    links = network(FIVE, 0.05)
+    links[LEG].steps = [(IN_APRIL, 9.0), (IN_MAY, -6.0)]
+    _, may, _ = months(tmp_path, links)
+    assert (found(may, "returned"), len(found(may, "step"))) == ([], 1)
+
+
+def test_a_link_that_is_off_keeps_its_shift_when_another_joins_its_only_loop(tmp_path):
+    """The leg has shifted by 1.5 ns. In May the network is one triangle, and in June OP01–SP01 is new to it."""
+    links = network(FIVE, 0.03)
+    links[LEG].steps = [(STARTS["2008-03"] + 20, 1.5)]
+    for link in links.values():
+        link.to_mjd = STARTS["2008-05"] if "IT02" in (link.a, link.b) else link.to_mjd
+    links["CH01-SP01"].to_mjd, links["OP01-SP01"].from_mjd = STARTS["2008-05"], STARTS["2008-06"]
+    last = months(tmp_path, links, days_of=dict(list(SEVEN_MONTHS.items())[:4]))[-1]
+    assert [leg.shift_ns for leg in last.results.legs] == pytest.approx([0, 1.5, 0], abs=0.2)
