@@ -1,6 +1,6 @@
 """Measures reportgen beside the baseline, and prints the table of docs/performance.md.
 
-Takes about five minutes on two cores, and 2 GB in the temporary folder. With --quick it takes under two minutes, and
+Takes about seven minutes on two cores, and 2 GB in the temporary folder. With --quick it takes under two minutes, and
 leaves out the ten years and the 40 stations.
 """
 
