@@ -1,6 +1,6 @@
 """How often the statuses are right, on seeded simulations. Prints the tables of docs/validation.md.
 
-It takes about ten minutes on two cores. What goes wrong in single months is listed with --details.
+It takes about 15 minutes on two cores. What goes wrong in single months is listed with --details.
 """
 
 import argparse
