@@ -14,6 +14,7 @@ from support import (
 
 from reportgen.basics.periods import Period, period_of
 from reportgen.basics.settings.method import Method
+from reportgen.demo.simulator import CARRIER_PHASE
 from reportgen.records.renaming import under_new_names
 from reportgen.records.results import Calibration
 
@@ -30,11 +31,11 @@ IN_APRIL, IN_MAY = MAY_1 - 5.7, MAY_1 + 4.3
 LEG, OF_OP = "OP01-PTB04", ["CH01-OP01", "IT02-OP01", "OP01-SP01"]
 
 
-def months(root, links, method=None, gnss=False, days_of=DAYS, **planted):
+def months(root, links, method=None, gnss=False, receiver=CARRIER_PHASE, days_of=DAYS, **planted):
     method, records = method or Method(), []
     for month, days in days_of.items():
         if gnss:
-            write_gnss(root / month, FIVE, days, **planted)
+            write_gnss(root / month, FIVE, days, receiver=receiver, **planted)
         records.append(month_record(root / month, links, days, method, month, **planted))
     judged = with_history(records, method)
     if not method.legs:
@@ -77,6 +78,12 @@ def leg_of(record, key=LEG):
 
 def of_op(links):
     return [link for link in links.values() if "OP01" in (link.a, link.b)]
+
+
+def op_writes_esdvar(links, changes):
+    """In all of OP01's lines. Each change is (MJD, ns)."""
+    for link in of_op(links):
+        link.esdvar_ns = {"OP01": changes}
 
 
 def calibrate_all(links, u_ns=0.5, cal_type="PORT ES REL"):

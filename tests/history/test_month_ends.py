@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from histories import DAYS, LEG, MAY_1, OF_OP, SEVEN_MONTHS, STARTS, calibrate_all, months, of_op, take_up
-from support import FIVE, in_review, network, write_gnss
+from histories import DAYS, LEG, MAY_1, OF_OP, SEVEN_MONTHS, STARTS, calibrate_all, months, op_writes_esdvar, take_up
+from support import FIVE, in_review, network
 
 from reportgen.basics.periods import Period
 
@@ -15,11 +15,9 @@ def moves(record):
     return [evidence for evidence in record.results.evidence if evidence.kind in MOVES]
 
 
-def may(root, links=None, *, gnss=False, days_of=APRIL_AND_MAY, **planted):
+def may(root, links=None, *, days_of=APRIL_AND_MAY, **planted):
     """The last month of a quiet network, whose GNSS links have no noise."""
-    for month, days in days_of.items() if gnss else []:
-        write_gnss(root / month, FIVE, days, receiver=None, **planted)
-    return months(root, links or network(FIVE, 0.03), days_of=days_of, **planted)[-1]
+    return months(root, links or network(FIVE, 0.03), receiver=None, days_of=days_of, **planted)[-1]
 
 
 @pytest.mark.parametrize("gnss", [False, True])
@@ -104,24 +102,21 @@ def test_a_step_against_gnss_has_to_stand_out_from_the_receivers_usual_ones(tmp_
 )
 def test_a_jump_is_laid_at_esdvar_only_if_that_was_edited(tmp_path, written_ns, jump_ns, kind):
     links = calibrate_all(network(FIVE, 0.03))
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 8.0), (MAY_1, written_ns)]}
+    op_writes_esdvar(links, [(54000, 8.0), (MAY_1, written_ns)])
     [step] = moves(may(tmp_path, links, station_delays={"OP01": [(MAY_1, jump_ns)]}))
     assert (step.kind, step.errors[LEG]) == (kind, pytest.approx(jump_ns, abs=0.2))
 
 
 def test_a_jump_that_is_as_large_as_the_edit_of_esdvar_gets_its_exact_size(tmp_path):
     links = network(FIVE, 0.2)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 8.0), (MAY_1, 2.0)]}
+    op_writes_esdvar(links, [(54000, 8.0), (MAY_1, 2.0)])
     [step] = moves(may(tmp_path, links, station_delays={"OP01": [(MAY_1, -3.0)]}))
     assert step.errors[LEG] == -3
 
 
 def test_a_reset_that_comes_with_a_new_calr_is_no_jump(tmp_path):
     links = network(FIVE, 0.03)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 8.0), (MAY_1, 0.0)]}
+    op_writes_esdvar(links, [(54000, 8.0), (MAY_1, 0.0)])
     take_up(links[LEG], links[LEG].calr_ns + 4, MAY_1, MAY_1 - 8)
     assert moves(may(tmp_path, links, station_delays={"OP01": [(MAY_1, -4.0)]})) == []
 

@@ -22,9 +22,9 @@ def test_a_drift_grows_from_noon_to_noon_and_then_stays():
     assert part.stepped_ns[[9, 10, 11, 12, 13, 14, 99]] == pytest.approx([0, 0.25, 0.75, 1.25, 1.75, 2, 2])
 
 
-def seen_at(*stretches, station=None):
-    """A part from (number of days, ns) on end. NaN stands for days without the witness."""
-    part = Part(MJDS, station)
+def seen_at(*stretches):
+    """A part from (number of days, ns) on end. The witness is away on all later days."""
+    part = Part(MJDS)
     values_ns = np.concatenate([np.full(n_days, ns, float) for n_days, ns in stretches])
     part.steady_ns[: len(values_ns)] = values_ns
     return part

@@ -21,6 +21,7 @@ from histories import (
     months,
     of_op,
     off_the_air,
+    op_writes_esdvar,
     take_up,
 )
 from support import (
@@ -65,8 +66,7 @@ def test_taking_up_the_advised_calr_ends_the_doubt_under_any_date(tmp_path, made
 @pytest.mark.parametrize("logged_mjd", [MAY_1 + 5.3, JUNE_1])
 def test_writing_the_advised_esdvar_ends_the_doubt_and_is_no_fault(tmp_path, logged_mjd):
     links = network(FIVE, 0.1)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(logged_mjd, 8.0)]}
+    op_writes_esdvar(links, [(logged_mjd, 8.0)])
     records = months(tmp_path, links, gnss=True, station_delays={"OP01": [(IN_APRIL, -4.0), (logged_mjd, 4.0)]})
     assert doubted(records) == [True, logged_mjd == JUNE_1, False]
     assert [finding for record in records for finding in found(record, "esdvar")] == []
@@ -104,16 +104,14 @@ def test_a_kept_esdvar_is_named_though_the_old_calibration_was_too_wide_for_any_
     links = network(FIVE, 0.1)
     links[LEG].declared = []
     declare(links[LEG], u_ns=2.0)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 12.0)]}
+    op_writes_esdvar(links, [(54000, 12.0)])
     take_up(links[LEG], links[LEG].calr_ns + 6, MAY_1)
     assert doubted(months(tmp_path, links)) == [False, True, True]
 
 
 def test_a_late_reset_ends_the_doubt_about_a_kept_esdvar(tmp_path):
     links = network(FIVE, 0.1)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 12.0), (MAY_1 + 6.3, 0.0)]}
+    op_writes_esdvar(links, [(54000, 12.0), (MAY_1 + 6.3, 0.0)])
     take_up(links[LEG], links[LEG].calr_ns + 6, MAY_1)
     records = months(tmp_path, links, station_delays={"OP01": [(MAY_1 + 6.3, -6.0)]})
     assert doubted(records) == [False, False, False]
@@ -199,9 +197,7 @@ def test_links_that_a_recalibrated_leg_has_left_behind_get_a_calr_and_no_esdvar(
     """OP01 moved by 4 ns, and its leg alone was calibrated anew. An edit of ESDVAR would now spoil the leg."""
     links = calibrate_all(network(FIVE, 0.05), u_ns=5.0)
     take_up(links[LEG], links[LEG].calr_ns - 4, JUNE_1)
-    for month, days in DAYS.items():
-        write_gnss(tmp_path / month, FIVE, days, receiver=None)
-    last = months(tmp_path, links, station_delays={"OP01": [(IN_APRIL, 4.0)]})[-1]
+    last = months(tmp_path, links, station_delays={"OP01": [(IN_APRIL, 4.0)]}, gnss=True, receiver=None)[-1]
     assert sorted((finding.links, finding.station) for finding in found(last, "shift")) == [
         ([key], None) for key in OF_OP
     ]
@@ -223,10 +219,10 @@ def test_confirming_a_leg_clears_the_stations_other_links_as_far_as_they_share_i
 
 
 def test_confirming_a_leg_leaves_the_other_legs_what_the_pivot_has_moved(tmp_path):
-    for month, days in DAYS.items():
-        write_gnss(tmp_path / month, FIVE, days, receiver=None)
     method = Method(legs=[{"link": LEG, "from_mjd": JUNE_1}])
-    last = months(tmp_path, network(FIVE, 0.05), method, station_delays={"PTB04": [(MAY_1 + 20, 3.0)]})[-1]
+    last = months(
+        tmp_path, network(FIVE, 0.05), method, station_delays={"PTB04": [(MAY_1 + 20, 3.0)]}, gnss=True, receiver=None
+    )[-1]
     assert [leg.shift_ns for leg in last.results.legs] == pytest.approx([-3, -3, 0, -3], abs=0.2)
 
 
@@ -250,8 +246,7 @@ def test_an_esdvar_that_goes_to_zero_in_a_long_outage_is_taken_for_a_reset(
     tmp_path, esdvar_ns, delay_ns, gnss, in_june
 ):
     links = network(FIVE, 0.1)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 12.0), (MAY_1 + 15, esdvar_ns)]}
+    op_writes_esdvar(links, [(54000, 12.0), (MAY_1 + 15, esdvar_ns)])
     off_the_air(links, "OP01", MAY_1, JUNE_1)
     records = months(tmp_path, links, gnss=gnss, station_delays={"OP01": [(MAY_1 + 15, delay_ns)]})
     assert doubted(records) == [False, False, in_june]
@@ -273,12 +268,10 @@ def test_a_reset_that_other_links_showed_does_not_count_again_when_a_link_return
 def test_a_direct_calibration_after_a_known_shift_contradicts_no_sound_leg(tmp_path):
     links = network(FIVE, 0.05)
     take_up(links["CH01-OP01"], links["CH01-OP01"].calr_ns + 4, JUNE_1)
-    for month, days in DAYS.items():
-        write_gnss(tmp_path / month, FIVE, days, receiver=None)
     for ci, leg in enumerate((links[LEG], links["CH01-PTB04"]), 170):
         leg.declared = []
         declare(leg, u_ns=0.5, ci=ci)
-    last = months(tmp_path, links, station_delays={"OP01": [(MAY_1 + 20, 4.0)]})[-1]
+    last = months(tmp_path, links, station_delays={"OP01": [(MAY_1 + 20, 4.0)]}, gnss=True, receiver=None)[-1]
     assert "contradicted" in [evidence.kind for evidence in last.results.evidence]
     assert in_review(last) == ["IT02-OP01", "OP01-SP01"]
 
@@ -298,8 +291,7 @@ def test_links_that_a_campaign_calibrates_for_the_first_time_share_a_forgotten_r
 def test_a_link_may_take_up_its_value_a_month_after_the_reset(tmp_path, cal_type):
     """The campaign is of April. OP01 resets its ESDVAR on 1 May, and OP01–SP01 gets its value on 1 June."""
     links = network(FIVE, 0.1)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 12.0), (MAY_1, 0.0)]}
+    op_writes_esdvar(links, [(54000, 12.0), (MAY_1, 0.0)])
     take_up(links[LEG], links[LEG].calr_ns + 6, MAY_1, MAY_1 - 8)
     take_up(links["OP01-SP01"], links["OP01-SP01"].calr_ns + 6, JUNE_1, MAY_1 - 8, cal_type=cal_type)
     last = months(tmp_path, links, station_delays={"OP01": [(MAY_1, -6.0)]})[-1]
@@ -308,8 +300,7 @@ def test_a_link_may_take_up_its_value_a_month_after_the_reset(tmp_path, cal_type
 
 def test_a_link_that_is_new_since_the_reset_knows_of_it_from_the_stations_other_links(tmp_path):
     links = network(FIVE, 0.1)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 12.0), (MAY_1, 0.0)]}
+    op_writes_esdvar(links, [(54000, 12.0), (MAY_1, 0.0)])
     take_up(links[LEG], links[LEG].calr_ns + 6, MAY_1, MAY_1 - 8)
     links["CH01-OP01"].from_mjd = JUNE_1
     take_up(links["CH01-OP01"], links["CH01-OP01"].calr_ns - 6, JUNE_1, MAY_1 - 8)
@@ -320,8 +311,7 @@ def test_a_link_that_is_new_since_the_reset_knows_of_it_from_the_stations_other_
 def test_an_esdvar_that_is_too_small_to_tell_is_not_said_to_be_kept(tmp_path):
     """The new value misses by 1.5 ns, which is half of ESDVAR, but the limit is 3.3 × √(1² + 0.5²) = 3.7 ns."""
     links = network(FIVE, 0.1)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 3.0)]}
+    op_writes_esdvar(links, [(54000, 3.0)])
     take_up(links[LEG], links[LEG].calr_ns + 1.5, MAY_1)
     assert doubted(months(tmp_path, links)) == [False] * 3
 
@@ -329,8 +319,7 @@ def test_an_esdvar_that_is_too_small_to_tell_is_not_said_to_be_kept(tmp_path):
 @pytest.mark.parametrize("off_ns", [0.0, 6.0])
 def test_a_later_value_of_the_campaign_shares_the_slip_only_if_it_misses_alike(tmp_path, off_ns):
     links = calibrate_all(network(FIVE, 0.1))
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 12.0)]}
+    op_writes_esdvar(links, [(54000, 12.0)])
     take_up(links[LEG], links[LEG].calr_ns + 6, MAY_1, MAY_1 - 8)
     take_up(links["OP01-SP01"], links["OP01-SP01"].calr_ns + off_ns, JUNE_1, MAY_1 - 8)
     assert by_id(months(tmp_path, links)[-1])["OP01-SP01"].shift_ns == pytest.approx(off_ns, abs=0.2)
@@ -348,8 +337,7 @@ def test_a_new_campaigns_value_is_held_to_its_own_date(tmp_path):
 @pytest.mark.parametrize(("days_away", "in_may"), [(7, False), (14, True)])
 def test_an_esdvar_that_goes_to_zero_without_a_jump_is_a_reset_only_after_ten_days_away(tmp_path, days_away, in_may):
     links = network(FIVE, 0.1)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 12.0), (MAY_1 + 5, 0.0)]}
+    op_writes_esdvar(links, [(54000, 12.0), (MAY_1 + 5, 0.0)])
     off_the_air(links, "OP01", MAY_1 + 4, MAY_1 + 4 + days_away)
     days_of = {"2008-04": DAYS["2008-04"], "2008-05": Period(MAY_1, MAY_1 + 24)}
     assert doubted(months(tmp_path, links, days_of=days_of)) == [False, in_may]
@@ -358,8 +346,7 @@ def test_an_esdvar_that_goes_to_zero_without_a_jump_is_a_reset_only_after_ten_da
 def test_an_edit_of_esdvar_five_days_after_a_new_calr_is_no_part_of_it(tmp_path):
     """It logs a true change of the delay, so nothing moves."""
     links = network(FIVE, 0.1)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(MAY_1 + 6, 8.0)]}
+    op_writes_esdvar(links, [(MAY_1 + 6, 8.0)])
     take_up(links[LEG], links[LEG].calr_ns + 0.2, MAY_1 + 1)
     last = months(tmp_path, links)[-1]
     assert (in_review(last), leg_of(last).shift_ns) == ([], pytest.approx(0, abs=0.2))
@@ -369,8 +356,7 @@ def test_an_edit_of_esdvar_five_days_after_a_new_calr_is_no_part_of_it(tmp_path)
 def test_a_miss_that_half_of_esdvar_does_not_explain_is_a_slip_in_the_digits(tmp_path, esdvar_ns, miss_ns):
     """What is left over is beyond the limit of 3.7 ns."""
     links = network(FIVE, 0.1)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, esdvar_ns)]}
+    op_writes_esdvar(links, [(54000, esdvar_ns)])
     take_up(links[LEG], links[LEG].calr_ns + miss_ns, MAY_1)
     last = months(tmp_path, links)[-1]
     assert found(last, "shift") == []
@@ -380,8 +366,7 @@ def test_a_miss_that_half_of_esdvar_does_not_explain_is_a_slip_in_the_digits(tmp
 def test_a_later_value_that_is_known_less_well_shares_the_campaigns_slip(tmp_path):
     """Its miss of 6 ns would say nothing by itself."""
     links = calibrate_all(network(FIVE, 0.1), u_ns=5.0)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 12.0)]}
+    op_writes_esdvar(links, [(54000, 12.0)])
     take_up(links[LEG], links[LEG].calr_ns + 6, MAY_1, MAY_1 - 8)
     take_up(links["OP01-SP01"], links["OP01-SP01"].calr_ns + 6, JUNE_1, MAY_1 - 8, u_ns=5.0)
     assert by_id(months(tmp_path, links)[-1])["OP01-SP01"].shift_ns == pytest.approx(6, abs=0.2)
@@ -391,8 +376,7 @@ def test_a_first_calr_is_held_against_the_value_by_closure_without_its_legs_shif
     """The leg is 3 ns too high. OP01 keeps an ESDVAR of 12 ns with a value for OP01–SP01 that was made for none."""
     links = network(FIVE, 0.05)
     links[LEG].steps = [(MAY_1 - 10.5, 3.0)]
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 12.0)]}
+    op_writes_esdvar(links, [(54000, 12.0)])
     take_up(links["OP01-SP01"], links["OP01-SP01"].calr_ns + 6, JUNE_1)
     assert by_id(months(tmp_path, links)[-1])["OP01-SP01"].shift_ns == pytest.approx(6, abs=0.2)
 
@@ -420,8 +404,7 @@ def test_only_the_old_channels_calr_is_left_over_on_a_new_one(tmp_path, is_calib
 
 def test_a_confirmation_ends_the_doubt_about_a_kept_esdvar(tmp_path):
     links = network(FIVE, 0.05)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 12.0)]}
+    op_writes_esdvar(links, [(54000, 12.0)])
     take_up(links[LEG], links[LEG].calr_ns + 6, MAY_1)
     confirmed = Method(legs=[{"link": LEG, "from_mjd": JUNE_1}])
     assert doubted(months(tmp_path, links, confirmed)) == [False, True, False]

@@ -20,7 +20,7 @@ from histories import (
     found,
     leg_of,
     months,
-    of_op,
+    op_writes_esdvar,
     take_up,
 )
 from support import (
@@ -150,9 +150,14 @@ def test_the_limits_of_a_shift_that_came_unseen(tmp_path, of_link_ns, of_station
     links = calibrate_all(network(FIVE, 0.03), u_ns=5.0)
     links["OP01-SP01"].steps = [(MAY_1 + 15, of_link_ns)]
     days_of = {month: DAYS[month] for month in ("2008-04", "2008-06")}
-    for month, days in days_of.items():
-        write_gnss(tmp_path / month, FIVE, days, receiver=None)
-    last = months(tmp_path, links, days_of=days_of, station_delays={"OP01": [(MAY_1 + 15, of_station_ns)]})[-1]
+    last = months(
+        tmp_path,
+        links,
+        days_of=days_of,
+        station_delays={"OP01": [(MAY_1 + 15, of_station_ns)]},
+        gnss=True,
+        receiver=None,
+    )[-1]
     row = by_id(last)["OP01-SP01"]
     assert (row.status == "review", row.shift_ns) == (in_doubt, pytest.approx(of_link_ns + of_station_ns, abs=0.15))
 
@@ -160,10 +165,9 @@ def test_the_limits_of_a_shift_that_came_unseen(tmp_path, of_link_ns, of_station
 @pytest.mark.parametrize(("each_ns", "reviewed"), [(1.6, []), (1.9, ["OP01-SP01"])])
 def test_two_stations_that_are_each_within_the_limit_count_from_three_and_a_half(tmp_path, each_ns, reviewed):
     days_of = {month: DAYS[month] for month in ("2008-04", "2008-06")}
-    for month, days in days_of.items():
-        write_gnss(tmp_path / month, FIVE, days, receiver=None)
     delays = {"OP01": [(MAY_1 + 15, each_ns)], "SP01": [(MAY_1 + 15, -each_ns)]}
-    assert in_review(months(tmp_path, network(FIVE, 0.03), days_of=days_of, station_delays=delays)[-1]) == reviewed
+    records = months(tmp_path, network(FIVE, 0.03), gnss=True, receiver=None, days_of=days_of, station_delays=delays)
+    assert in_review(records[-1]) == reviewed
 
 
 @pytest.mark.parametrize("at", [IN_APRIL, MAY_1 - 0.2])
@@ -186,8 +190,7 @@ def test_logging_a_stations_part_is_no_step_of_a_leg_whose_own_part_had_hidden_i
     delays = {"OP01": [(MAY_1 + 20, 2.0), (JUNE_1 + 6.3, -2.0)]}
     for month, days in (days_of := DAYS | {"2008-06": Period(JUNE_1, JUNE_1 + 9)}).items():
         write_gnss(tmp_path / month, FIVE, days, receiver=None)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(JUNE_1 + 6.3, -4.0)]}
+    op_writes_esdvar(links, [(JUNE_1 + 6.3, -4.0)])
     last = months(tmp_path, links, days_of=days_of, station_delays=delays)[-1]
     assert (in_review(last), leg_of(last).doubts, leg_of(last).shift_ns) == ([], [], pytest.approx(-1.65, abs=0.25))
 
@@ -238,9 +241,7 @@ def test_a_jump_with_esdvar_is_named_as_the_witness_and_counts_once_under_gnss(t
     links = network(FIVE, 0.05)
     for link in links.values():
         link.esdvar_ns = {station: [(IN_APRIL, 8.0)]}
-    for month, days in DAYS.items():
-        write_gnss(tmp_path / month, FIVE, days, receiver=None)
-    last = months(tmp_path, links, station_delays={station: [(IN_APRIL, 4.0)]})[-1]
+    last = months(tmp_path, links, station_delays={station: [(IN_APRIL, 4.0)]}, gnss=True, receiver=None)[-1]
     [finding] = found(last, "shift")
     assert (finding.links, finding.size_ns) == ([leg], pytest.approx(error_ns, abs=0.2))
     assert "A jump that came with an edit of ESDVAR shows it" in finding.text
@@ -251,8 +252,7 @@ def test_a_jump_with_esdvar_is_named_as_the_witness_and_counts_once_under_gnss(t
 def test_without_gnss_a_jump_is_the_stations_only_once_esdvar_takes_it_back(tmp_path, esdvar_ns, shift_ns):
     """OP01's links jump by 4 ns, which may be its clock. An edit of two thirds that size is a fault of its own."""
     links = network(FIVE, 0.05)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(IN_MAY, esdvar_ns)]}
+    op_writes_esdvar(links, [(IN_MAY, esdvar_ns)])
     last = months(tmp_path, links, station_delays={"OP01": [(IN_APRIL, 4.0), (IN_MAY, esdvar_ns / 2)]})[-1]
     assert leg_of(last).shift_ns == pytest.approx(shift_ns, abs=0.2)
 
@@ -292,9 +292,7 @@ def test_the_uncertainty_today_counts_the_shift_and_the_years_unwatched(tmp_path
     """The legs are of MJD 54000, and the data end on MJD 54622. GNSS has watched 27 of those 623 days."""
     links = network(FIVE, 0.0)
     links[LEG].steps = [(MAY_1 + 20, 1.5)]
-    for month, days in DAYS.items():
-        write_gnss(tmp_path / month, FIVE, days, receiver=None)
-    last, years = months(tmp_path, links)[-1], (623 - 27) / 365.25
+    last, years = months(tmp_path, links, gnss=True, receiver=None)[-1], (623 - 27) / 365.25
     assert leg_of(last).u_now_ns == pytest.approx((1 + 1.5**2 + 0.25 * years) ** 0.5, abs=0.03)
     assert by_id(last)["CH01-IT02"].u_now_ns == pytest.approx((2 + 0.25 * 2 * years) ** 0.5, abs=0.01)
     assert leg_of(last).unwatched_years == pytest.approx(years, abs=0.002)
@@ -335,9 +333,9 @@ def test_a_new_calr_is_behind_by_what_its_link_stepped_within_the_month(tmp_path
 
 
 def test_a_leg_whose_station_comes_after_the_pivot_in_the_alphabet_is_given_from_its_side(tmp_path):
-    for month, days in DAYS.items():
-        write_gnss(tmp_path / month, FIVE, days, receiver=None)
-    last = months(tmp_path, network(FIVE, 0.05), station_delays={"SP01": [(MAY_1 + 20, 3.0)]})[-1]
+    last = months(
+        tmp_path, network(FIVE, 0.05), station_delays={"SP01": [(MAY_1 + 20, 3.0)]}, gnss=True, receiver=None
+    )[-1]
     leg = leg_of(last, "PTB04-SP01")
     assert (leg.shift_ns, leg.esdvar_to_log_ns, by_id(last)["OP01-SP01"].shift_ns) == pytest.approx(
         (3, -6, -3), abs=0.2
@@ -452,10 +450,8 @@ def test_with_one_triangle_a_step_that_a_leg_has_shown_is_not_laid_at_the_loop_t
 
 def test_a_watched_station_that_has_not_moved_is_told_the_esdvar_that_it_has(tmp_path):
     links = network(FIVE, 0.0)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(54000, 12.0)]}
-    write_gnss(tmp_path / "2008-04", FIVE, DAYS["2008-04"], receiver=None)
-    [april] = months(tmp_path, links, days_of={"2008-04": DAYS["2008-04"]})
+    op_writes_esdvar(links, [(54000, 12.0)])
+    [april] = months(tmp_path, links, gnss=True, receiver=None, days_of={"2008-04": DAYS["2008-04"]})
     assert leg_of(april).esdvar_to_log_ns == pytest.approx(12, abs=0.05)
 
 
@@ -465,8 +461,7 @@ def test_the_witness_is_what_shows_the_shift_since_the_calibration(tmp_path, is_
     links, delays = network(FIVE, 0.05), [(IN_MAY, 4.0)]
     if is_calibrated_anew:
         delays.append((MAY_1 - 9.7, 4.0))
-        for link in of_op(links):
-            link.esdvar_ns = {"OP01": [(MAY_1 - 9.7, 8.0)]}
+        op_writes_esdvar(links, [(MAY_1 - 9.7, 8.0)])
         take_up(links[LEG], links[LEG].calr_ns - 4, MAY_1 - 4)
     [finding] = found(months(tmp_path, links, gnss=True, station_delays={"OP01": delays})[-1], "shift")
     assert "GNSS shows it. The limit is 1.00 ns, since a step was measured." in finding.text
@@ -482,8 +477,7 @@ def test_an_edit_of_esdvar_in_one_links_lines_moves_that_link_alone(tmp_path):
 def test_a_small_jump_with_esdvar_lasts(tmp_path):
     """The edit is worth 0.8 ns, and the links jump by 1.4 ns with it."""
     links = network(FIVE, 0.03)
-    for link in of_op(links):
-        link.esdvar_ns = {"OP01": [(IN_APRIL, 1.6)]}
+    op_writes_esdvar(links, [(IN_APRIL, 1.6)])
     last = months(tmp_path, links, station_delays={"OP01": [(IN_APRIL, 1.4)]})[-1]
     assert (in_review(last), leg_of(last).shift_ns) == (OF_OP, pytest.approx(1.4, abs=0.2))
 
